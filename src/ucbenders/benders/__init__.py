@@ -1,0 +1,1 @@
+"""The Benders engine: the master, both methods, root prices and heuristics."""

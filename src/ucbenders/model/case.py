@@ -1,0 +1,101 @@
+"""The case: everything that defines one unit commitment problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from enum import StrEnum
+
+from ucbenders.model.network import Bus, Network
+from ucbenders.model.series import Series, freeze_fields
+from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
+from ucbenders.model.validation import validate
+
+SYSTEM_BUS = "system"
+"""The name of the one bus of a case that has no network."""
+
+
+class ReserveRule(StrEnum):
+    """How much reserve ``r`` a unit that is on at output ``p`` can offer.
+
+    CAPACITY
+        ``p + r ≤ p_max``.
+    DELIVERABLE
+        ``p + r`` also obeys the start-up and shut-down limits, and exceeds the previous
+        period's output by at most the ramp-up limit.
+    RECOVERABLE
+        Deliverable, and ``p + r`` exceeds the next period's output by at most the
+        ramp-down limit, if the unit stays on.
+    """
+
+    CAPACITY = "capacity"
+    DELIVERABLE = "deliverable"
+    RECOVERABLE = "recoverable"
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """A spinning reserve of `amount` MW, which thermal units provide.
+
+    One MW of headroom serves one reserve only. A `shortfall_price` of None makes the
+    requirement hard; otherwise each MW missing costs that much per period.
+    """
+
+    amount: Series
+    _: KW_ONLY
+    name: str = "spinning"
+    shortfall_price: float | None = None
+
+    def __post_init__(self) -> None:
+        freeze_fields(self)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A unit commitment problem. It is validated when made, and raises `CaseError` if bad.
+
+    Attributes
+    ----------
+    units
+        The thermal units.
+    demand
+        MW by period. Leave it out when there is a `network`, whose buses carry the load.
+    shed_price
+        Price per MW and period of load left unserved, up to the load at each bus.
+        None forbids shedding.
+    surplus_price
+        Price per MW and period of output spilled. A bus spills at most the `p_max` of its
+        units and renewables, plus any negative load. None forbids a surplus.
+    period_minutes
+        The length of a period. Costs, ramps and times are all stated per period, so this
+        only turns prices into money per MWh.
+    """
+
+    units: Sequence[Unit]
+    demand: Sequence[float] = ()
+    _: KW_ONLY
+    reserves: Sequence[Reserve] = ()
+    reserve_rule: ReserveRule = ReserveRule.CAPACITY
+    renewables: Sequence[Renewable] = ()
+    price_sensitive_loads: Sequence[PriceSensitiveLoad] = ()
+    contracts: Sequence[Contract] = ()
+    network: Network | None = None
+    shed_price: Series | None = None
+    surplus_price: Series | None = None
+    period_minutes: float = 60
+    name: str = "case"
+
+    def __post_init__(self) -> None:
+        freeze_fields(self)
+        validate(self)
+        object.__setattr__(self, "reserve_rule", ReserveRule(self.reserve_rule))
+
+    @property
+    def buses(self) -> Sequence[Bus]:
+        """The network's buses, or one bus named ``system`` that carries `demand`."""
+        return self.network.buses if self.network else (Bus(SYSTEM_BUS, self.demand),)
+
+    @property
+    def periods(self) -> int:
+        """The length of the horizon."""
+        return len(self.network.buses[0].load if self.network else self.demand)

@@ -1,0 +1,36 @@
+"""Values that may differ from period to period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, TypeAlias, TypeVar
+
+Value = TypeVar("Value")
+
+Series: TypeAlias = float | Sequence[float]
+"""One number for the whole horizon, or one for each period."""
+
+
+def at(series: Value | Sequence[Value], period: int) -> Value:
+    """Return the value of `series` in `period`, counted from 0."""
+    return series[period] if isinstance(series, tuple) else series  # type: ignore[return-value]
+
+
+def by_period(series: Value | Sequence[Value], periods: int) -> tuple[Value, ...]:
+    """Return `series` with one entry for each period."""
+    return series if isinstance(series, tuple) else (series,) * periods  # type: ignore[return-value]
+
+
+def freeze_fields(record: Any) -> None:
+    """Turn the lists and arrays that a frozen dataclass was given into tuples, in place."""
+    for field in fields(record):
+        object.__setattr__(record, field.name, _frozen(getattr(record, field.name)))
+
+
+def _frozen(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # a NumPy array or scalar
+        value = value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+        return tuple(_frozen(item) for item in value)
+    return value

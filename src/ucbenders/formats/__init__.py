@@ -1,0 +1,1 @@
+"""Readers and writers, one format to a file. Readers translate; the solver sees one model."""

@@ -1,0 +1,99 @@
+"""Writing outputs so that a failure never leaves half a file, or spoils an older one."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from ucbenders.model.errors import InputError
+
+
+def check_writable(path: str | PathLike[str]) -> None:
+    """Raise `InputError` now if a file could not be written at `path` later."""
+    with _scratch_file(path):
+        pass
+
+
+@contextmanager
+def atomic_output(path: str | PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path to write to, which replaces `path` if the block succeeds.
+
+    The temporary file has the same name, so a writer may go by its suffix. A link is
+    written through, and a file that is replaced keeps its permissions.
+    """
+    with _scratch_file(path) as scratch:
+        yield scratch
+        if _is_stream(path):
+            Path(path).write_bytes(scratch.read_bytes())
+            return
+        target = Path(os.path.realpath(path))
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())  # or a power cut could leave the new name on no data
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+
+
+def write_text(path: str | PathLike[str], text: str) -> None:
+    """Write `text` atomically as UTF-8, compressed if `path` ends in ``.gz``."""
+    data = text.encode("utf-8")
+    if Path(path).suffix.lower() == ".gz":
+        data = gzip.compress(data, compresslevel=6, mtime=0)  # no clock: same text, same bytes
+    with atomic_output(path) as scratch:
+        scratch.write_bytes(data)
+
+
+@contextmanager
+def atomic_folder(path: str | PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary folder that becomes `path`, which must be new or empty, on success."""
+    with _explained(path):
+        target = Path(os.path.realpath(path))
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise InputError(f"{path} exists and is not an empty folder: choose a new name")
+        home = target if target.exists() else target.parent
+        with tempfile.TemporaryDirectory(prefix=".ucbenders-", dir=home) as parent:
+            scratch = Path(parent, "new")
+            scratch.mkdir()
+            yield scratch
+            if home == target:  # kept, since it may be somebody's working directory
+                for file in list(scratch.iterdir()):
+                    file.replace(target / file.name)
+            else:
+                scratch.replace(target)
+
+
+@contextmanager
+def _scratch_file(path: str | PathLike[str]) -> Iterator[Path]:
+    """Yield a path on the same file system as `path`, and clear it away afterwards."""
+    with _explained(path):
+        target = Path(os.path.realpath(path))
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
+        home = None if _is_stream(path) else target.parent
+        with tempfile.TemporaryDirectory(prefix=".ucbenders-", dir=home) as folder:
+            yield Path(folder, Path(path).name)
+
+
+def _is_stream(path: str | PathLike[str]) -> bool:
+    """Tell a pipe or a device, such as standard output, which must not be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+@contextmanager
+def _explained(path: str | PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        folder = Path(path).parent
+        cause = error.strerror or error
+        if not os.path.isdir(folder):
+            cause = f"the folder {folder} does not exist"
+        raise InputError(f"cannot write {path}: {cause}") from error

@@ -1,0 +1,66 @@
+"""Build the columns and rows of a program from whole arrays at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ucbenders.bnb.problem import Array
+
+
+def assemble(shape: tuple[int, int], *entries: tuple[ArrayLike, ...]) -> sparse.csr_array:
+    """Return the matrix with the given ``(rows, columns, values)``, each triple broadcast."""
+    parts = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]
+    rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
+    used = values != 0
+    places = rows[used].astype(np.int32), columns[used].astype(np.int32)
+    return sparse.csr_array((values[used].astype(float), places), shape)
+
+
+class Columns:
+    """The bounds, cost and tag of each column. The tag is the caller's to define."""
+
+    def __init__(self) -> None:
+        self.lower, self.upper, self.cost = np.zeros((3, 0))
+        self.tag = np.zeros(0, int)
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def add(
+        self, lower: ArrayLike, upper: ArrayLike, cost: ArrayLike = 0, tag: ArrayLike = -1
+    ) -> Array:
+        """Append columns. Return their indices, in the shape that the arguments broadcast to."""
+        lower, upper, cost, tag = np.broadcast_arrays(lower, upper, cost, tag)
+        indices = len(self) + np.arange(lower.size).reshape(lower.shape)
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+        self.cost, self.tag = np.append(self.cost, cost), np.append(self.tag, tag)
+        return indices
+
+
+class Rows:
+    """Blocks of rows with their limits, stacked once all columns are known."""
+
+    def __init__(self) -> None:
+        self._blocks: list[sparse.csr_array] = []
+        self.floor, self.ceiling = np.zeros((2, 0))
+
+    def add(
+        self, block: sparse.csr_array, floor: ArrayLike = -np.inf, ceiling: ArrayLike = np.inf
+    ) -> slice:
+        """Append ``floor ≤ block·x ≤ ceiling``, and return where it stands."""
+        start, count = len(self.floor), block.shape[0]
+        self._blocks.append(block)
+        self.floor = np.append(self.floor, np.broadcast_to(np.ravel(floor), count))
+        self.ceiling = np.append(self.ceiling, np.broadcast_to(np.ravel(ceiling), count))
+        return slice(start, start + count)
+
+    def matrix(self, columns: int) -> sparse.csr_array:
+        blocks = [
+            sparse.csr_array((block.data, block.indices, block.indptr), (block.shape[0], columns))
+            for block in self._blocks
+        ]
+        matrix = sparse.vstack(blocks, format="csr")
+        matrix.eliminate_zeros()
+        return matrix

@@ -1,0 +1,77 @@
+"""Mixed-integer rounding of a row on bounded integers (Marchand and Wolsey, 2001).
+
+Take Σ a_j·x_j ≥ b with 0 ≤ x_j ≤ n_j whole. Replace some x_j by their complements
+n_j − x_j, and divide by δ > 0. If f is the fractional part of the right-hand side b', then
+
+    Σ (⌊a'_j⌋ + min(frac(a'_j), f) / f)·x'_j ≥ ⌈b'⌉
+
+holds at every whole point.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucbenders.bnb.problem import INTEGRALITY, Array
+
+LEAST_FRACTION = 0.005
+"""The cut jumps where b' is whole. This far from there, rounding errors cannot matter."""
+
+LEAST_VIOLATION = 1e-3
+"""In units of the rounded row. A shallower cut is not worth its row."""
+
+MOST_DIVISORS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """The cut ``values·x ≥ bound``, and the choices that derive it."""
+
+    values: Array
+    bound: float
+    complemented: Array
+    divisor: float
+
+
+def best_rounding(values: Array, bound: float, upper: Array, point: Array) -> Rounding | None:
+    """Return the rounding of ``values·x ≥ bound`` that cuts `point` deepest, if any does.
+
+    Variables on a bound are measured from it. Of those in between, the ones with the
+    largest coefficients are complemented: every such split is tried, with each of their
+    coefficients as the divisor.
+    """
+    inside = (point > INTEGRALITY) & (point < upper - INTEGRALITY) & (values != 0)
+    if not (np.abs(point - np.rint(point))[inside] > INTEGRALITY).any():
+        return None
+    size = np.abs(values)
+    divisors = np.unique(size[inside])[-MOST_DIVISORS:]
+    at_top = (point >= upper - INTEGRALITY) & (upper > 0)
+    splits = [inside & (size >= limit) for limit in (*divisors, np.inf)]
+    splits.append(inside & (point > upper / 2))
+    complemented = (np.array(splits) | at_top) & np.isfinite(upper)  # (splits, variables)
+    divisors = np.r_[divisors, divisors / 2]
+
+    reach = np.where(complemented, upper, 0.0)
+    sign = np.where(complemented, -1.0, 1.0)
+    right = (bound - reach @ values)[:, None] / divisors  # (splits, divisors)
+    fraction = right % 1
+    usable = (fraction > LEAST_FRACTION) & (fraction < 1 - 1e-6)
+    scaled = (sign * values)[:, None, inside] / divisors[:, None]
+    rounded = _rounded(scaled, np.where(usable, fraction, 1.0)[..., None])
+    distance = (reach + sign * point)[:, None, inside]
+    violation = np.where(usable, np.ceil(right) - (rounded * distance).sum(axis=2), 0.0)
+    depth = np.where(violation > LEAST_VIOLATION, violation, 0.0)
+    depth /= np.sqrt((rounded**2).sum(axis=2) + 1e-12)
+    if not depth.any():
+        return None
+    split, column = np.unravel_index(depth.argmax(), depth.shape)
+    divisor = float(divisors[column])
+    cut = sign[split] * _rounded(sign[split] * values / divisor, fraction[split, column])
+    cut_bound = float(np.ceil(right[split, column]) + cut @ reach[split])
+    return Rounding(cut, cut_bound, complemented[split], divisor)
+
+
+def _rounded(scaled: Array, fraction: Array) -> Array:
+    return np.floor(scaled) + np.minimum(scaled % 1, fraction) / fraction

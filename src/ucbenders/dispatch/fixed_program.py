@@ -1,0 +1,129 @@
+"""The dispatch program at a fixed commitment, and the way back to its multipliers."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ucbenders.bnb.assembly import Rows
+from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
+from ucbenders.bnb.problem import FEASIBILITY, Array, activity
+from ucbenders.dispatch.grid import Limit
+from ucbenders.dispatch.lagrangian import Multipliers
+from ucbenders.dispatch.merit_order import MeritOrder
+from ucbenders.dispatch.program import Program
+from ucbenders.dispatch.system import System
+from ucbenders.qp import QpStatus, solve_qp
+
+
+class FixedProgram:
+    """Minimise ``cost·x + curvature·x²`` with ``floor ≤ matrix·x ≤ ceiling``, x in bounds.
+
+    Attributes
+    ----------
+    linking
+        (rows,): True for the rows that `Multipliers` price: balance, reserve, ramps, lines.
+    """
+
+    def __init__(self, system: System, roles: Array, limits: Sequence[Limit]) -> None:
+        self.system = system
+        self._program = program = Program(system, roles)
+        columns, counts = program.columns, roles[program.slots]
+        self.cost, self.lower, self.upper = columns.cost, columns.lower, columns.upper
+        self.lower[: program.count] = counts
+        self.curvature = np.zeros(len(columns))
+        self.curvature[program.segments] = program.curvature / counts[program.segment_slot]
+
+        self._rows = rows = Rows()
+        self._headroom = rows.add(program.headroom_rows(), ceiling=0)
+        self._balance = rows.add(program.balance_rows(), system.demand, system.demand)
+        self._reserve = rows.add(program.reserve_rows(), system.reserves.required)
+        self._ramps = []
+        for upward in (True, False):
+            cells, block = program.ramp_rows(upward)
+            self._ramps.append((cells, rows.add(block, ceiling=0)))
+        self._limits: list[Limit] = []
+        self._add_limits(limits)
+
+    def _add_limits(self, limits: Sequence[Limit]) -> None:
+        if limits:
+            self._rows.add(*self._program.line_rows(limits))
+            self._limits += limits
+        self.matrix = self._rows.matrix(len(self.cost))
+        self.floor, self.ceiling = self._rows.floor, self._rows.ceiling
+        self.linking = np.arange(len(self.floor)) >= self._headroom.stop
+
+    def add_violated_limits(self, values: Array) -> bool:
+        """Add the line limits that `values` break. Tell whether there were any."""
+        known = set(self._limits)
+        limits = [limit for limit in self._program.violated_limits(values) if limit not in known]
+        if limits:
+            self._add_limits(limits)
+        return bool(limits)
+
+    def values_of(self, market: MeritOrder) -> Array:
+        """Return the equal-price dispatch as column values."""
+        program, values = self._program, self.lower.copy()
+        role, group, period = (index[program.segment_slot] for index in program.slots)
+        values[program.segments] = market.fill[role, program.segment_index, group, period]
+        values[program.sources] = market.sources
+        return values
+
+    def solve(self, start: Array, prices: Array, deadline: float) -> LpResult:
+        """Solve without the fixed columns, and without the rows that cannot bind."""
+        lower, upper = self.lower, self.upper
+        free = np.flatnonzero(lower < upper)
+        values, duals = np.where(lower < upper, 0.0, lower), np.zeros(len(self.floor))
+        shift, matrix = self.matrix @ values, self.matrix[:, free]
+        floor, ceiling = self.floor - shift, self.ceiling - shift
+        least, most = activity(matrix, lower[free], upper[free])
+        kept = np.flatnonzero((least < floor - FEASIBILITY) | (most > ceiling + FEASIBILITY))
+        rows, bounds = (matrix[kept], floor[kept], ceiling[kept]), (lower[free], upper[free])
+        if self.curvature[free].any():
+            seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
+            hessian = sparse.diags_array(2 * self.curvature[free], format="csr")
+            found = solve_qp(
+                hessian, self.cost[free], *rows, bounds=bounds, start=start[free], time_limit=seconds
+            )
+            status = _STATUSES.get(found.status, LpStatus.FAILED)
+            result = LpResult(status, found.x, found.multipliers)
+        else:
+            result = solve_lp(self.cost[free], *rows, *bounds, deadline)
+        if result.status is LpStatus.OPTIMAL:
+            values[free], duals[kept] = result.values.clip(*bounds), result.multipliers
+        return LpResult(result.status, values, duals)
+
+    def solve_elastic(self, deadline: float) -> LpResult:
+        """Minimise the total violation of the linking rows: the paper's problem (29)."""
+        rows = self.matrix, self.floor, self.ceiling
+        return solve_elastic(*rows, self.lower, self.upper, deadline, self.linking)
+
+    def multipliers(self, duals: Array, feasibility: bool = False) -> Multipliers:
+        """Sort row multipliers, positive at a floor, by what they price."""
+        system = self.system
+        ramps = np.zeros((2, system.fleet.low.size))
+        for values, (cells, rows) in zip(ramps, self._ramps, strict=True):
+            values[cells] = (-duals[rows]).clip(0)
+        lines = zip(self._limits, duals[len(duals) - len(self._limits) :], strict=True)
+        return Multipliers(
+            energy=duals[self._balance].reshape(system.demand.shape),
+            reserve=duals[self._reserve].reshape(system.reserves.required.shape).clip(0),
+            ramp_up=ramps[0].reshape(system.fleet.low.shape),
+            ramp_down=ramps[1].reshape(system.fleet.low.shape),
+            lines={limit: float(value) for limit, value in lines if value > 0},
+            feasibility=feasibility,
+        )
+
+    def read(self, values: Array) -> tuple[float, Array, Array]:
+        """Return the cost of `values`, the units' outputs and the sources' injections."""
+        program, power = self._program, np.zeros_like(self.system.fleet.low)
+        np.add.at(power, program.slots[1:], program.power @ values)
+        cost = self.cost @ values + self.curvature @ values**2
+        return float(cost), power, values[program.sources]
+
+
+_STATUSES = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}

@@ -1,0 +1,168 @@
+"""The thermal units of a case as arrays, with identical units merged into groups."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ucbenders.bnb.problem import FEASIBILITY, Array
+from ucbenders.dispatch.curves import Curves
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ROLES_FROM_COUNTS, Point
+from ucbenders.model.case import Case, ReserveRule
+from ucbenders.model.units import Unit
+
+
+def table(series: Sequence[Any], periods: int, missing: float = np.inf) -> Array:
+    """Return (len(series), periods), with `missing` for each None."""
+    values = np.empty((len(series), periods))
+    for row, entry in enumerate(series):
+        values[row] = np.array(entry, float)
+    return np.where(np.isnan(values), missing, values)
+
+
+def identical_units(case: Case, mergeable: Array) -> list[list[int]]:
+    """Group the `mergeable` units that differ in nothing but name and a past that is moot."""
+    contracted = {contract.unit for contract in case.contracts}
+    groups: dict[Unit | int, list[int]] = {}
+    for index, unit in enumerate(case.units):
+        coldest = max([unit.min_down, *(step.after for step in unit.startup_costs)])
+        status = min(max(unit.initial_status, -coldest), unit.min_up)
+        alone = unit.name in contracted or not mergeable[index]
+        key = index if alone else replace(unit, name="", initial_status=status)
+        groups.setdefault(key, []).append(index)
+    return list(groups.values())
+
+
+class Fleet:
+    """Groups of identical units. Powers are in MW and hold for one unit of the group.
+
+    Attributes
+    ----------
+    members, count
+        By group: the indices of its units in the case, and their number.
+    low
+        (groups, periods): the least output.
+    high, top
+        (roles, groups, periods): the most output, and the most output plus reserve.
+    ramp_up, ramp_down
+        (groups, periods): limits on the change into a period; infinite where they cannot
+        bind. The ramp out of the initial power is part of `low`, `high` and `top`.
+    fewest, most
+        (4, groups, periods): bounds on the counts of a `Point`.
+    start_cost
+        (groups, periods): the cost of a start after that many periods off.
+    first_start_cost
+        (groups, periods): the cost of a start then, for a unit off since before the horizon.
+    """
+
+    def __init__(self, case: Case, members: list[list[int]]) -> None:
+        self.members, self.periods = members, case.periods
+        self.units = [case.units[group[0]] for group in members]
+        self.count = np.array([len(group) for group in members], float)
+        self.min_up = np.array([unit.min_up for unit in self.units])
+        self.min_down = np.array([unit.min_down for unit in self.units])
+        self.initial_status = np.array([unit.initial_status for unit in self.units])
+        self.initially_on = np.where(self.initial_status > 0, self.count, 0.0)
+        self.stop_cost = np.array([unit.shutdown_cost for unit in self.units], float)
+        self.deliverable = case.reserve_rule is not ReserveRule.CAPACITY
+        self.recoverable = case.reserve_rule is ReserveRule.RECOVERABLE
+        self._set_start_costs()
+        committed = self._set_limits(case)
+        self._set_ramps()
+        self._set_count_bounds(committed)
+        self.curves = Curves(self.units, self.low, self.high[MIDDLE])
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def _table(self, field: str, missing: float = np.inf) -> Array:
+        return table([getattr(unit, field) for unit in self.units], self.periods, missing)
+
+    def _set_start_costs(self) -> None:
+        self.start_cost, self.first_start_cost = np.zeros((2, len(self), self.periods))
+        self.coldest_start_cost = np.zeros(len(self))
+        off = np.arange(self.periods)
+        for group, unit in enumerate(self.units):
+            if unit.startup_costs:
+                after = [step.after for step in unit.startup_costs[1:]]
+                cost = np.array([step.cost for step in unit.startup_costs])
+                self.start_cost[group] = cost[np.searchsorted(after, off, "right")]
+                since = off - unit.initial_status
+                self.first_start_cost[group] = cost[np.searchsorted(after, since, "right")]
+                self.coldest_start_cost[group] = cost[-1]
+
+    def _set_limits(self, case: Case) -> Array:
+        """Set the limits by role. Return where a contract keeps the unit on."""
+        self.low, p_max = self._table("p_min"), self._table("p_max")
+        promised, allowed = np.zeros_like(p_max), p_max.copy()
+        group_of = {unit.name: group for group, unit in enumerate(self.units)}
+        for contract in case.contracts:
+            group = group_of[contract.unit]
+            least, most = table([contract.minimum, contract.maximum], self.periods)
+            promised[group] = np.maximum(promised[group], least)
+            allowed[group] = np.minimum(allowed[group], most)
+        self.low = np.maximum(self.low, promised)
+
+        start, stop = self._table("startup_limit"), self._table("shutdown_limit")
+        stop_output = np.minimum(stop, self._table("shutdown_output_limit"))
+        self.high = np.minimum(allowed, [p_max, start, stop_output, np.minimum(start, stop_output)])
+        reach = [p_max, start, stop, np.minimum(start, stop)] if self.deliverable else [p_max] * 4
+        self.top = np.minimum(p_max, reach)
+        power = self._table("initial_power", np.nan)[:, 0]
+        self.initial_power = np.where(self.initial_status > 0, power, np.nan)
+        self.may_stop_at_once = ~(self.initial_power > stop_output[:, 0] + FEASIBILITY)
+        return promised > 0
+
+    def _set_ramps(self) -> None:
+        up, down = self._table("ramp_up"), self._table("ramp_down")
+        self.low[:, 0] = np.fmax(self.low[:, 0], self.initial_power - down[:, 0])
+        self.high[..., 0] = np.fmin(self.high[..., 0], self.initial_power + up[:, 0])
+        if self.deliverable:
+            self.top[..., 0] = np.fmin(self.top[..., 0], self.initial_power + up[:, 0])
+        self._possible = self.high >= self.low - FEASIBILITY
+        self.high = np.maximum(self.high, self.low)
+        self.top = np.maximum(self.top, self.high)
+
+        rise = (self.top if self.deliverable else self.high)[MIDDLE, :, 1:] - self.low[:, :-1]
+        fall = (self.top if self.recoverable else self.high)[MIDDLE, :, :-1] - self.low[:, 1:]
+        self.ramp_up = np.where(np.pad(rise, ((0, 0), (1, 0))) > up, up, np.inf)
+        self.ramp_down = np.where(np.pad(fall, ((0, 0), (1, 0))) > down, down, np.inf)
+        self.ramped = (np.isfinite(self.ramp_up) | np.isfinite(self.ramp_down)).any(axis=1)
+
+    def _set_count_bounds(self, committed: Array) -> None:
+        status, period = self.initial_status[:, None], np.arange(self.periods)
+        fixed = self._table("fixed_status", np.nan)
+        must_run = np.array([[bool(unit.must_run)] for unit in self.units])
+        on = committed | (fixed == 1) | (must_run & np.isnan(fixed))
+        on |= (status > 0) & (period < self.min_up[:, None] - status)
+        on[:, 0] |= ~self.may_stop_at_once
+        off = (fixed == 0) | (status < 0) & (period < self.min_down[:, None] + status)
+
+        def differs(role: int) -> Array:
+            same = (self.high[role] == self.high[MIDDLE]) & (self.top[role] == self.top[MIDDLE])
+            return self.ramped | ~same.all(axis=1)
+
+        # The counts that matter to the dispatch. Without the others, roles stay merged.
+        first, last = differs(FIRST), differs(LAST)
+        self.matters = np.array([first | True, first, last, first & last & (self.min_up == 1)])
+        allowed = self._possible & ~off
+        allowed[FIRST, :, 0] &= self.initial_status < 0
+        allowed[LAST, :, -1] = False
+        allowed[3] &= allowed[FIRST] & allowed[LAST] & self.matters[3, :, None]
+        self.most = allowed * self.count[:, None]
+        self.fewest = np.zeros_like(self.most)
+        self.fewest[0] = on * self.count[:, None]
+
+    def roles(self, point: Point) -> Array:
+        """Return the number of units in each role, (roles, groups, periods)."""
+        roles = np.tensordot(ROLES_FROM_COUNTS, point.counts * self.matters[..., None], 1)
+        return np.where(roles > 1e-9, roles, 0.0)  # what is left of a cancellation is no unit
+
+    def by_count(self, role_values: Array) -> Array:
+        """Turn values by role into coefficients on the counts of a `Point`."""
+        middle, first, last, single = role_values
+        differences = [middle, first - middle, last - middle, (single - first) - (last - middle)]
+        return np.array(differences) * self.matters[..., None]

@@ -1,0 +1,176 @@
+"""From any multipliers to a valid lower bound that is linear in the commitment.
+
+Price the balance (λ), reserve (μ), line (η) and ramp (α up, β down) rows into the cost.
+What is left splits by unit, period and role. A unit that ran before, and runs after, sees
+
+    energy price    π_t = λ_t − Σ η·(shift factor) − (α_t − β_t) + (α_t+1 − β_t+1)
+    reserve price   ρ_t = max(0, μ_t − α_t − β_t+1)
+
+without the terms in t if it has just started, and without those in t + 1 if it is about to
+stop. The reserve rule says whether α and β count in ρ. The role is worth
+
+    min over low ≤ p ≤ high of  cost(p) − π·p − ρ·(top − p),   less α_t·RU + β_t·RD,
+
+and the dispatch costs at least λ·demand + μ·reserve − η·rating, plus the same minimum for
+each source, plus the worth of each unit on. With the costs left out, that sum is positive
+only if there is no dispatch at all: this is the feasibility cut.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.grid import Limit
+from ucbenders.dispatch.point import MIDDLE, RAN_BEFORE, RUNS_AFTER
+from ucbenders.dispatch.system import System
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Multipliers:
+    """Prices on the rows of the dispatch. All but `energy` count as zero where negative.
+
+    Attributes
+    ----------
+    energy
+        (islands, periods), on the balance.
+    reserve
+        (reserve rows, periods). There is one row for each non-empty set of reserves.
+    ramp_up, ramp_down
+        (units, periods), on the ramp into each period.
+    lines
+        By the line limit that they price.
+    feasibility
+        Whether they price the rows alone, without the costs.
+    """
+
+    energy: Array
+    reserve: Array
+    ramp_up: Array
+    ramp_down: Array
+    lines: Mapping[Limit, float] = field(default_factory=dict)
+    feasibility: bool = False
+
+    @classmethod
+    def of(cls, system: System, energy: Array | float = 0.0, **others: object) -> Multipliers:
+        """Return `energy` prices for `system`, with zero for all that `others` leaves out."""
+        no_ramps = np.broadcast_to(0.0, system.fleet.low.shape)
+        zero = cls(
+            energy=np.broadcast_to(energy, system.demand.shape),
+            reserve=np.zeros_like(system.reserves.required),
+            ramp_up=no_ramps,
+            ramp_down=no_ramps,
+        )
+        return replace(zero, **others)  # type: ignore[arg-type]
+
+
+class Lagrangian:
+    """The bound that `multipliers` give: ``Σ_t constant_t + Σ coefficients·counts``.
+
+    Attributes
+    ----------
+    multipliers
+        As given, but moved to where they are valid.
+    bus_prices
+        (buses, periods).
+    energy_prices
+        (roles, groups, periods): what each role earns for one more MW of output, net of
+        the reserve that it gives up.
+    row_terms, source_terms
+        (periods,): the constant's share from the right-hand sides, and from the sources
+        and shortfalls.
+    coefficients
+        (4, groups, periods), on the counts of a `Point`.
+    """
+
+    def __init__(self, system: System, multipliers: Multipliers) -> None:
+        self.system = system
+        self.multipliers = multipliers = _made_valid(system, multipliers)
+        self.weight = 0.0 if multipliers.feasibility else 1.0
+        self.bus_prices, self.row_terms, self.source_terms = system_terms(system, multipliers)
+        self.constant = self.row_terms + self.source_terms
+        self._value_roles()
+        self.coefficients = system.fleet.by_count(self.role_values)
+        self.coefficients.flags.writeable = False
+
+    def _value_roles(self) -> None:
+        fleet, multipliers = self.system.fleet, self.multipliers
+        bus_price = self.bus_prices[self.system.bus]
+        reserve_price = self.system.reserves.eligible.T @ multipliers.reserve
+        self.role_values, self.energy_prices = np.empty((2, *fleet.high.shape))
+        up, down = multipliers.ramp_up, multipliers.ramp_down
+        coupled = up.any() or down.any()
+        for role in range(4):
+            if role != MIDDLE and not fleet.matters[role].any():
+                self.role_values[role] = self.role_values[MIDDLE]
+                self.energy_prices[role] = self.energy_prices[MIDDLE]
+                continue
+            energy, reserve, rent = bus_price, reserve_price, 0.0
+            if coupled and RAN_BEFORE[role]:
+                energy, reserve = energy - up + down, reserve - fleet.deliverable * up
+                rent = up * _finite(fleet.ramp_up) + down * _finite(fleet.ramp_down)
+            if coupled and RUNS_AFTER[role]:  # the first period has no ramp multiplier
+                energy = energy + np.roll(up - down, -1, axis=1)
+                reserve = reserve - fleet.recoverable * np.roll(down, -1, axis=1)
+            reserve = np.maximum(reserve, 0.0)
+            self.energy_prices[role] = energy - reserve
+            value, _ = fleet.curves.respond(energy - reserve, fleet.high[role], self.weight)
+            self.role_values[role] = value - reserve * fleet.top[role] - rent
+
+    def blocks(self) -> list[range]:
+        """Split the horizon wherever no ramp multiplier ties a period to the one before."""
+        tied = self.multipliers.ramp_up.any(axis=0) | self.multipliers.ramp_down.any(axis=0)
+        edges = [*np.flatnonzero(~tied).tolist(), self.system.periods]
+        return [range(start, end) for start, end in zip(edges, edges[1:], strict=False)]
+
+
+def system_terms(system: System, multipliers: Multipliers) -> tuple[Array, Array, Array]:
+    """Return the bus prices, and by period the terms of the rows and of the sources."""
+    grid, sources, reserves = system.grid, system.sources, system.reserves
+    weight = 0.0 if multipliers.feasibility else 1.0
+    prices = multipliers.energy[grid.island].astype(float)
+    rows = (multipliers.reserve * reserves.required).sum(axis=0)
+    for limit, value in multipliers.lines.items():
+        prices[:, limit.period] -= value * limit.sign * grid.shift_factors(*limit[:2])
+        rows[limit.period] -= value * grid.rating(limit)
+    rows += (prices * grid.load).sum(axis=0)
+    net = weight * sources.cost - prices[sources.bus]
+    terms = np.minimum(net * sources.low, net * sources.high).sum(axis=0)
+    net = weight * reserves.shortfall_price[:, None] - reserves.members.T @ multipliers.reserve
+    return prices, rows, terms + (np.minimum(net, 0) * reserves.most_shortfall).sum(axis=0)
+
+
+def _made_valid(system: System, multipliers: Multipliers) -> Multipliers:
+    """Drop wrong signs and rows that do not exist; keep line prices below the overflow price."""
+    grid, fleet = system.grid, system.fleet
+    lines = {
+        limit: value
+        for limit, value in multipliers.lines.items()
+        if value > 0 and np.isfinite(grid.rating(limit))
+    }
+    totals: dict[tuple[int, int], float] = {}
+    for limit, value in lines.items():
+        totals[limit.line, limit.period] = totals.get((limit.line, limit.period), 0.0) + value
+    for limit in lines:
+        price = grid.overflow_price[limit.line, limit.period]
+        if np.isfinite(price):
+            ceiling = 0.0 if multipliers.feasibility else price
+            lines[limit] *= min(1.0, ceiling / totals[limit.line, limit.period])
+
+    def on_ramps(values: Array, limits: Array) -> Array:
+        return np.where(np.isfinite(limits), values.clip(0), 0.0) if values.any() else values
+
+    return replace(
+        multipliers,
+        reserve=multipliers.reserve.clip(0),
+        ramp_up=on_ramps(multipliers.ramp_up, fleet.ramp_up),
+        ramp_down=on_ramps(multipliers.ramp_down, fleet.ramp_down),
+        lines=lines,
+    )
+
+
+def _finite(limits: Array) -> Array:
+    return np.where(np.isfinite(limits), limits, 0.0)

@@ -81,7 +81,9 @@ class FixedProgram:
         shift, matrix = self.matrix @ values, self.matrix[:, free]
         floor, ceiling = self.floor - shift, self.ceiling - shift
         least, most = activity(matrix, lower[free], upper[free])
-        kept = np.flatnonzero((least < floor - FEASIBILITY) | (most > ceiling + FEASIBILITY))
+        binds = (least < floor - FEASIBILITY) | (most > ceiling + FEASIBILITY)
+        binds[self._reserve] &= self._reserve_can_bind()
+        kept = np.flatnonzero(binds)
         rows, bounds = (matrix[kept], floor[kept], ceiling[kept]), (lower[free], upper[free])
         if self.curvature[free].any():
             seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
@@ -96,6 +98,22 @@ class FixedProgram:
         if result.status is LpStatus.OPTIMAL:
             values[free], duals[kept] = result.values.clip(*bounds), result.multipliers
         return LpResult(result.status, values, duals)
+
+    def _reserve_can_bind(self) -> Array:
+        """Tell which reserve rows the balance does not already settle.
+
+        A capacity margin is the committed capacity less the demand, whatever the dispatch.
+        Left in when it is met exactly, it would make the energy price arbitrary.
+        """
+        periods = self.system.periods
+        reserve, balance = self.matrix[self._reserve], self.matrix[self._balance]
+        same_period = sparse.kron(
+            np.ones((reserve.shape[0] // periods, balance.shape[0] // periods)),
+            sparse.eye_array(periods),
+        )
+        least, _ = activity(sparse.csr_array(reserve + same_period @ balance), self.lower, self.upper)
+        needed = self.floor[self._reserve] + same_period @ self.floor[self._balance]
+        return least < needed - FEASIBILITY
 
     def solve_elastic(self, deadline: float) -> LpResult:
         """Minimise the total violation of the linking rows: the paper's problem (29)."""
@@ -118,12 +136,12 @@ class FixedProgram:
             feasibility=feasibility,
         )
 
-    def read(self, values: Array) -> tuple[float, Array, Array]:
-        """Return the cost of `values`, the units' outputs and the sources' injections."""
+    def read(self, values: Array) -> tuple[Array, Array, Array]:
+        """Return the cost of `values` by period, the units' outputs and the sources' injections."""
         program, power = self._program, np.zeros_like(self.system.fleet.low)
         np.add.at(power, program.slots[1:], program.power @ values)
-        cost = self.cost @ values + self.curvature @ values**2
-        return float(cost), power, values[program.sources]
+        costs = (self.cost + self.curvature * values) * values
+        return np.bincount(program.columns.tag, costs, self.system.periods), power, values[program.sources]
 
 
 _STATUSES = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}

@@ -10,7 +10,7 @@ import numpy as np
 
 from ucbenders.bnb.problem import FEASIBILITY, Array
 from ucbenders.dispatch.curves import Curves
-from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ROLES_FROM_COUNTS, Point
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ROLES_FROM_COUNTS, SINGLE, Point
 from ucbenders.model.case import Case, ReserveRule
 from ucbenders.model.units import Unit
 
@@ -149,9 +149,9 @@ class Fleet:
         first, last = differs(FIRST), differs(LAST)
         self.matters = np.array([first | True, first, last, first & last & (self.min_up == 1)])
         allowed = self._possible & ~off
-        allowed[FIRST, :, 0] &= self.initial_status < 0
-        allowed[LAST, :, -1] = False
-        allowed[3] &= allowed[FIRST] & allowed[LAST] & self.matters[3, :, None]
+        allowed[FIRST] &= ~np.hstack([status > 0, on[:, :-1]])
+        allowed[LAST] &= ~np.hstack([on[:, 1:], np.ones_like(must_run)])
+        allowed[SINGLE] &= allowed[FIRST] & allowed[LAST] & self.matters[SINGLE, :, None]
         self.most = allowed * self.count[:, None]
         self.fewest = np.zeros_like(self.most)
         self.fewest[0] = on * self.count[:, None]

@@ -82,6 +82,8 @@ class Lagrangian:
     row_terms, source_terms
         (periods,): the constant's share from the right-hand sides, and from the sources
         and shortfalls.
+    tied
+        (periods + 1,): whether a ramp multiplier ties the period to the one before.
     coefficients
         (4, groups, periods), on the counts of a `Point`.
     """
@@ -92,6 +94,7 @@ class Lagrangian:
         self.weight = 0.0 if multipliers.feasibility else 1.0
         self.bus_prices, self.row_terms, self.source_terms = system_terms(system, multipliers)
         self.constant = self.row_terms + self.source_terms
+        self.tied = np.r_[multipliers.ramp_up.any(axis=0) | multipliers.ramp_down.any(axis=0), False]
         self._value_roles()
         self.coefficients = system.fleet.by_count(self.role_values)
         self.coefficients.flags.writeable = False
@@ -122,8 +125,7 @@ class Lagrangian:
 
     def blocks(self) -> list[range]:
         """Split the horizon wherever no ramp multiplier ties a period to the one before."""
-        tied = self.multipliers.ramp_up.any(axis=0) | self.multipliers.ramp_down.any(axis=0)
-        edges = [*np.flatnonzero(~tied).tolist(), self.system.periods]
+        edges = np.flatnonzero(~self.tied).tolist()
         return [range(start, end) for start, end in zip(edges, edges[1:], strict=False)]
 
 

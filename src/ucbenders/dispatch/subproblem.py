@@ -38,8 +38,9 @@ class Dispatch:
     ----------
     multipliers
         Optimal ones; or, with no feasible dispatch, those of the least total violation.
-    cost
-        The running cost: all but start-ups and shut-downs. Infinite if infeasible.
+    period_costs
+        (periods,): the running cost, which is all but start-ups and shut-downs. Infinite if
+        infeasible.
     power
         (units, periods): output in MW, summed over a merged unit. Zero if infeasible.
     sources
@@ -47,9 +48,14 @@ class Dispatch:
     """
 
     multipliers: Multipliers
-    cost: float
+    period_costs: Array
     power: Array
     sources: Array
+
+    @property
+    def cost(self) -> float:
+        """The running cost of the whole horizon."""
+        return float(self.period_costs.sum())
 
     @property
     def feasible(self) -> bool:
@@ -64,12 +70,15 @@ class Subproblem:
         self.system, self.deadline = system, deadline
         self.limits: list[Limit] = []
         self.seconds = 0.0
+        self._last: tuple[Point, Dispatch] | None = None
 
     def solve(self, point: Point) -> Dispatch:
         """Dispatch `point`. With n units on at a total output p, the cost is n·F(p / n)."""
         began = time.monotonic()
         try:
-            return self._solve(self.system.fleet.roles(point))
+            if self._last is None or not np.array_equal(self._last[0].counts, point.counts):
+                self._last = point, self._solve(self.system.fleet.roles(point))
+            return self._last[1]
         finally:
             self.seconds += time.monotonic() - began
 
@@ -83,10 +92,11 @@ class Subproblem:
         if not self._meets_everything(roles, power, market):
             return self._solve_coupled(roles, market)
         squares = market.fill[:, 0] ** 2 / np.where(roles > 0, roles, 1.0)
-        cost = (roles * curves.base).sum() + (curves.curvature * squares).sum()
-        cost += (curves.slope * market.fill).sum() + (system.sources.cost * market.sources).sum()
+        costs = roles * curves.base + curves.curvature * squares
+        costs += (curves.slope * market.fill).sum(axis=1)
+        costs = costs.sum(axis=(0, 1)) + (system.sources.cost * market.sources).sum(axis=0)
         prices = Multipliers.of(system, market.prices)
-        return Dispatch(prices, float(cost), power.sum(axis=0), market.sources)
+        return Dispatch(prices, costs, power.sum(axis=0), market.sources)
 
     def _meets_everything(self, roles: Array, power: Array, market: MeritOrder) -> bool:
         system, fleet, grid = self.system, self.system.fleet, self.system.grid
@@ -125,4 +135,5 @@ class Subproblem:
 
     def _infeasible(self, multipliers: Multipliers) -> Dispatch:
         fleet, sources = self.system.fleet, self.system.sources
-        return Dispatch(multipliers, math.inf, np.zeros_like(fleet.low), np.zeros_like(sources.low))
+        costs = np.full(fleet.periods, np.inf)
+        return Dispatch(multipliers, costs, np.zeros_like(fleet.low), np.zeros_like(sources.low))

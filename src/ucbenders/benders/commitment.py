@@ -1,0 +1,105 @@
+"""The master's commitment variables: minimum times, and the cost of starting and stopping.
+
+Minimum times use the turn-on and turn-off rows of Rajan and Takriti (2005). Each start pays
+the coldest cost, less a saving if it is matched to a recent stop (Knueven, Ostrowski and
+Watson, 2020). Both stay exact when a variable counts several identical units.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ucbenders.bnb.assembly import Columns, Rows, assemble
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.fleet import Fleet
+
+SIMILAR_SIZE = 1.1
+"""Units within this ratio of capacity stand in for each other in the reserve rows."""
+
+
+def add_commitment(fleet: Fleet, columns: Columns, rows: Rows) -> Array:
+    """Add the columns and rows.
+
+    Returns the columns of a `Point`'s counts, (4, groups, periods). The columns that carry
+    a running cost are tagged with their period.
+    """
+    count, stop_cost = fleet.count[:, None], fleet.stop_cost[:, None]
+    on = columns.add(fleet.fewest[0], fleet.most[0], fleet.curves.base, np.arange(fleet.periods))
+    first = columns.add(0, fleet.most[1], fleet.coldest_start_cost[:, None])
+    last = columns.add(0, fleet.most[2], stop_cost)
+    single = columns.add(0, fleet.most[3])
+    at_once = columns.add(0, (fleet.initially_on - fleet.fewest[0, :, 0]).clip(0), fleet.stop_cost)
+    stop = np.column_stack([at_once, last[:, :-1]])  # in the first period off
+
+    cell = np.arange(on.size).reshape(on.shape)
+    shape = (on.size, len(columns))
+    initial = np.where(cell % fleet.periods == 0, fleet.initially_on[:, None], 0.0)
+    changes = (cell, on, 1), (cell[:, 1:], on[:, :-1], -1), (cell, first, -1), (cell, stop, 1)
+    rows.add(assemble(shape, *changes), initial, initial)
+    rows.add(assemble(shape, (cell, on, -1), *_recent(first, fleet.min_up)), ceiling=0)
+    stopped = assemble(shape, (cell, on, 1), *_recent(stop, fleet.min_down))
+    rows.add(stopped, ceiling=np.broadcast_to(count, on.shape))
+
+    brief = np.broadcast_to(fleet.matters[3][:, None], on.shape)
+    index = np.arange(brief.sum())
+    for terms in (
+        [(single, 1), (first, -1)],
+        [(single, 1), (last, -1)],
+        [(single, -1), (first, 1), (last, 1), (on, -1)],
+    ):
+        entries = [(index, variables[brief], sign) for variables, sign in terms]
+        rows.add(assemble((len(index), len(columns)), *entries), ceiling=0)
+    _match_starts(fleet, first, stop, columns, rows)
+    return np.array([on, first, last, single])
+
+
+def _recent(events: Array, lengths: Array) -> list[tuple[Array, Array, int]]:
+    """Return entries that add, into each cell's row, the events of the last `lengths` periods."""
+    periods = events.shape[1]
+    cell = np.arange(events.size).reshape(events.shape)
+    return [
+        (cell[lengths > lag, lag:], events[lengths > lag, : periods - lag], 1)
+        for lag in range(min(lengths.max(), periods))
+    ]
+
+
+def _match_starts(fleet: Fleet, first: Array, stop: Array, columns: Columns, rows: Rows) -> None:
+    """Add a column for each pair of a stop and a start that is warmer than the coldest."""
+    coldest, periods = fleet.coldest_start_cost[:, None], fleet.periods
+    can_start, can_stop = columns.upper[first] > 0, columns.upper[stop] > 0
+    warm = (fleet.start_cost < coldest) & (np.arange(periods) >= fleet.min_down[:, None])
+    # The units that are off at first are one more stop, before the horizon.
+    saves = (fleet.first_start_cost < coldest) & (fleet.initial_status < 0)[:, None]
+    group, start = np.nonzero(saves & can_start)
+    pairs = [(group, start, np.full(len(group), periods), fleet.first_start_cost[group, start])]
+    for off in np.flatnonzero(warm.any(axis=0)):
+        group, since = np.nonzero(warm[:, [off]] & can_stop[:, :-off] & can_start[:, off:])
+        pairs.append((group, since + off, since, fleet.start_cost[group, off]))
+    group, start, since, cost = map(np.concatenate, zip(*pairs, strict=True))
+    matches = columns.add(0, fleet.count[group], cost - coldest[group, 0])
+
+    for events, when in ((first, start), (np.column_stack([stop, stop[:, 0]]), since)):
+        keys, row = np.unique(group * (periods + 1) + when, return_inverse=True)
+        owner, period = np.divmod(keys, periods + 1)
+        before = period == periods
+        entries = (row, matches, 1), (np.arange(len(keys)), events[owner, period], -1.0 * ~before)
+        rows.add(assemble((len(keys), len(columns)), *entries), ceiling=before * fleet.count[owner])
+
+
+def similar_sums(fleet: Fleet, on: Array, columns: int) -> sparse.csr_array:
+    """Return, for each period, the number on within each class of units of like size.
+
+    Branching on one unit lets its near twin take its place, and the bound hardly moves.
+    """
+    size = fleet.top[0].max(axis=1)
+    classes: list[list[int]] = []
+    for group in np.argsort(size, kind="stable"):
+        if (fleet.fewest[0, group] < fleet.most[0, group]).any():
+            if not classes or size[group] > SIMILAR_SIZE * size[classes[-1][0]]:
+                classes.append([])
+            classes[-1].append(group)
+    classes = [members for members in classes if len(members) > 1]
+    period = np.arange(fleet.periods)
+    entries = [(k * fleet.periods + period, on[members], 1) for k, members in enumerate(classes)]
+    return assemble((len(classes) * fleet.periods, columns), ([], [], []), *entries)

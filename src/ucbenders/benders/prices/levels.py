@@ -1,0 +1,77 @@
+"""The few outputs that a ramp-bound unit needs to be tried at.
+
+At fixed prices a unit's best run is a linear program on a chain: bounds on each output and
+on each difference. At a vertex, every output is tied by binding ramps to one that sits on an
+*anchor*: a limit, a kink of the cost, or the output from which the reserve reaches the top.
+If both ramps are multiples of one *step*, all outputs lie on the anchors shifted by steps.
+
+So ramps are rounded up to multiples of the step, which only relaxes the unit. A quadratic
+cost is replaced by its chords between levels, lowered by c·gap²/4 to lie below it.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.fleet import Fleet
+
+SAME_LEVEL = 1e-8
+"""MW. Levels this close differ by rounding."""
+
+STATES = 100_000
+"""The number of (level, time on) states to spend on a fleet, which sets the time of a pass."""
+
+FEWEST_LEVELS, MOST_LEVELS = 24, 96
+"""Limits on one unit's share of the states."""
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The rising outputs of one unit, `step` apart from its anchors, and its relaxed ramps."""
+
+    step: float
+    power: Array
+    ramp_up: float
+    ramp_down: float
+
+
+def choose_levels(fleet: Fleet) -> dict[int, Levels]:
+    """Return levels for each ramp-bound group. One left out is priced as free of ramps."""
+    groups = np.flatnonzero(fleet.ramped)
+    lanes = fleet.min_up[groups].clip(2, fleet.periods + 1).sum()
+    budget = float(np.clip(STATES / max(lanes, 1), FEWEST_LEVELS, MOST_LEVELS))
+    found = {int(group): _levels(fleet, group, budget) for group in groups}
+    return {group: levels for group, levels in found.items() if levels is not None}
+
+
+def _levels(fleet: Fleet, group: int, budget: float) -> Levels | None:
+    up, down = float(fleet.ramp_up[group].min()), float(fleet.ramp_down[group].min())
+    low, high = fleet.low[group].min(), fleet.high[:, group].max()
+    kinks = fleet.curves.start[:, group][fleet.curves.width[:, group] > 0]
+    anchors = np.unique(np.r_[fleet.low[group], fleet.high[:, group].ravel(), kinks])
+    if fleet.deliverable and math.isfinite(up):
+        anchors = np.r_[anchors, np.unique(fleet.top[:, group]) - up]
+    if len(anchors) > MOST_LEVELS or high <= low:
+        return None
+
+    ramps = np.array([ramp for ramp in (up, down) if 0 < ramp < math.inf] or [high - low])
+    # A step just above ramp/m makes m of them cover the ramp in exact arithmetic too.
+    steps = np.r_[np.outer(ramps, 1 / np.arange(1, 13)).ravel() * (1 + 1e-12)]
+    offsets = np.sort(anchors % steps[:, None], axis=1)
+    classes = (np.diff(offsets, append=offsets[:, :1] + steps[:, None]) > SAME_LEVEL).sum(axis=1)
+    sizes = classes * ((high - low) / steps + 0.5)
+    loss = (np.ceil(ramps / steps[:, None]) * steps[:, None] / ramps - 1).sum(axis=1)
+    if fleet.curves.curvature[group].any():
+        loss += 10 * (steps / (high - low)) ** 2
+    best = np.lexsort((sizes, np.where(sizes <= budget, loss.round(3), np.inf)))[0]
+    step = float(steps[best] * max(1.0, sizes[best] / MOST_LEVELS))
+
+    shifts = np.arange(math.ceil((high - low) / step) + 2) * step
+    power = np.sort(((anchors - low + SAME_LEVEL) % step - SAME_LEVEL + low + shifts[:, None]).ravel())
+    power = power[(np.diff(power, prepend=-np.inf) > SAME_LEVEL) & (power <= high + SAME_LEVEL)]
+    relaxed = np.ceil(np.array([up, down]) / step) * step
+    return Levels(step, power.clip(low, high), *relaxed)

@@ -1,0 +1,142 @@
+"""Where the master meets the subproblem: ask the strategy for cuts, and keep those that bite."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from ucbenders.benders.capacity import CapacityRounding, energy_multipliers, reserve_multipliers
+from ucbenders.benders.cut_rows import check_form, cut_row
+from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.master import Master
+from ucbenders.benders.splitting import split_counts
+from ucbenders.bnb.pool import Row
+from ucbenders.bnb.problem import Array
+from ucbenders.bnb.relaxation import Solution
+from ucbenders.cuts.evidence import Evidence, core_point
+from ucbenders.cuts.interface import Cut
+from ucbenders.cuts.registry import Combination
+from ucbenders.dispatch.lagrangian import Multipliers
+from ucbenders.dispatch.subproblem import DispatchError
+
+CUT_ERROR = 0.03
+"""The share of the target gap that may be lost to cuts too shallow to add."""
+
+LEAST_CUT_ERROR = 1e-6
+"""In money per period: ten times what an LP can tell."""
+
+
+class Separation:
+    """Finds the rows that a point of the master violates.
+
+    Attributes
+    ----------
+    master_optimum
+        The least value of a whole point that no cut removes. It is below the cost of its
+        schedule only where merged units cannot really share their ramps.
+    """
+
+    def __init__(self, master: Master, strategy: Combination, ledger: Ledger) -> None:
+        self.master, self.strategy, self.ledger = master, strategy.fresh(), ledger
+        self.subproblem = ledger.subproblem_for(master.system)
+        self.rounding = CapacityRounding(master)
+        self.master_optimum = math.inf
+        self._mean, self._seen = np.zeros(master.counts.shape), 0
+        ledger.pool = master.pool
+        self.add_prices(reserve_multipliers(master.system), lasting=True)
+
+    def add_capacity_rows(self) -> None:
+        """Add the bounds on total output, which the paper leaves to feasibility cuts."""
+        self.add_prices(energy_multipliers(self.master.system), lasting=self.master.retention.units.all())
+
+    def add_prices(self, prices: Iterable[Multipliers], *, lasting: bool = False) -> None:
+        """Add the cuts of multipliers that are known before any point is."""
+        evidence = self._evidence(np.zeros(self.master.problem.columns), whole=False, at_root=True)
+        cuts = [cut for multipliers in prices for cut in evidence.cuts(multipliers)]
+        tolerance = self._tolerance(self.ledger.lower_bound)
+        self.master.pool.add(self._rows(evidence, cuts, tolerance), lasting=lasting)
+
+    def separate(self, solution: Solution, depth: int) -> int:
+        """Add rows against a fractional point, and return their number."""
+        added = self.master.pool.add(self.rounding.rows(solution.values))
+        if depth == 0 or self.strategy.at_every_node:
+            evidence = self._evidence(solution.values, whole=False, at_root=depth == 0)
+            added += self._ask_strategy(evidence, solution)
+        return added + self._add_retained_rows(solution)
+
+    def enforce(self, solution: Solution) -> int:
+        """Offer a whole point as a schedule, and add rows if the master has it wrong."""
+        evidence = self._evidence(solution.values, whole=True, at_root=False)
+        self.ledger.offer(split_counts(self.master.system.fleet, evidence.point))
+        added = self._ask_strategy(evidence, solution) + self._add_retained_rows(solution)
+        return added or self._fall_back(evidence, solution)
+
+    def _evidence(self, values: Array, *, whole: bool, at_root: bool) -> Evidence:
+        master, kept = self.master, self.master.retention
+        point = master.point(values, whole)
+        return Evidence(
+            self.subproblem,
+            point,
+            whole=whole,
+            at_root=at_root,
+            estimates=master.estimates(values),
+            core=lambda: core_point(self.subproblem, self._mean),
+            retained=kept.units,
+            separable=master.separable,
+            residual=values[kept.residual] if kept.holds_sources else None,
+        )
+
+    def _tolerance(self, objective: float) -> float:
+        size = abs(objective) if math.isfinite(objective) else 0.0
+        return max(CUT_ERROR * self.ledger.gap * size / self.master.system.periods, LEAST_CUT_ERROR)
+
+    def _rows(self, evidence: Evidence, cuts: Iterable[Cut], tolerance: float) -> list[Row]:
+        return [
+            cut_row(self.master, cut, cut.multipliers and evidence._lagrangian(cut.multipliers), tolerance)
+            for cut in cuts
+        ]
+
+    def _ask_strategy(self, evidence: Evidence, solution: Solution) -> int:
+        tally = self.ledger.tally
+        self._seen += 1
+        self._mean += (evidence.point.counts - self._mean) / self._seen
+        began, dispatching = time.monotonic(), self.subproblem.seconds
+        try:
+            cuts = [check_form(self.master, cut) for cut in self.strategy(evidence)]
+        except DispatchError:
+            cuts = []
+        tally.strategy_seconds += time.monotonic() - began - (self.subproblem.seconds - dispatching)
+        tally.rounds += 1
+        tally.cuts_made += len(cuts)
+        self.ledger.inspect(cuts, self.master.system)
+        rows = self._rows(evidence, cuts, self._tolerance(solution.bound))
+        kept = [(cut, row) for cut, row in zip(cuts, rows, strict=True) if row.cuts_off(solution.values)]
+        for cut, _ in kept:
+            self.ledger.record_cut(cut)
+        return self.master.pool.add(row for _, row in kept)
+
+    def _add_retained_rows(self, solution: Solution) -> int:
+        kept, tolerance = self.master.retention, self._tolerance(solution.bound)
+        rows = kept.tangent_rows(solution.values, tolerance * self.master.system.periods)
+        return self.master.pool.add(rows + kept.line_rows(solution.values))
+
+    def _fall_back(self, evidence: Evidence, solution: Solution) -> int:
+        """Add the dispatch's own cuts where the strategy left a wrong point standing.
+
+        So the search ends at the optimum whatever a strategy leaves out.
+        """
+        try:
+            dispatch = evidence.dispatch
+        except DispatchError:
+            return 0  # the node is closed at its bound, which stays valid
+        tolerance, added = self._tolerance(solution.bound), 0
+        if dispatch.cost > evidence.estimates.sum() + 2 * tolerance * len(evidence.estimates):
+            rows = self._rows(evidence, evidence.cuts(dispatch.multipliers), tolerance)
+            added = self.master.pool.add(row for row in rows if row.cuts_off(solution.values))
+            self.ledger.tally.fallback_cuts += added
+        if dispatch.feasible and not added:
+            self.master_optimum = min(self.master_optimum, solution.bound)
+        return added

@@ -1,0 +1,29 @@
+"""Price cuts: each unit at its exact worth under the dispatch's prices.
+
+With energy price λ and nothing else binding, the cut for period t is
+
+    cost_t ≥ λ·D_t + Σ_i u_it · min over p in [Pmin_i, Pmax_i] of (F_i(p) − λ·p).
+
+A unit that is off counts at what it would really save, and one that is on takes its profit
+with it when it stops. So the cut is at least as strong as the classical one, and is tight
+at fractional commitments too. It is the Benders cut of the perspective formulation of
+Frangioni and Gentile, "Perspective cuts for a class of convex 0-1 mixed integer programs",
+Mathematical Programming 106 (2006).
+"""
+
+from __future__ import annotations
+
+from ucbenders.cuts.evidence import Evidence
+from ucbenders.cuts.interface import Cut
+
+
+class PriceCuts:
+    """One cut per period, with each unit at its exact worth under the prices."""
+
+    at_every_node = True  # equal prices cost next to nothing
+
+    def __call__(self, evidence: Evidence) -> list[Cut]:
+        cuts = evidence.cuts(evidence.marginal_prices())
+        if not evidence.separable and (evidence.whole or evidence.at_root):
+            cuts += evidence.cuts(evidence.dispatch.multipliers)
+        return cuts

@@ -1,149 +1,181 @@
-"""An active-set method that changes many rows at once."""
+"""A primal-dual active-set method that changes many rows at once.
+
+The problem is min ½x'Px + q'x with Gx ≥ h. Were its active rows known, one linear system would
+give the optimum. They are found in rounds of the proximal method of multipliers. From the point
+(x̄, ȳ), with a penalty σ and a damping ρ, a round minimises
+
+    φ(x) = ½x'Px + q'x + ½ρ‖x - x̄‖² + ‖y(x)‖² / 2σ,    y(x) = max(0, ȳ + σ(h - Gx)),
+
+with no max on an equality, and moves to (x, y(x)). The working set at x is the rows with y(x) > 0.
+While it stays the same φ is one quadratic, whose minimum solves that set's KKT system. So a step
+solves the system, and goes along the solution to the exact minimum of φ; every row whose y(x)
+passes zero on the way joins or leaves. A step that changes no row ends the round. Each step lowers
+φ, which is strictly convex, so degeneracy cannot make the sets cycle, and neither a singular P nor
+dependent rows make the system singular.
+
+Soft rounds move many rows a step, and stiff ones converge fast, so σ rises and ρ falls. Once a
+round leaves the working set alone, its rows are solved as equalities, to rounding. If that point
+meets the KKT conditions it is the optimum; otherwise the rounds go on.
+
+With no feasible point the multipliers grow along a Farkas ray, which each round tests. Whatever
+is still undecided after many rounds goes to `diagnose`.
+"""
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
 from ucbenders.qp.diagnosis import diagnose, proves_infeasible
-from ucbenders.qp.kkt import KktSystem
+from ucbenders.qp.kkt import KktSystem, Solver
+from ucbenders.qp.line_search import best_length
 from ucbenders.qp.problem import Problem, kkt_residuals
 from ucbenders.qp.result import Mask, QpStatus, Vector
 
-TARGET_RESIDUAL = 1e-12
+# The KKT residuals that a solve on the right working set reaches, with room to spare.
+PRIMAL_TARGET, DUAL_TARGET = 1e-12, 1e-10
+# The residual that will do for an ill-conditioned problem, once it has had its patient rounds.
 ACCEPTED_RESIDUAL = 1e-9
-FIRST_PENALTY = 1.0
-FIRST_DAMPING = 0.1
-GROWTH = 5.0
-DECAY = 5.0
+
+# σ and ρ are in units of a typical slope over a typical x. The first values and their rate of
+# change took the fewest steps on dispatch problems; a factor of three either way matters little.
+FIRST_PENALTY, FIRST_DAMPING, STIFFENING = 2.0, 0.1, 3.0
+# The largest σ and 1/ρ. Its square bounds the condition number, which must stay well below 1/eps.
 STIFFEST = 1e6
-ROUNDS = 100
-PATIENCE = 15
-STEPS = 50
+# Each refinement of an equality solve gains up to the digits of STIFFEST.
 REFINEMENTS = 4
-INEXACT = 0.1
-LONGEST = 1.0
-SETTLED = 1
-TRACE = False
+
+# Most problems end within a dozen rounds, and a round within twenty steps.
+PATIENT_ROUNDS, MOST_ROUNDS, MOST_STEPS = 20, 100, 500
+
+
+class Point(NamedTuple):
+    """An iterate with its KKT residuals."""
+
+    x: Vector
+    multipliers: Vector
+    primal: float
+    dual: float
+
+    @property
+    def residual(self) -> float:
+        return max(self.primal, self.dual)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.primal <= PRIMAL_TARGET and self.dual <= DUAL_TARGET
 
 
 class ActiveSetMethod:
+    """One solve. `point` is its iterate, and `iterations` counts its factorisations."""
+
     def __init__(self, problem: Problem, x: Vector, multipliers: Vector, deadline: float) -> None:
-        self.problem = problem
-        self.x = x
-        self.multipliers = multipliers
-        self.iterations = 0
-        self._deadline = deadline
+        self._problem = problem
         self._system = KktSystem(problem)
+        self._deadline = deadline
         self._unit = problem.typical_gradient / problem.typical_x
+        self.point = self._measured(x, multipliers)
+        self.iterations = 0
 
     def run(self, working: Mask) -> QpStatus:
-        problem = self.problem
-        if working.any():
-            x, multipliers = self._solve_on(working)
-            if max(kkt_residuals(problem, x, multipliers)) <= TARGET_RESIDUAL:
-                self.x, self.multipliers = x, multipliers
+        """Solve, trying this working set first."""
+        try:
+            exact = self._solve_as_equalities(working)
+            if exact.is_exact:
+                self.point = exact
                 return QpStatus.OPTIMAL
-            if (
-                max(kkt_residuals(problem, self.x, multipliers)[1:])
-                < kkt_residuals(problem, self.x, self.multipliers)[1]
-            ):
-                self.multipliers = multipliers
+            # Its x may be far out along a flat direction, but its multipliers may price the start.
+            priced = self._measured(self.point.x, exact.multipliers)
+            self.point = min(self.point, priced, key=lambda point: point.dual)
+            return self._run_rounds()
+        except TimeoutError:
+            return QpStatus.TIME_LIMIT
+
+    def _run_rounds(self) -> QpStatus:
+        problem, best = self._problem, self.point
         penalty, damping = FIRST_PENALTY, FIRST_DAMPING
-        best = (np.inf, self.x, self.multipliers)
-        for number in range(ROUNDS):
-            if time.monotonic() >= self._deadline:
-                return QpStatus.TIME_LIMIT
-            before, iterations = self.multipliers, self.iterations
-            self._proximal_round(penalty * self._unit, damping * self._unit)
-            if proves_infeasible(problem, self.multipliers - before):
+        for number in range(MOST_ROUNDS):
+            before, iterations = self.point, self.iterations
+            self.point = self._round(penalty * self._unit, damping * self._unit)
+            if proves_infeasible(problem, self.point.multipliers - before.multipliers):
                 return QpStatus.INFEASIBLE
-            primal, dual = kkt_residuals(problem, self.x, self.multipliers)
-            if TRACE:
-                print(
-                    number,
-                    self.iterations - iterations,
-                    f"{penalty:.1e} {damping:.1e} {primal:.1e} {dual:.1e}",
-                    ((before > 0) != (self.multipliers > 0)).sum(),
-                )
-            if max(primal, dual) < best[0]:
-                best = (max(primal, dual), self.x, self.multipliers)
-            if self.iterations - iterations <= SETTLED:
-                x, multipliers = self._solve_on(problem.is_equality | (self.multipliers > 0))
-                residual = max(kkt_residuals(problem, x, multipliers))
-                if TRACE:
-                    print("   exact", residual)
-                if residual < best[0]:
-                    best = (residual, x, multipliers)
-            if best[0] <= (TARGET_RESIDUAL if number <= PATIENCE else ACCEPTED_RESIDUAL):
-                _, self.x, self.multipliers = best
-                return QpStatus.OPTIMAL
-            if number == PATIENCE and (
-                verdict := diagnose(problem, self._deadline - time.monotonic())
-            ):
+
+            candidates = [best, self.point]
+            if self.iterations == iterations + 1:
+                candidates.append(self._solve_as_equalities(self._working(self.point.multipliers)))
+            best = min(candidates, key=lambda point: (not point.is_exact, point.residual))
+            in_doubt = number == PATIENT_ROUNDS and not best.is_exact
+            if in_doubt and (verdict := diagnose(problem, self._deadline - time.monotonic())):
                 return verdict
-            if penalty == STIFFEST:
-                self._unit *= GROWTH if primal > dual else 1 / GROWTH
-            penalty = min(penalty * GROWTH, STIFFEST)
-            damping = max(damping / DECAY, 1 / STIFFEST)
+            if best.is_exact or (number >= PATIENT_ROUNDS and best.residual <= ACCEPTED_RESIDUAL):
+                self.point = best
+                return QpStatus.OPTIMAL
+
+            if penalty == STIFFEST:  # σ/ρ can grow no more, so favour the side that lags
+                self._unit *= STIFFENING if self.point.primal > self.point.dual else 1 / STIFFENING
+            penalty = min(penalty * STIFFENING, STIFFEST)
+            damping = max(damping / STIFFENING, 1 / STIFFEST)
         return QpStatus.FAILED
 
-    def _solve_on(self, working: Mask) -> tuple[Vector, Vector]:
-        problem = self.problem
-        penalty = STIFFEST * self._unit
-        solve = self._system.factorise(working, penalty, self._unit / STIFFEST)
-        self.iterations += 1
-        x, multipliers = self.x, self.multipliers * working
-        shortfall = problem.shortfall(x)
-        for _ in range(REFINEMENTS):
-            step = solve(-problem.gradient(x, multipliers + penalty * working * shortfall))
-            x = x + step
-            shortfall = shortfall - problem.rows @ step
-            multipliers = multipliers + penalty * working * shortfall
-        return x, problem.signed(multipliers)
+    def _round(self, penalty: float, damping: float) -> Point:
+        """Minimise φ, until its gradient is small beside the distance moved."""
+        problem, centre = self._problem, self.point
+        # These two are updated by each step and not recomputed: σ would magnify the rounding in Gx.
+        unclipped = centre.multipliers + penalty * problem.shortfall(centre.x)
+        slopes = problem.hessian @ centre.x + problem.linear
+        moved = np.zeros_like(centre.x)
 
-    def _proximal_round(self, penalty: float, damping: float) -> None:
-        problem = self.problem
-        centre = self.x
-        trial = self.multipliers + penalty * problem.shortfall(centre)
-        slope = problem.hessian @ centre + problem.linear
-        moved = np.zeros_like(centre)
-        previous = None
-        for _ in range(STEPS):
-            working = problem.is_equality | (trial > 0)
-            multipliers = trial * working
-            gradient = slope - problem.columns @ multipliers
-            if previous is not None:
-                change = multipliers - self.multipliers
-                if np.array_equal(
-                    working, previous
-                ) or gradient @ gradient <= INEXACT**2 * damping * (
-                    damping * (moved @ moved) + change @ change / penalty
-                ):
-                    break
-            previous = working
-            step = self._system.factorise(working, penalty, damping)(-gradient)
-            self.iterations += 1
+        # The first step keeps the last round's rows and goes all the way. Otherwise a larger σ
+        # would drop every row whose multiplier is falling, and later steps would fetch them back.
+        working = self._working(centre.multipliers)
+        gradient = slopes - problem.columns @ (unclipped * working)
+        for number in range(MOST_STEPS):
+            step = self._factorise(working, penalty, damping)(-gradient)
             bend = problem.hessian @ step + damping * step
             fall = penalty * (problem.rows @ step)
-            length = _line_search(
-                gradient @ step, bend @ step, trial, fall, working, problem.is_equality, penalty
-            )
+            length = 1.0
+            if number > 0:
+                crosses = np.flatnonzero(self._working(unclipped - fall) != working)
+                rate = fall[crosses]
+                length = best_length(
+                    slope=float(gradient @ step),
+                    curvature=float(bend @ step + (fall * working) @ fall / penalty),
+                    kinks=unclipped[crosses] / rate,
+                    jumps=-rate * np.abs(rate) / penalty,
+                )
             moved += length * step
-            slope += length * bend
-            trial -= length * fall
-        self.x, self.multipliers = centre + moved, problem.signed(trial)
+            slopes += length * bend
+            unclipped -= length * fall
 
+            previous, working = working, self._working(unclipped)
+            multipliers = unclipped * working
+            gradient = slopes - problem.columns @ multipliers
+            change = multipliers - centre.multipliers
+            distance = damping * (moved @ moved) + change @ change / penalty
+            if gradient @ gradient <= damping * distance or np.array_equal(working, previous):
+                break
+        return self._measured(centre.x + moved, multipliers)
 
-def _line_search(slope, curvature, trial, fall, working, is_equality, penalty):
-    if not slope < 0:
-        return 0.0
-    crossing = np.flatnonzero(((trial > LONGEST * fall) != working) & ~is_equality)
-    curvature += (fall * working) @ fall / penalty
-    kinks = trial[crossing] / fall[crossing]
-    order = np.argsort(kinks)
-    kinks, rate = kinks[order], fall[crossing[order]]
-    jumps = -rate * np.abs(rate) / penalty
-    curvatures = np.cumsum(np.concatenate([[curvature], jumps]))
-    slopes = np.cumsum(np.concatenate([[slope], -jumps * kinks]))
-    piece = np.count_nonzero(slopes[:-1] + curvatures[:-1] * kinks < 0)
-    return min(LONGEST, -slopes[piece] / curvatures[piece]) if curvatures[piece] > 0 else LONGEST
+    def _solve_as_equalities(self, working: Mask) -> Point:
+        """The optimum with these rows held and no others; of several, one near the iterate."""
+        problem, penalty = self._problem, STIFFEST * self._unit
+        solve = self._factorise(working, penalty, self._unit / STIFFEST)
+        x, multipliers = self.point.x, self.point.multipliers * working
+        pull = penalty * working * problem.shortfall(x)
+        for _ in range(REFINEMENTS):
+            step = solve(-problem.gradient(x, multipliers + pull))
+            pull -= penalty * working * (problem.rows @ step)
+            x, multipliers = x + step, multipliers + pull
+        return self._measured(x, problem.signed(multipliers))
+
+    def _factorise(self, working: Mask, penalty: float, damping: float) -> Solver:
+        if time.monotonic() >= self._deadline:
+            raise TimeoutError
+        self.iterations += 1
+        return self._system.factorise(working, penalty, damping)
+
+    def _working(self, multipliers: Vector) -> Mask:
+        return self._problem.is_equality | (multipliers > 0)
+
+    def _measured(self, x: Vector, multipliers: Vector) -> Point:
+        return Point(x, multipliers, *kkt_residuals(self._problem, x, multipliers))

@@ -1,14 +1,17 @@
 """Factorise the KKT system of a working set.
 
-For working rows W, a penalty σ and a damping ρ, the step d and the multipliers' change v solve
+With the multipliers eliminated, the system for working rows W, penalty σ and damping ρ is
 
-    (P + ρI) d - G_W' v = -gradient
-         G_W d + v / σ  = shortfall_W
+    (P + ρI + σ G_W'G_W) d = b.
 
-The matrix is quasi-definite (Vanderbei, 1995): whatever the rank of P and of G_W, it can be
-factorised in any symmetric order without pivoting. So one order is chosen for all the rows, and
-each working set only picks its entries from that pattern. A row with a single entry is eliminated
-by hand, adding to the diagonal of P, so bounds cost nothing.
+A short row adds its few products to that matrix, and a bound only adds to the diagonal. A long row
+would fill it, so the long rows L stay as a border:
+
+    [ P + ρI + σ G_S'G_S    σ G_L' ] [d]   [b]
+    [ σ G_L                -σ I    ] [v] = [0]
+
+This is quasi-definite: whatever the ranks of P and G_W, it can be factorised in any symmetric order
+without pivoting. So the order and the pattern are found once, and a working set only weights them.
 """
 
 from collections.abc import Callable
@@ -22,75 +25,89 @@ from scipy.sparse.linalg import splu
 from ucbenders.qp.problem import Problem
 from ucbenders.qp.result import Mask, Vector
 
-# A row with more entries than this is eliminated last, or it would fill in all that it touches.
-LONG_ROW = 8
+Indices = NDArray[np.intp]
+Solver = Callable[[Vector], Vector]
+
+# A row of k entries adds k² products to the matrix, but only 2k entries to the border.
+LONGEST_SHORT_ROW = 6
+# ρ is at least this share of each diagonal entry, so that rounding cannot cancel a pivot.
+LEAST_DAMPING = 1e-14
 
 
 class KktSystem:
-    """The pattern of [[P, G'], [G, 0]] without the bounds, in elimination order."""
+    """The bordered matrix in elimination order, as a linear function of the working set."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
         variables = problem.linear.size
-        size = variables + problem.limits.size
-        hessian, rows = problem.hessian.tocoo(), problem.rows.tocoo()
-        couples = ~problem.is_bound[rows.row]
-        row, column, entry = variables + rows.row[couples], rows.col[couples], rows.data[couples]
-        diagonal = np.arange(size)
-        first = np.concatenate([hessian.row, row, column, diagonal])
-        second = np.concatenate([hessian.col, column, row, diagonal])
-        values = np.concatenate([hessian.data, entry, entry, np.zeros(size)])
+        counts = np.diff(problem.rows.indptr)
+        is_long = counts > LONGEST_SHORT_ROW
+        size = variables + np.count_nonzero(is_long)
+        hessian, diagonal = problem.hessian.tocoo(), np.arange(size)
+        first, second, owner, weight = _row_terms(problem.rows, is_long)
+        first = np.concatenate([diagonal, hessian.row, first])
+        second = np.concatenate([diagonal, hessian.col, second])
 
-        is_long = np.concatenate(
-            [np.zeros(variables, bool), np.diff(problem.rows.indptr) > LONG_ROW]
+        # The longer a row, the later: eliminating it couples all the rows that it meets.
+        border_place = variables + np.argsort(np.argsort(counts[is_long], kind="stable"))
+        place = np.concatenate([_banded_places(first, second, variables), border_place])
+        keys, slot = np.unique(place[second] * size + place[first], return_inverse=True)
+        diagonal_slot, hessian_slot, row_slot = np.split(slot, [size, size + hessian.nnz])
+
+        self._size = size
+        self._place = place[:variables]
+        self._indices = (keys % size).astype(np.intc)
+        self._starts = np.searchsorted(keys, np.arange(size + 1) * size).astype(np.intc)
+        self._variable_slot, self._border_slot = np.split(diagonal_slot, [variables])
+        self._hessian_values = np.bincount(hessian_slot, hessian.data, keys.size)
+        self._row_values = sparse.csr_array((weight, (row_slot, owner)), (keys.size, is_long.size))
+
+    def factorise(self, working: Mask, penalty: float, damping: float) -> Solver:
+        """Return the function from b to d."""
+        values = self._hessian_values + self._row_values @ (penalty * working)
+        values[self._variable_slot] += np.maximum(
+            damping, LEAST_DAMPING * values[self._variable_slot]
         )
-        self._order = _elimination_order(first, second, is_long)
-        self._place = np.argsort(self._order)
-        self._pattern = sparse.csc_array(
-            (values, (self._place[first], self._place[second])), (size, size)
+        values[self._border_slot] = -penalty
+        matrix = sparse.csc_array(
+            (values, self._indices.copy(), self._starts.copy()), (self._size, self._size)
         )
-        self._row = self._pattern.indices.astype(np.intp)
-        self._column = np.repeat(diagonal, np.diff(self._pattern.indptr))
-        self._is_diagonal = self._row == self._column
-
-    def factorise(
-        self, working: Mask, penalty: float, damping: float
-    ) -> Callable[[Vector], Vector]:
-        """Return a function that solves (P + ρI + σ G_W'G_W) d = b for d."""
-        problem = self._problem
-        variables = problem.linear.size
-        variable, coefficient = problem.bound_entries
-        held = np.bincount(variable, working[problem.is_bound] * coefficient**2, variables)
-        shift = np.concatenate([damping + penalty * held, np.full(working.size, -1 / penalty)])
-
-        kept = np.concatenate([np.ones(variables, bool), working & ~problem.is_bound])[self._order]
-        renumbered = np.cumsum(kept, dtype=np.intc) - 1
-        entries = np.flatnonzero(kept[self._row] & kept[self._column])
-        values = self._pattern.data[entries]
-        values[self._is_diagonal[entries]] += shift[self._order[kept]]
-        size = renumbered[-1] + 1
-        starts = np.zeros(size + 1, np.intc)
-        np.cumsum(np.bincount(renumbered[self._column[entries]]), out=starts[1:])
-        matrix = sparse.csc_array((values, renumbered[self._row[entries]], starts), (size, size))
+        matrix.eliminate_zeros()
         # These factors are too sparse for supernodes and panels to pay.
-        factor = splu(matrix, "NATURAL", 0.0, relax=1, panel_size=1)
-        place = renumbered[self._place[:variables]]
+        factor = splu(matrix, "NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
 
         def solve(right_side: Vector) -> Vector:
-            padded = np.zeros(size)
-            padded[place] = right_side
-            return factor.solve(padded)[place]
+            padded = np.zeros(self._size)
+            padded[self._place] = right_side
+            return factor.solve(padded)[self._place]
 
         return solve
 
 
-def _elimination_order(
-    first: NDArray[np.intp], second: NDArray[np.intp], is_long: Mask
-) -> NDArray[np.intp]:
-    """Order the nodes of a graph, given by its edges, for a narrow band with a border."""
-    short = ~(is_long[first] | is_long[second])
-    graph = sparse.csr_array(
-        (np.ones(short.sum()), (first[short], second[short])), (is_long.size, is_long.size)
+def _row_terms(rows: sparse.csr_array, is_long: Mask) -> tuple[Indices, Indices, Indices, Vector]:
+    """What the rows add to the matrix: each term's two coordinates, its row and its value."""
+    counts = np.diff(rows.indptr)
+    owner, column = np.repeat(np.arange(counts.size), counts), rows.indices
+
+    short = np.flatnonzero(~is_long[owner])
+    partners = counts[owner[short]]
+    left = np.repeat(short, partners)
+    rank_in_row = np.arange(left.size) - np.repeat(np.cumsum(partners) - partners, partners)
+    right = rows.indptr[owner[left]] + rank_in_row
+
+    long = np.flatnonzero(is_long[owner])
+    border = rows.shape[1] + np.cumsum(is_long)[owner[long]] - 1
+    return (
+        np.concatenate([column[left], column[long], border]),
+        np.concatenate([column[right], border, column[long]]),
+        np.concatenate([owner[left], owner[long], owner[long]]),
+        np.concatenate([rows.data[left] * rows.data[right], rows.data[long], rows.data[long]]),
     )
-    order = reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.intp)
-    return np.concatenate([order[~is_long[order]], np.flatnonzero(is_long)])
+
+
+def _banded_places(first: Indices, second: Indices, variables: int) -> Indices:
+    """Each variable's place in an order that keeps these entries near the diagonal."""
+    inner = (first < variables) & (second < variables)
+    graph = sparse.csr_array(
+        (np.ones(np.count_nonzero(inner)), (first[inner], second[inner])), (variables, variables)
+    )
+    return np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))

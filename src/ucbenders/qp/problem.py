@@ -14,6 +14,8 @@ SCALING_PASSES = 4
 # A sum whose terms cancel is known only to about eps times the terms. This share of the terms
 # counts towards its size: enough for that, too little to excuse an iterate that has run away.
 CANCELLATION_SHARE = 1e-3
+# Data this far below the largest of their kind are often a zero with rounding on it.
+NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,5 +167,6 @@ def _scaled(matrix: sparse.csr_array, row_scale: Vector, column_scale: Vector) -
 
 
 def _typical(values: Vector) -> float:
-    sizes = np.abs(values[values != 0])
+    sizes = np.abs(values)
+    sizes = sizes[sizes > NEGLIGIBLE * sizes.max(initial=0.0)]
     return float(np.median(sizes)) if sizes.size else 1.0

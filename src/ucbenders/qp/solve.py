@@ -75,11 +75,11 @@ def solve_qp(
     x = np.clip(guess / problem.column_scale, *problem.box)
     multipliers = problem.signed(known_multipliers[problem.origin] / problem.row_scale)
     method = ActiveSetMethod(problem, x, multipliers, deadline)
-    status = method.run(_first_working_set(problem, x, multipliers) & (start is not None))
+    status = method.run(_first_working_set(problem, x, multipliers))
 
-    x = np.clip(method.x * problem.column_scale, lowest[rows:], highest[rows:])
+    x = np.clip(method.point.x * problem.column_scale, lowest[rows:], highest[rows:])
     multipliers = np.zeros(rows + variables)
-    np.add.at(multipliers, problem.origin, method.multipliers * problem.row_scale)
+    np.add.at(multipliers, problem.origin, method.point.multipliers * problem.row_scale)
     no_optimum = {QpStatus.INFEASIBLE: np.inf, QpStatus.UNBOUNDED: -np.inf}
     objective = no_optimum.get(status, float(x @ (hessian @ x / 2 + linear)))
     return QpResult(x, objective, multipliers[:rows], multipliers[rows:], status, method.iterations)

@@ -3,19 +3,32 @@
 Each is a feasibility cut with multipliers of 0 and ±1. Pricing energy and reserve alike
 gives the paper's (16), Σ Pmax·V ≥ D + R. Pricing energy at −1 gives Σ Pmin·V ≤ D, which
 the paper's first master lacks.
+
+A relaxation can commit a fraction of a unit to meet such a row exactly. Rounding the row
+takes that away, and closes most of the gap that is left on small fleets.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ucbenders.benders.cut_rows import Priced, Rounded
-from ucbenders.benders.master import Master
-from ucbenders.bnb.pool import Row
+from ucbenders.benders.origins import Priced, Rounded
 from ucbenders.bnb.problem import INTEGRALITY, Array
 from ucbenders.bnb.rounding import best_rounding
 from ucbenders.dispatch.lagrangian import Lagrangian, Multipliers
 from ucbenders.dispatch.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class CountRow:
+    """``values·counts.flat[places] ≥ bound``, on the counts of a `Point`."""
+
+    places: Array
+    values: Array
+    bound: float
+    origin: Rounded
 
 
 def reserve_multipliers(system: System) -> list[Multipliers]:
@@ -34,16 +47,15 @@ def energy_multipliers(system: System) -> list[Multipliers]:
 class CapacityRounding:
     """Separates mixed-integer roundings of each period's reserve rows."""
 
-    def __init__(self, master: Master) -> None:
-        self.master = master
-        self.bases = [Lagrangian(master.system, each) for each in reserve_multipliers(master.system)]
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.bases = [Lagrangian(system, each) for each in reserve_multipliers(system)]
 
-    def rows(self, values: Array) -> list[Row]:
-        master = self.master
-        counts = values[master.counts]
+    def separate(self, counts: Array) -> list[CountRow]:
+        """Return the deepest rounding of each row that cuts off the `counts` of a point."""
         fractional = (np.abs(counts - np.rint(counts)) > INTEGRALITY).any(axis=(0, 1))
-        flat = np.arange(counts.size).reshape(counts.shape)
-        upper = np.broadcast_to(master.system.fleet.count, counts.shape[:2])
+        places = np.arange(counts.size).reshape(counts.shape)
+        upper = np.broadcast_to(self.system.fleet.count, counts.shape[:2])
         rows = []
         for base in self.bases:
             for period in np.flatnonzero(fractional & (base.constant > 0)).tolist():
@@ -52,6 +64,6 @@ class CapacityRounding:
                 cut = best_rounding(sizes[used], base.constant[period], upper[used], counts[used, period])
                 if cut is not None:
                     source = Priced(base.multipliers, range(period, period + 1))
-                    origin = Rounded(source, flat[used, period][cut.complemented], cut.divisor)
-                    rows.append(Row(master.counts[used, period], cut.values, cut.bound, 1e-3, origin))
+                    origin = Rounded(source, places[used, period][cut.complemented], cut.divisor)
+                    rows.append(CountRow(places[used, period], cut.values, cut.bound, origin))
         return rows

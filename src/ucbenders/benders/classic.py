@@ -74,7 +74,7 @@ class _MasterSearch:
         return min(own, self.ledger.cutoff())
 
     def separate(self, solution: Solution, depth: int) -> int:
-        return self.master.pool.add(self.separation.rounding.rows(solution.values))
+        return self.separation.round_capacity(solution)
 
     def enforce(self, solution: Solution) -> int:
         if self.best is None or solution.bound < self.best.bound:

@@ -1,61 +1,21 @@
-"""Turn cuts into rows of the master, each with the record of how it was derived.
-
-A row's `origin` is one of the records here, bare `Multipliers` for a line limit, or None
-for a tangent, which says nothing beyond one unit's own cost curve.
-"""
+"""Turn cuts into rows of the master, each with the record of how it was derived."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from ucbenders.benders.master import Master
+from ucbenders.benders.origins import Conflict, Priced, Unproven
 from ucbenders.bnb.pool import Row
-from ucbenders.bnb.problem import Array
 from ucbenders.cuts.interface import Cut, InvalidCutError
-from ucbenders.dispatch.lagrangian import Lagrangian, Multipliers
-from ucbenders.dispatch.point import ROLES_FROM_COUNTS, SINGLE
+from ucbenders.dispatch.lagrangian import Lagrangian
+from ucbenders.dispatch.point import COUNTS_FROM_ROLES, SINGLE
 
 FEASIBILITY_TOLERANCE = 2e-6
 """MW, under multipliers of size 1: just above what the subproblem lets pass."""
 
 ROUNDING = 1e-10
 """Relative. A cut may exceed what its multipliers prove by this much floating-point error."""
-
-
-@dataclass(frozen=True, eq=False)
-class Priced:
-    """The row is no stronger than the Lagrangian bound of `multipliers` over `periods`."""
-
-    multipliers: Multipliers
-    periods: range
-
-
-@dataclass(frozen=True, eq=False)
-class Rounded:
-    """The row is a mixed-integer rounding of the feasibility cut `base`.
-
-    `complemented` holds flat indices into (4, groups, periods).
-    """
-
-    base: Priced
-    complemented: Array
-    divisor: float
-
-
-@dataclass(frozen=True, eq=False)
-class Conflict:
-    """The row forbids some counts to be all at `values`, where they break the cut `base`."""
-
-    base: Priced
-    counts: Array
-    values: Array
-
-
-@dataclass(frozen=True)
-class Unproven:
-    """The row is a strategy's cut that came with no multipliers that prove it."""
 
 
 def check_form(master: Master, cut: object) -> Cut:
@@ -110,7 +70,7 @@ def _slack(master: Master, cut: Cut, bound: Lagrangian) -> float | None:
     excess = cut.coefficients - bound.coefficients[..., block]
     if not excess.any() and slack >= 0:
         return slack
-    by_role = np.tensordot(np.linalg.inv(ROLES_FROM_COUNTS).T, excess, 1)
+    by_role = np.tensordot(COUNTS_FROM_ROLES.T, excess, 1)
     by_role[SINGLE, fleet.min_up > 1] = 0.0
     most = fleet.count @ by_role.max(axis=0).clip(0).sum(axis=1)
     size = abs(cut.constant) + np.abs(cut.on).sum()

@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from ucbenders.benders.origins import Priced
 from ucbenders.bnb.assembly import Columns, Rows, assemble
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array
@@ -21,6 +23,12 @@ from ucbenders.dispatch.lagrangian import Multipliers
 from ucbenders.dispatch.point import ROLES_FROM_COUNTS
 from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
+
+LEAST_TANGENT_ERROR = 2e-7
+"""Twice what an LP may leave unmet in a row."""
+
+SPREAD = 0.12
+"""The first tangents touch this share of the range to either side of the expected output."""
 
 
 def coupled_units(system: System) -> Array:
@@ -83,6 +91,7 @@ class Retention:
             (np.arange(slots, len(inner)), own, 1),
         )
         self._counts = self._embed[program.segment_slot[curved]]
+        self._cells = group[program.segment_slot[curved]], period[program.segment_slot[curved]]
         for block, left, total in (
             (balance, self.residual, system.demand),
             (reserve, self.residual_reserve, system.reserves.required),
@@ -106,14 +115,20 @@ class Retention:
         count, power = self._counts @ values[: self._counts.shape[1]], values[self._segments]
         anchor = (power / np.maximum(count, 1e-6)).clip(0, self._width)
         missing = self._curvature * anchor * (2 * power - anchor * count) - values[self._excess]
-        tolerance = max(tolerance / max(np.count_nonzero(power), 1), 2e-7)
+        tolerance = max(tolerance / max(np.count_nonzero(power), 1), LEAST_TANGENT_ERROR)
         return self._tangents(np.flatnonzero(missing > tolerance), anchor, tolerance)
 
-    def first_tangents(self, shares: Sequence[float], tolerance: float) -> list[Row]:
-        """Return tangents at the given shares of every curved segment."""
-        every = np.arange(len(self._excess))
-        tolerance = max(tolerance / max(len(every), 1), 2e-7)
-        return [row for a in shares for row in self._tangents(every, a * self._width, tolerance)]
+    def tangents_around(self, power: Array, where: Array, tolerance: float) -> list[Row]:
+        """Return two tangents that meet at `power`, in the cells `where`; both (groups, periods)."""
+        fleet = self._program.system.fleet
+        anchor = (power - fleet.low)[self._cells].clip(0, self._width)
+        tolerance = max(tolerance / max(where.sum(), 1), LEAST_TANGENT_ERROR)
+        below, above = anchor - SPREAD * self._width, np.minimum(anchor + SPREAD * self._width, self._width)
+        inner = (below > 0) & (anchor < self._width)
+        return [
+            *self._tangents(np.flatnonzero(where[self._cells] & inner), below, tolerance),
+            *self._tangents(np.flatnonzero(where[self._cells] & (anchor > 0)), above, tolerance),
+        ]
 
     def _tangents(self, chosen: Array, anchor: Array, tolerance: float) -> list[Row]:
         anchor, curvature, rows = anchor[chosen], self._curvature[chosen], np.arange(len(chosen))
@@ -138,9 +153,11 @@ class Retention:
             return []
         limits = self._program.violated_limits(self._embed @ values[: self._embed.shape[1]])
         matrix, floor = self.flow_rows(limits)
+        none = Multipliers.of(system, feasibility=True)
+        origins = (Priced(replace(none, lines={k: 1.0}), range(k.period, k.period + 1)) for k in limits)
         return [
-            Row(*entries, bound, origin=Multipliers.of(system, lines={limit: 1.0}, feasibility=True))
-            for limit, entries, bound in zip(limits, _by_row(matrix), floor, strict=True)
+            Row(*entries, bound, origin=origin)
+            for entries, bound, origin in zip(_by_row(matrix), floor, origins, strict=True)
         ]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ucbenders.benders.capacity import CapacityRounding, energy_multipliers, reserve_multipliers
+from ucbenders.benders.capacity import CapacityRounding, CountRow, energy_multipliers, reserve_multipliers
 from ucbenders.benders.cut_rows import check_form, cut_row
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.master import Master
@@ -16,6 +16,7 @@ from ucbenders.benders.splitting import split_counts
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array
 from ucbenders.bnb.relaxation import Solution
+from ucbenders.bnb.rounding import LEAST_VIOLATION
 from ucbenders.cuts.evidence import Evidence, core_point
 from ucbenders.cuts.interface import Cut
 from ucbenders.cuts.registry import Combination
@@ -42,7 +43,7 @@ class Separation:
     def __init__(self, master: Master, strategy: Combination, ledger: Ledger) -> None:
         self.master, self.strategy, self.ledger = master, strategy.fresh(), ledger
         self.subproblem = ledger.subproblem_for(master.system)
-        self.rounding = CapacityRounding(master)
+        self.rounding = CapacityRounding(master.system)
         self.master_optimum = math.inf
         self._mean, self._seen = np.zeros(master.counts.shape), 0
         ledger.pool = master.pool
@@ -56,12 +57,22 @@ class Separation:
         """Add the cuts of multipliers that are known before any point is."""
         evidence = self._evidence(np.zeros(self.master.problem.columns), whole=False, at_root=True)
         cuts = [cut for multipliers in prices for cut in evidence.cuts(multipliers)]
-        tolerance = self._tolerance(self.ledger.lower_bound)
+        tolerance = self.tolerance(self.ledger.lower_bound)
         self.master.pool.add(self._rows(evidence, cuts, tolerance), lasting=lasting)
+
+    def add_count_rows(self, rows: Iterable[CountRow]) -> int:
+        columns = self.master.counts.ravel()
+        return self.master.pool.add(
+            Row(columns[row.places], row.values, row.bound, LEAST_VIOLATION, row.origin) for row in rows
+        )
+
+    def round_capacity(self, solution: Solution) -> int:
+        """Add the roundings that cut off a fractional point, and return their number."""
+        return self.add_count_rows(self.rounding.separate(solution.values[self.master.counts]))
 
     def separate(self, solution: Solution, depth: int) -> int:
         """Add rows against a fractional point, and return their number."""
-        added = self.master.pool.add(self.rounding.rows(solution.values))
+        added = self.round_capacity(solution)
         if depth == 0 or self.strategy.at_every_node:
             evidence = self._evidence(solution.values, whole=False, at_root=depth == 0)
             added += self._ask_strategy(evidence, solution)
@@ -89,7 +100,7 @@ class Separation:
             residual=values[kept.residual] if kept.holds_sources else None,
         )
 
-    def _tolerance(self, objective: float) -> float:
+    def tolerance(self, objective: float) -> float:
         size = abs(objective) if math.isfinite(objective) else 0.0
         return max(CUT_ERROR * self.ledger.gap * size / self.master.system.periods, LEAST_CUT_ERROR)
 
@@ -112,14 +123,14 @@ class Separation:
         tally.rounds += 1
         tally.cuts_made += len(cuts)
         self.ledger.inspect(cuts, self.master.system)
-        rows = self._rows(evidence, cuts, self._tolerance(solution.bound))
+        rows = self._rows(evidence, cuts, self.tolerance(solution.bound))
         kept = [(cut, row) for cut, row in zip(cuts, rows, strict=True) if row.cuts_off(solution.values)]
         for cut, _ in kept:
             self.ledger.record_cut(cut)
         return self.master.pool.add(row for _, row in kept)
 
     def _add_retained_rows(self, solution: Solution) -> int:
-        kept, tolerance = self.master.retention, self._tolerance(solution.bound)
+        kept, tolerance = self.master.retention, self.tolerance(solution.bound)
         rows = kept.tangent_rows(solution.values, tolerance * self.master.system.periods)
         return self.master.pool.add(rows + kept.line_rows(solution.values))
 
@@ -132,7 +143,7 @@ class Separation:
             dispatch = evidence.dispatch
         except DispatchError:
             return 0  # the node is closed at its bound, which stays valid
-        tolerance, added = self._tolerance(solution.bound), 0
+        tolerance, added = self.tolerance(solution.bound), 0
         if dispatch.cost > evidence.estimates.sum() + 2 * tolerance * len(evidence.estimates):
             rows = self._rows(evidence, evidence.cuts(dispatch.multipliers), tolerance)
             added = self.master.pool.add(row for row in rows if row.cuts_off(solution.values))

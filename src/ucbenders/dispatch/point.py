@@ -22,6 +22,8 @@ RUNS_AFTER = np.array([True, True, False, False])
 ROLES_FROM_COUNTS = np.array([[1, -1, -1, 1], [0, 1, 0, -1], [0, 0, 1, -1], [0, 0, 0, 1]], float)
 """Maps (on, first, last, single) to the number of units in each role."""
 
+COUNTS_FROM_ROLES = np.linalg.inv(ROLES_FROM_COUNTS)
+
 
 @dataclass(frozen=True, eq=False)
 class Point:

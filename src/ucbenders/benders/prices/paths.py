@@ -100,23 +100,21 @@ class Paths:
         self._table = np.full((depth.max() + 1, len(states)), np.inf)
 
     def cheapest(self, energy: Array, reserve: Array, extra: Array | None = None) -> Response:
-        """Answer `energy` and `reserve` prices, with an `extra` cost for being on.
+        """Answer `energy` and `reserve` prices, each (groups, periods).
 
-        Each is (groups, periods).
+        `extra` is a further cost of each role, (roles, groups, periods).
         """
         fleet, group, free = self.fleet, self._group, self._free
         cost = self._cost - ((energy - reserve)[group].T * self._power)[:, None]
-        outputs = np.empty_like(fleet.high)
+        values, outputs = np.empty((2, *fleet.high.shape))
         for role in range(4):
-            if role == MIDDLE or fleet.matters[role, free].any():
-                value, power = fleet.curves.respond(energy - reserve, fleet.high[role])
-                plain = (value, power) if role == MIDDLE else plain
+            if role == MIDDLE or (fleet.high[role] != fleet.high[MIDDLE])[free].any():
+                values[role], outputs[role] = fleet.curves.respond(energy - reserve, fleet.high[role])
             else:
-                value, power = plain
-            cost[:, role, self._first_level[free]] += value[free].T
-            outputs[role] = power
+                values[role], outputs[role] = values[MIDDLE], outputs[MIDDLE]
+        cost[..., self._first_level[free]] += values[:, free].transpose(2, 0, 1)
         if extra is not None:
-            cost += extra[group].T[:, None]
+            cost += extra[:, group].transpose(2, 0, 1)
         worth = reserve[group].T[:, None]
         trail = self._forward(cost, -worth * np.minimum(self._top, self._reach), -worth * self._top)
         value, level, role = self._backward(trail)

@@ -1,0 +1,137 @@
+"""One unit's output: its limits and ramps, its running cost, and the reserve it leaves."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from ucbenders.audit.violations import Findings
+from ucbenders.audit.violations import ViolationKind as Kind
+from ucbenders.model.case import ReserveRule
+from ucbenders.model.costs import CostCurve, QuadraticCost
+from ucbenders.model.series import at, by_period
+from ucbenders.model.units import Contract, Unit
+
+
+def check_output(
+    unit: Unit,
+    contracts: Sequence[Contract],
+    statuses: Sequence[int],
+    power: Sequence[float],
+    findings: Findings,
+) -> None:
+    """Record each period in which the output breaks a limit of the unit or of a contract."""
+    _check_range(unit, statuses, power, findings)
+    _check_changes(unit, statuses, power, findings)
+    for contract in contracts:
+        what = f"the delivery under contract {contract.name}"
+        for period, output in enumerate(power):
+            if statuses[period]:
+                least, most = at(contract.minimum, period), at(contract.maximum, period)
+                if least > 0:
+                    findings.at_least(Kind.CONTRACT, unit.name, period, what, output, least)
+                if most is not None:
+                    findings.at_most(Kind.CONTRACT, unit.name, period, what, output, most)
+
+
+def _check_range(
+    unit: Unit, statuses: Sequence[int], power: Sequence[float], findings: Findings
+) -> None:
+    p_min, p_max = by_period(unit.p_min, len(power)), by_period(unit.p_max, len(power))
+    for period, output in enumerate(power):
+        if not statuses[period]:
+            if output:
+                what = "output while off"
+                findings.at_most(Kind.POWER_WHILE_OFF, unit.name, period, what, output, 0)
+                findings.at_least(Kind.POWER_WHILE_OFF, unit.name, period, what, output, 0)
+        elif output < p_min[period]:
+            findings.at_least(Kind.P_MIN, unit.name, period, "output", output, p_min[period])
+        elif output > p_max[period]:
+            findings.at_most(Kind.P_MAX, unit.name, period, "output", output, p_max[period])
+
+
+def _check_changes(
+    unit: Unit, statuses: Sequence[int], power: Sequence[float], findings: Findings
+) -> None:
+    name = unit.name
+    ramp_up, ramp_down = _or_infinity(unit.ramp_up), _or_infinity(unit.ramp_down)
+    was_on: int = unit.initial_status > 0
+    previous = unit.initial_power
+    for period, output in enumerate(power):
+        is_on = statuses[period]
+        if is_on and not was_on:
+            limit = _or_infinity(at(unit.startup_limit, period))
+            findings.at_most(Kind.STARTUP_LIMIT, name, period, "output at a start", output, limit)
+        elif was_on and previous is not None:
+            change = output - previous
+            if not is_on:
+                last = max(period - 1, 0)
+                what = "output before a stop" if period else "the initial output before a stop"
+                limit = min(
+                    _or_infinity(at(unit.shutdown_limit, last)),
+                    _or_infinity(at(unit.shutdown_output_limit, last)),
+                )
+                findings.at_most(Kind.SHUTDOWN_LIMIT, name, last, what, previous, limit)
+            elif change > ramp_up:
+                findings.at_most(Kind.RAMP_UP, name, period, "the ramp up", change, ramp_up)
+            elif -change > ramp_down:
+                findings.at_most(Kind.RAMP_DOWN, name, period, "the ramp down", -change, ramp_down)
+        was_on, previous = is_on, output
+
+
+def reserve_offer(
+    unit: Unit, rule: ReserveRule, statuses: Sequence[int], power: Sequence[float]
+) -> tuple[float, ...]:
+    """Return the most reserve that the unit can offer in each period, MW."""
+    ceilings = by_period(unit.p_max, len(power))
+    if rule != ReserveRule.CAPACITY:
+        ceilings = tuple(
+            min(ceiling, _reach(unit, rule, statuses, power, period)) if statuses[period] else 0.0
+            for period, ceiling in enumerate(ceilings)
+        )
+    return tuple(
+        ceiling - output if is_on and ceiling > output else 0.0
+        for is_on, ceiling, output in zip(statuses, ceilings, power, strict=True)
+    )
+
+
+def _reach(
+    unit: Unit, rule: ReserveRule, statuses: Sequence[int], power: Sequence[float], period: int
+) -> float:
+    """Return the cap that the neighbouring periods put on output plus reserve."""
+    was_on = statuses[period - 1] if period else unit.initial_status > 0
+    previous = power[period - 1] if period else unit.initial_power
+    if was_on:
+        reach = _or_infinity(previous) + _or_infinity(unit.ramp_up)
+    else:
+        reach = _or_infinity(at(unit.startup_limit, period))
+    if period + 1 == len(power):
+        return reach
+    if not statuses[period + 1]:
+        return min(reach, _or_infinity(at(unit.shutdown_limit, period)))
+    if rule == ReserveRule.RECOVERABLE:
+        return min(reach, power[period + 1] + _or_infinity(unit.ramp_down))
+    return reach
+
+
+def production_cost(unit: Unit, statuses: Sequence[int], power: Sequence[float]) -> float:
+    """Return the unit's running cost over the horizon."""
+    periods = zip(statuses, by_period(unit.cost, len(power)), power, strict=True)
+    return sum((curve_value(curve, output) for is_on, curve, output in periods if is_on), 0.0)
+
+
+def curve_value(curve: CostCurve, output: float) -> float:
+    """Return the cost of one period on. The end segments of a piecewise curve run on."""
+    if isinstance(curve, QuadraticCost):
+        return curve.a + (curve.b + curve.c * output) * output
+    points = curve.points
+    if len(points) == 1:
+        return points[0][1]
+    end = bisect_left(points, (output,), 1, len(points) - 1)
+    (left, left_cost), (right, right_cost) = points[end - 1], points[end]
+    return left_cost + (right_cost - left_cost) * (output - left) / (right - left)
+
+
+def _or_infinity(limit: float | None) -> float:
+    return math.inf if limit is None else limit

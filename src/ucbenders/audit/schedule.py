@@ -1,0 +1,122 @@
+"""Check a schedule against its case, and price it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ucbenders.audit.balance import check_balance, check_flexible_power, net_injections
+from ucbenders.audit.commitment import status_violations, switching_costs
+from ucbenders.audit.output import check_output, production_cost, reserve_offer
+from ucbenders.audit.reserves import reserve_shortfalls
+from ucbenders.audit.shape import well_formed
+from ucbenders.audit.violations import Findings, Violation, ViolationKind
+from ucbenders.model.case import Case
+from ucbenders.model.schedule import CostBreakdown, Schedule
+from ucbenders.model.series import at
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleCheck:
+    """The checker's verdict, and what follows from the schedule. Series are by period.
+
+    Attributes
+    ----------
+    violations
+        Every broken rule. Faults of form, such as a missing unit, come first.
+    unit_costs
+        By unit: its production, start-up and shut-down costs over the horizon.
+    flows
+        By line: MW from source to target, with all lines in service.
+    reserve
+        By unit: the most reserve that it can offer, MW.
+    reserve_shortfall
+        By reserve: the MW missing when the offers are shared in the cheapest way.
+    notes
+        What was not checked, such as the loss of a bridge.
+    """
+
+    violations: tuple[Violation, ...]
+    costs: CostBreakdown
+    unit_costs: Mapping[str, float]
+    flows: Mapping[str, Sequence[float]]
+    reserve: Mapping[str, Sequence[float]]
+    reserve_shortfall: Mapping[str, Sequence[float]]
+    notes: tuple[str, ...]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the schedule breaks no rule."""
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        """The total cost."""
+        return self.costs.total
+
+
+def check_schedule(case: Case, schedule: Schedule) -> ScheduleCheck:
+    """Check `schedule` against every rule of `case`, and price it from the case's data.
+
+    Powers are judged with the tolerance of `ucbenders.audit.violations`. A faulty schedule
+    never raises: entries that are missing or unreadable are reported, and count as zero.
+    """
+    findings = Findings()
+    schedule = well_formed(case, schedule, findings)
+    contracts = defaultdict(list)
+    for contract in case.contracts:
+        contracts[contract.unit].append(contract)
+
+    costs = dict.fromkeys(["production", "startup", "shutdown"], 0.0)
+    unit_costs, offers = {}, {}
+    for unit in case.units:
+        statuses, power = schedule.commitment[unit.name], schedule.power[unit.name]
+        findings.extend(status_violations(unit, contracts[unit.name], statuses))
+        check_output(unit, contracts[unit.name], statuses, power, findings)
+        offers[unit.name] = reserve_offer(unit, case.reserve_rule, statuses, power)
+        parts = production_cost(unit, statuses, power), *switching_costs(unit, statuses)
+        unit_costs[unit.name] = sum(parts)
+        for kind, part in zip(costs, parts, strict=True):
+            costs[kind] += part
+
+    costs |= check_flexible_power(case, schedule, findings)
+    injections = net_injections(case, schedule)
+    check_balance(case, injections, findings)
+    shortfalls = reserve_shortfalls(case, offers)
+    costs["reserve_shortfall"] = _check_reserves(case, shortfalls, findings)
+
+    flows: Mapping[str, Sequence[float]] = {}
+    notes: tuple[str, ...] = ()
+    if case.network:
+        from ucbenders.audit.flows import check_flows  # only a network needs NumPy and SciPy
+
+        checked = check_flows(case.network, injections, findings)
+        flows, notes, costs["line_overflow"] = checked.flows, checked.notes, checked.overflow_cost
+
+    return ScheduleCheck(
+        violations=tuple(findings),
+        costs=CostBreakdown(**costs),
+        unit_costs=unit_costs,
+        flows=flows,
+        reserve=offers,
+        reserve_shortfall=shortfalls,
+        notes=notes,
+    )
+
+
+def _check_reserves(
+    case: Case, shortfalls: Mapping[str, Sequence[float]], findings: Findings
+) -> float:
+    """Record the shortfalls of hard reserves, and return the cost of the others."""
+    cost = 0.0
+    for reserve in case.reserves:
+        for period, missing in enumerate(shortfalls[reserve.name]):
+            if reserve.shortfall_price is None:
+                amount = at(reserve.amount, period)
+                findings.at_least(
+                    ViolationKind.RESERVE, reserve.name, period, "reserve", amount - missing, amount
+                )
+            else:
+                cost += reserve.shortfall_price * missing
+    return cost

@@ -1,0 +1,297 @@
+"""A plain MILP of the whole problem, solved by HiGHS: the yardstick of the tests.
+
+It is written to be checked by eye, not to be fast: big-M ramps, and a set of bus angles for
+each topology. It uses nothing of the package but the model. Quadratic costs are tangents,
+refined until the true cost of the best schedule meets the bound.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import highspy
+import networkx as nx
+
+from ucbenders import QuadraticCost, ReserveRule, Schedule
+from ucbenders.model.series import at
+
+RELATIVE_ACCURACY = 1e-9
+# A tangent violated by less than this would vanish in the solver's feasibility tolerance.
+SMALLEST_CUT = 1e-8
+INFINITY = highspy.kHighsInf
+
+
+def milp_optimum(case):
+    """The optimal cost, or None if the case is infeasible."""
+    return milp_solution(case)[0]
+
+
+def milp_solution(case, commitment=None):
+    """The optimal cost and schedule, at `commitment` if given, or (None, None)."""
+    model = _Model(case)
+    if commitment is not None:
+        return model.dispatch(commitment)
+    best, seen = (None, None), []
+    while (found := model.commit()) is not None and found not in seen:
+        # Once a commitment comes up again its tangents are exact, so it is optimal.
+        seen.append(found)
+        cost, schedule = model.dispatch(found)
+        assert cost is not None, "HiGHS gave a commitment that has no dispatch"
+        if best[0] is None or cost < best[0]:
+            best = cost, schedule
+        if not model.squares:
+            break
+    return best
+
+
+def dispatch_cost(case, commitment):
+    """The least cost of `commitment` without its starts and stops, or None if infeasible."""
+    return _Model(case, price_switches=False).dispatch(commitment)[0]
+
+
+class _Model:
+    def __init__(self, case, price_switches=True):
+        self.case, self.periods = case, range(case.periods)
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        for option, value in {
+            "threads": 1,
+            "presolve": "off",  # it now and then cuts off the optimum of a tiny model
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 0.0,
+            "mip_feasibility_tolerance": 1e-8,
+            "primal_feasibility_tolerance": 1e-9,
+            "mip_heuristic_run_feasibility_jump": False,  # it takes longer than the search
+        }.items():
+            self.highs.setOptionValue(option, value)
+        self.squares = []  # (variable for c·p², p, on, c)
+        self.supply = defaultdict(list)  # (bus, period) -> terms
+        self.offers = defaultdict(list)  # (reserve, period) -> terms
+        self.series = defaultdict(dict)  # field of Schedule -> name -> variables
+        for unit in case.units:
+            on = self.add_commitment(unit, price_switches)
+            self.add_output(unit, on)
+        self.add_flexible_power()
+        self.add_reserves()
+        self.add_network()
+
+    def variable(self, lower=0.0, upper=INFINITY, cost=0.0):
+        self.highs.addCol(cost, lower, upper, 0, [], [])
+        return self.highs.getNumCol() - 1
+
+    def row(self, terms, lower=-INFINITY, upper=INFINITY):
+        merged = defaultdict(float)
+        for coefficient, variable in terms:
+            merged[variable] += coefficient
+        self.highs.addRow(lower, upper, len(merged), list(merged), list(merged.values()))
+
+    def bus(self, device):
+        return device.bus if self.case.network else self.case.buses[0].name
+
+    def add_commitment(self, unit, price_switches):
+        """Return the status variables by period, with constants for the unit's past."""
+        on = {t: self.variable(0, 1) for t in self.periods}
+        self.series["commitment"][unit.name] = list(on.values())
+        was_on = unit.initial_status > 0
+        memory = max(unit.min_up, unit.min_down, 1, *(s.after for s in unit.startup_costs))
+        for back in range(1, memory + 2):
+            status = float(was_on if back <= abs(unit.initial_status) else not was_on)
+            on[-back] = self.variable(status, status)
+
+        for t in self.periods:
+            fixed = at(unit.fixed_status, t)
+            if fixed is not None:
+                self.row([(1, on[t])], fixed, fixed)
+            elif unit.must_run:
+                self.row([(1, on[t])], lower=1)
+            for s in range(max(t - unit.min_up + 1, -abs(unit.initial_status)), t):
+                self.row([(1, on[s]), (-1, on[s - 1]), (-1, on[t])], upper=0)
+            for s in range(max(t - unit.min_down + 1, -abs(unit.initial_status)), t):
+                self.row([(1, on[s - 1]), (-1, on[s]), (1, on[t])], upper=1)
+            if price_switches:
+                self.charge(unit.shutdown_cost, on[t - 1], [on[t]])
+                paid = 0.0
+                for index, step in enumerate(unit.startup_costs):
+                    time_off = max(step.after, 1) if index else 1
+                    self.charge(step.cost - paid, on[t], [on[t - 1 - k] for k in range(time_off)])
+                    paid = step.cost
+        return on
+
+    def charge(self, cost, one, zeros):
+        """Add `cost`, of either sign, when the status `one` is 1 and all of `zeros` are 0."""
+        if cost:
+            event = self.variable(0, 1, cost)
+            self.row([(1, event), (-1, one), *((1, zero) for zero in zeros)], lower=0)
+            self.row([(1, event), (-1, one)], upper=0)
+            for zero in zeros:
+                self.row([(1, event), (1, zero)], upper=1)
+
+    def add_output(self, unit, on):
+        case = self.case
+        power = {t: self.variable() for t in self.periods}
+        self.series["power"][unit.name] = list(power.values())
+        if unit.initial_status > 0 and unit.initial_power is not None:
+            power[-1] = self.variable(unit.initial_power, unit.initial_power)
+        big = max(unit.initial_power or 0, *(at(unit.p_max, t) for t in self.periods))
+
+        def cap(terms, limit, ones, zeros=()):
+            """Σ terms ≤ limit, whenever the statuses `ones` are 1 and `zeros` are 0."""
+            if limit is not None and limit < big:
+                switches = [(big, one) for one in ones] + [(-big, zero) for zero in zeros]
+                self.row(terms + switches, upper=limit + big * len(ones))
+
+        for t in power:
+            output, held = [(1, power[t])], [(1, power[t])]
+            if t >= 0:
+                self.supply[self.bus(unit), t] += output
+                for reserve in case.reserves:
+                    if unit.reserves is None or reserve.name in unit.reserves:
+                        held.append((1, self.variable()))
+                        self.offers[reserve.name, t].append(held[-1])
+                self.row([*output, (-at(unit.p_min, t), on[t])], lower=0)
+                self.row([*held, (-at(unit.p_max, t), on[t])], upper=0)
+                self.add_contracts(unit, t, power[t])
+                self.add_cost(unit, t, power[t], on[t])
+            delivered = output if case.reserve_rule == ReserveRule.CAPACITY else held
+            recovered = held if case.reserve_rule == ReserveRule.RECOVERABLE else output
+            if t >= 0:
+                cap(delivered, at(unit.startup_limit, t), [on[t]], [on[t - 1]])
+            if t - 1 in power:
+                cap([*delivered, (-1, power[t - 1])], unit.ramp_up, [on[t - 1], on[t]])
+            if t + 1 in power:
+                cap([*recovered, (-1, power[t + 1])], unit.ramp_down, [on[t], on[t + 1]])
+                cap(delivered, at(unit.shutdown_limit, max(t, 0)), [on[t]], [on[t + 1]])
+                cap(output, at(unit.shutdown_output_limit, max(t, 0)), [on[t]], [on[t + 1]])
+
+    def add_contracts(self, unit, t, power):
+        for contract in self.case.contracts:
+            if contract.unit == unit.name:
+                most = at(contract.maximum, t)
+                self.row([(1, power)], at(contract.minimum, t), INFINITY if most is None else most)
+
+    def add_cost(self, unit, t, power, on):
+        curve = at(unit.cost, t)
+        if isinstance(curve, QuadraticCost):
+            lines = [(curve.a, curve.b)]
+            if curve.c:
+                self.squares.append((self.variable(cost=1), power, on, curve.c))
+                low, high = at(unit.p_min, t), at(unit.p_max, t)
+                for step in range(5):
+                    self.add_tangent(*self.squares[-1], low + (high - low) * step / 4)
+        else:
+            lines = [
+                (y0 - x0 * (y1 - y0) / (x1 - x0), (y1 - y0) / (x1 - x0))
+                for (x0, y0), (x1, y1) in pairwise(curve.points)
+            ] or [(curve.points[0][1], 0)]
+        cost = self.variable(-INFINITY, cost=1)
+        for intercept, slope in lines:
+            self.row([(1, cost), (-intercept, on), (-slope, power)], lower=0)
+
+    def add_tangent(self, square, power, on, c, point):
+        self.row([(1, square), (-2 * c * point, power), (c * point**2, on)], lower=0)
+
+    def add_flexible_power(self):
+        case = self.case
+
+        def add(field, name, bus, sign, t, lower, upper, price):
+            variable = self.variable(lower, upper, price)
+            self.series[field].setdefault(name, []).append(variable)
+            self.supply[bus, t].append((sign, variable))
+
+        for t in self.periods:
+            for each in case.renewables:
+                limits = at(each.p_min, t), at(each.p_max, t)
+                add("renewable_power", each.name, self.bus(each), 1, t, *limits, at(each.cost, t))
+            for each in case.price_sensitive_loads:
+                most, price = at(each.demand, t), -at(each.revenue, t)
+                add("served_load", each.name, self.bus(each), -1, t, 0, most, price)
+            for bus in case.buses:
+                if case.shed_price is not None:
+                    most = max(bus.load[t], 0)
+                    add("shed", bus.name, bus.name, 1, t, 0, most, at(case.shed_price, t))
+                if case.surplus_price is not None:
+                    local = [s for s in (*case.units, *case.renewables) if self.bus(s) == bus.name]
+                    most = sum(at(s.p_max, t) for s in local) + max(-bus.load[t], 0)
+                    add("surplus", bus.name, bus.name, -1, t, 0, most, at(case.surplus_price, t))
+
+    def add_reserves(self):
+        for reserve in self.case.reserves:
+            for t in self.periods:
+                terms = [*self.offers[reserve.name, t], (1, self.slack(reserve.shortfall_price))]
+                self.row(terms, lower=at(reserve.amount, t))
+
+    def slack(self, price):
+        return self.variable(0, 0) if price is None else self.variable(cost=price)
+
+    def add_network(self):
+        network = self.case.network
+        lines = network.lines if network else ()
+        topologies = [(lines, "limit")]
+        for name in network.contingencies if network else ():
+            rest = [line for line in lines if line.name != name]
+            if len(self.islands(rest)) == len(self.islands(lines)):
+                topologies.append((rest, "emergency_limit"))
+        references = {min(island) for island in self.islands(lines)}
+        for t in self.periods:
+            overflow = {line.name: self.slack(at(line.overflow_price, t)) for line in lines}
+            for in_service, rating in topologies:
+                balance = {bus.name: list(self.supply[bus.name, t]) for bus in self.case.buses}
+                angle = {
+                    bus: self.variable(0, 0) if bus in references else self.variable(-INFINITY)
+                    for bus in balance
+                }
+                for line in in_service:
+                    b = line.susceptance
+                    flow = [(b, angle[line.source]), (-b, angle[line.target])]
+                    balance[line.source] += [(-factor, variable) for factor, variable in flow]
+                    balance[line.target] += flow
+                    if (limit := at(getattr(line, rating), t)) is not None:
+                        self.row([*flow, (-1, overflow[line.name])], upper=limit)
+                        self.row([*flow, (1, overflow[line.name])], lower=-limit)
+                for bus in self.case.buses:
+                    self.row(balance[bus.name], bus.load[t], bus.load[t])
+
+    def islands(self, lines):
+        graph = nx.Graph([(line.source, line.target) for line in lines])
+        graph.add_nodes_from(bus.name for bus in self.case.buses)
+        return list(nx.connected_components(graph))
+
+    def run(self):
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        assert status == highspy.HighsModelStatus.kOptimal, status
+        return self.highs.getSolution().col_value
+
+    def read(self, field, values, convert=float):
+        table = self.series[field]
+        return {name: [convert(values[v]) for v in variables] for name, variables in table.items()}
+
+    def commit(self):
+        """Return the best commitment under the tangents so far, or None."""
+        for variables in self.series["commitment"].values():
+            for variable in variables:
+                self.highs.changeColBounds(variable, 0, 1)
+                self.highs.changeColIntegrality(variable, highspy.HighsVarType.kInteger)
+        self.highs.clearSolver()
+        values = self.run()
+        return None if values is None else self.read("commitment", values, round)
+
+    def dispatch(self, commitment):
+        """Return the true cost and the schedule of the best dispatch, or (None, None)."""
+        for name, variables in self.series["commitment"].items():
+            for variable, status in zip(variables, commitment[name], strict=True):
+                self.highs.changeColBounds(variable, status, status)
+                self.highs.changeColIntegrality(variable, highspy.HighsVarType.kContinuous)
+        while (values := self.run()) is not None:
+            bound = self.highs.getObjectiveValue()
+            errors = [c * values[p] ** 2 - values[square] for square, p, _, c in self.squares]
+            accurate = sum(errors) <= RELATIVE_ACCURACY * abs(bound)
+            if accurate or max(errors) <= SMALLEST_CUT:
+                tables = {field: self.read(field, values) for field in list(self.series)}
+                tables["commitment"] = self.read("commitment", values, round)
+                return bound + sum(errors), Schedule(**{"power": {}, **tables})
+            for square, error in zip(self.squares, errors, strict=True):
+                if error > SMALLEST_CUT:
+                    self.add_tangent(*square, values[square[1]])
+        return None, None

@@ -1,124 +1,175 @@
-"""Reading a case from any format."""
+"""Reading and writing a case in any format."""
 
 from __future__ import annotations
 
-import csv
-import json
+import os
+import re
 from os import PathLike
 from pathlib import Path
 
+from ucbenders.formats import orlib, pglib, ucjl
 from ucbenders.formats.builtin import builtin_case, builtin_cases
-from ucbenders.model.case import Case, Reserve, ReserveRule
-from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
-from ucbenders.model.errors import InputError
-from ucbenders.model.units import Renewable, Unit
+from ucbenders.formats.case_json import format_case, read_case_json
+from ucbenders.formats.difference import differences
+from ucbenders.formats.faults import Faults
+from ucbenders.formats.json_record import Record
+from ucbenders.formats.json_text import parse_json
+from ucbenders.formats.output import atomic_folder, atomic_output, write_text
+from ucbenders.formats.source import decode, read_bytes
+from ucbenders.formats.tables.csv_folder import read_folder, table_stem, write_folder
+from ucbenders.formats.tables.read_case import read_tables
+from ucbenders.formats.tables.workbook import read_workbook, write_workbook
+from ucbenders.formats.tables.write_case import case_grids
+from ucbenders.model.case import Case
+from ucbenders.model.errors import CaseError, Fault, InputError, suggestion
+from ucbenders.model.validation import describe
+
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_ORLIB_HEADING = re.compile(rf"^[ \t]*({'|'.join(orlib.KEYWORDS)})\b", re.MULTILINE)
+_HEADING_CHARACTERS = 4096
+# Endings that promise a format that we do not write, and so do not name a folder.
+_OTHER_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".zip", ".mod", ".mps", ".lp", ".xls", ".ods")
 
 
 def load_case(source: str | PathLike[str]) -> Case:
-    """Read a built-in case, a CSV folder, a PGLib-UC file or an OR-Library file."""
-    if isinstance(source, str) and source in builtin_cases():
-        return builtin_case(source)
+    """Read a case.
+
+    Parameters
+    ----------
+    source
+        The name of a built-in case, a folder of CSV tables, or a file: an ``.xlsx``
+        workbook, our JSON, PGLib-UC, UnitCommitment.jl or OR-Library. Files are told apart
+        by content, and may be gzipped. A path that exists goes before a built-in name.
+
+    Raises
+    ------
+    InputError
+        If the case cannot be read or is faulty. The message lists all faults, with their places.
+    """
+    if not isinstance(source, str | PathLike) or source == "":
+        raise InputError(f"a case is a path or the name of a built-in case, not {source!r}")
     path = Path(source)
-    if not path.exists():
-        raise InputError(f"{path}: no such file, folder or built-in case")
-    if path.is_dir():
-        return _folder(path)
-    text = path.read_text()
-    return _pglib(json.loads(text), path.stem) if text[0] == "{" else _orlib(text, path.stem)
+    if not os.path.exists(path):
+        if str(source) in builtin_cases():
+            return builtin_case(str(source))
+        hint = suggestion(str(source), builtin_cases())
+        raise InputError(f"{source}: no such file, folder or built-in case{hint}")
+    return _read_folder(path) if path.is_dir() else _read_file(path)
 
 
-def _folder(path: Path) -> Case:
-    units = []
-    for row in csv.DictReader((path / "units.csv").read_text().splitlines()):
-        cell = {key: float(text) for key, text in row.items() if text and key != "name"}
-        down = max(int(cell["min_down"]), 1)
-        steps = [StartupCost(down, cell["hot_start_cost"])]
-        if cell["cold_start_cost"] != cell["hot_start_cost"]:
-            cold = down + int(cell["cold_start_hours"]) + 1
-            steps.append(StartupCost(cold, cell["cold_start_cost"]))
-        units.append(
-            Unit(
-                row["name"],
-                cell["p_min"],
-                cell["p_max"],
-                QuadraticCost(cell["cost_a"], cell["cost_b"], cell["cost_c"]),
-                min_up=max(int(cell["min_up"]), 1),
-                min_down=down,
-                startup_costs=steps,
-                shutdown_cost=cell.get("shutdown_cost", 0.0),
-                initial_status=int(cell["initial_status"]),
-                initial_power=cell.get("initial_power"),
-                ramp_up=cell.get("ramp_up"),
-                ramp_down=cell.get("ramp_down"),
-                startup_limit=cell.get("startup_limit"),
-                shutdown_limit=cell.get("shutdown_limit"),
-                must_run=bool(cell.get("must_run")),
-            )
+def save_case(case: Case, path: str | PathLike[str]) -> None:
+    """Write a case, whole or not at all.
+
+    Parameters
+    ----------
+    path
+        A file ending in ``.json``, ``.json.gz`` or ``.xlsx``; or else a new or empty folder,
+        for CSV tables.
+
+    Raises
+    ------
+    InputError
+        If `path` cannot be written, or tables cannot hold all of the case. JSON always can.
+    """
+    name = Path(path).name.lower()
+    if name.endswith((".json", ".json.gz")):
+        write_text(path, format_case(case))
+    elif name.endswith(".xlsx"):
+        with atomic_output(path) as scratch:
+            write_workbook(case_grids(case), scratch)
+            _refuse_loss(case, scratch, path)
+    elif name.endswith(_OTHER_ENDINGS):
+        raise InputError(
+            f"cannot write {path}: a case is saved as .json, .json.gz, .xlsx, or a folder of "
+            "CSV tables"
         )
-    rows = list(csv.DictReader((path / "demand.csv").read_text().splitlines()))
-    reserve = Reserve([float(row["reserve"]) for row in rows])
-    return Case(units, [float(row["demand"]) for row in rows], reserves=[reserve], name=path.name)
+    else:
+        with atomic_folder(path) as scratch:
+            write_folder(case_grids(case), scratch)
+            _refuse_loss(case, scratch, path)
 
 
-def _pglib(data: dict, name: str) -> Case:
-    units = []
-    for key, unit in data["thermal_generators"].items():
-        low, on = unit["power_output_minimum"], unit["unit_on_t0"]
-        units.append(
-            Unit(
-                key,
-                low,
-                unit["power_output_maximum"],
-                PiecewiseCost([(p["mw"], p["cost"]) for p in unit["piecewise_production"]]),
-                min_up=max(unit["time_up_minimum"], 1),
-                min_down=max(unit["time_down_minimum"], 1),
-                startup_costs=[StartupCost(s["lag"], s["cost"]) for s in unit["startup"]],
-                initial_status=unit["time_up_t0"] if on else -unit["time_down_t0"],
-                initial_power=unit["power_output_t0"] if on else None,
-                ramp_up=unit["ramp_up_limit"],
-                ramp_down=unit["ramp_down_limit"],
-                startup_limit=min(unit["ramp_startup_limit"], low + unit["ramp_up_limit"]),
-                shutdown_limit=unit["ramp_shutdown_limit"],
-                shutdown_output_limit=low + unit["ramp_down_limit"],
-                must_run=bool(unit["must_run"]),
-            )
+def _read_folder(folder: Path) -> Case:
+    faults = Faults(folder)
+    tables = read_folder(folder, faults)
+    if not tables and len(list(folder.glob("*.json*"))) > 1:
+        raise InputError(
+            f"{folder} holds JSON files, not CSV tables: name one of them. "
+            "Several scenarios under one commitment are not modelled"
         )
-    renewables = [
-        Renewable(key, source["power_output_maximum"], p_min=source["power_output_minimum"])
-        for key, source in data["renewable_generators"].items()
-    ]
-    return Case(
-        units,
-        data["demand"],
-        reserves=[Reserve(data["reserves"])],
-        reserve_rule=ReserveRule.DELIVERABLE,
-        renewables=renewables,
-        name=name,
+    return read_tables(tables, faults, _case_name(folder.resolve().name))
+
+
+def _read_file(path: Path) -> Case:
+    faults, data = Faults(path), read_bytes(path)
+    name = _case_name(Path(path.name.removesuffix(".gz")).stem)
+    if data.startswith(_ZIP_MARK):
+        return read_tables(read_workbook(data, path, faults), faults, name)
+    if data.startswith(_OLD_EXCEL_MARK):
+        raise InputError(f"{path} is an old or encrypted Excel file: save it as a plain .xlsx")
+
+    text = decode(data, path)
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty")
+    if re.match(r"\s*[\[{]", text):
+        return _read_json(parse_json(text, path), path, name)
+    if _ORLIB_HEADING.search(text[:_HEADING_CHARACTERS].replace("\r", "\n")):
+        return orlib.read_orlib(text, faults, name)
+    if table_stem(path):
+        raise InputError(
+            f"{path} is a single table. A CSV case is a folder with units.csv and demand.csv: "
+            "name the folder"
+        )
+    if ".json" in path.suffixes:
+        parse_json(text, path)  # to say where it stops being JSON
+    raise InputError(
+        f"{path}: not a known format (ucbenders JSON, .xlsx, PGLib-UC, UnitCommitment.jl, "
+        "OR-Library)"
     )
 
 
-def _orlib(text: str, name: str) -> Case:
-    words = text.split()
-    periods, count = (int(words[words.index(key) + 1]) for key in ("HorizonLen", "NumThermal"))
-    demand = [float(word) for word in words[words.index("Loads") + 3 :][:periods]]
-    reserve = [float(word) for word in words[words.index("SpinningReserve") + 2 :][:periods]]
-    units = []
-    for index in range(count):
-        own = words[words.index("ThermalSection") + 1 + 19 * index :][:19]
-        c, b, a, low, high, status, up, down = map(float, own[1:9])
-        units.append(
-            Unit(
-                f"g{own[0]}",
-                low,
-                high,
-                QuadraticCost(a, b, c),
-                min_up=max(int(up), 1),
-                min_down=max(int(down), 1),
-                startup_costs=[StartupCost(max(int(down), 1), float(own[13]))],
-                initial_status=int(status),
-                initial_power=float(own[15]) if status > 0 else None,
-                ramp_up=float(own[17]),
-                ramp_down=float(own[18]),
-            )
+def _read_json(data: object, path: Path, name: str) -> Case:
+    if not isinstance(data, dict):
+        raise InputError(
+            f"{path}: a case is one JSON object, not a list; several scenarios are not modelled"
         )
-    return Case(units, demand, reserves=[Reserve(reserve)], name=name)
+    if "commitment" in data:
+        raise InputError(f"{path} is a result, not a case")
+    document = Record(data, "", Faults(path))
+    if data.keys() & {"format_version", "units"}:
+        return read_case_json(document, path, name)
+    if data.keys() & {"time_periods", "thermal_generators"}:
+        return pglib.read_pglib(document, name)
+    if data.keys() & {"Parameters", "Generators", "Buses"}:
+        return ucjl.read_ucjl(document, name)
+    raise InputError(
+        f"{path}: not a case. It has none of the keys 'units' (ucbenders), "
+        "'thermal_generators' (PGLib-UC) and 'Generators' (UnitCommitment.jl)"
+    )
+
+
+def _case_name(file_name: str) -> str:
+    """Make sound text of a file's name, whose bytes may be in no encoding."""
+    return file_name.encode("utf-8", errors="replace").decode("utf-8")
+
+
+def _refuse_loss(case: Case, written: Path, path: str | PathLike[str]) -> None:
+    """Read the tables back, which finds any loss however the model grows."""
+    refusal = f"cannot write {path}: tables cannot hold all of this case; save it as .json"
+    try:
+        copy = load_case(written)
+    except CaseError as error:
+        cause = str(error).replace(str(written), "the copy")
+        raise InputError(f"{refusal}. Read back, {cause}") from error
+    # One example of each kind of loss says all there is to say.
+    examples: dict[tuple[str, ...], str] = {}
+    for lost in differences(case, copy):
+        kind = tuple(step for step in lost if isinstance(step, str))
+        examples.setdefault(kind, describe(case, Fault(lost, "")))
+    if case.name == Case.name:  # no name was given, so the file's is as good
+        examples.pop(("name",), None)
+    if examples:
+        raise InputError(
+            f"{refusal}. This would be lost or changed: {'; '.join(examples.values())}"
+        )

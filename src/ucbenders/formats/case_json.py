@@ -1,0 +1,85 @@
+"""Our own case format: the fields of the model under their own names, defaults left out."""
+
+from __future__ import annotations
+
+from dataclasses import MISSING, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from ucbenders.formats.faults import UNREAD
+from ucbenders.formats.json_record import Record
+from ucbenders.formats.json_text import FORMAT_VERSION, check_version, format_json
+from ucbenders.model.case import Case, Reserve
+from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
+from ucbenders.model.network import Bus, Line, Network
+from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
+
+# The fields that hold a list of records.
+_RECORD_LISTS: dict[tuple[type, str], type] = {
+    (Case, "units"): Unit,
+    (Case, "reserves"): Reserve,
+    (Case, "renewables"): Renewable,
+    (Case, "price_sensitive_loads"): PriceSensitiveLoad,
+    (Case, "contracts"): Contract,
+    (Network, "buses"): Bus,
+    (Network, "lines"): Line,
+    (Unit, "startup_costs"): StartupCost,
+}
+_WHOLE_NUMBERS = {"min_up", "min_down", "initial_status", "after"}
+
+
+def format_case(case: Case) -> str:
+    """Return the JSON text of `case`."""
+    return format_json({"format_version": FORMAT_VERSION, "name": case.name, **_encode(case)})
+
+
+def read_case_json(document: Record, path: Path, name: str) -> Case:
+    """Read a case of our own format. The model checks the values, under the same names."""
+    check_version(document.value("format_version", FORMAT_VERSION), path)
+    document.value("format_version")
+    return document.faults.build_case(**{"name": name, **_decode_fields(document, Case)})
+
+
+def _encode(value: Any) -> Any:
+    if is_dataclass(value):
+        return {
+            field.name: _encode(getattr(value, field.name))
+            for field in fields(value)
+            if getattr(value, field.name) != field.default
+        }
+    if isinstance(value, tuple) and value and is_dataclass(value[0]):
+        return [_encode(item) for item in value]
+    return value
+
+
+def _decode(record: Record, kind: type) -> Any:
+    return kind(**_decode_fields(record, kind))
+
+
+def _decode_fields(record: Record, kind: type) -> dict[str, Any]:
+    names = [field.name for field in fields(kind)]
+    record.allow([*names, "format_version"] if kind is Case else names)
+    return {
+        field.name: _decode_field(record, kind, field.name)
+        for field in fields(kind)
+        if record.has(field.name) or field.default is MISSING
+    }
+
+
+def _decode_field(record: Record, kind: type, name: str) -> Any:
+    if item_kind := _RECORD_LISTS.get((kind, name)):
+        return [_decode(item, item_kind) for item in record.records(name)]
+    if name == "network":
+        return _decode(record.record(name), Network)
+    if kind is Unit and name == "cost":
+        if isinstance(record.data.get(name), list):
+            return [_decode_curve(curve) for curve in record.records(name)]
+        return _decode_curve(record.record(name))
+    return record.whole(name) if name in _WHOLE_NUMBERS else record.value(name)
+
+
+def _decode_curve(record: Record) -> Any:
+    if not record.is_object:
+        return QuadraticCost(UNREAD, UNREAD)
+    is_quadratic = "points" not in record.data and record.data.keys() & {"a", "b", "c"}
+    return _decode(record, QuadraticCost if is_quadratic else PiecewiseCost)

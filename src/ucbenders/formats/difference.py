@@ -1,0 +1,61 @@
+"""Where two cases differ in what they say, so that a conversion can refuse to lose data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from ucbenders.model.case import Case
+from ucbenders.model.errors import FieldPath
+
+_RESCALING = 1e-14  # relative: a figure turned into one per hour and back may move a last digit
+
+
+def differences(case: Case, other: Case) -> Iterator[FieldPath]:
+    """Yield the path of each field of `case` that `other` does not repeat."""
+    return _compare(case, other, (), {reserve.name for reserve in case.reserves})
+
+
+def _compare(ours: Any, theirs: Any, path: FieldPath, reserves: set[str]) -> Iterator[FieldPath]:
+    for field in fields(ours):
+        where = (*path, field.name)
+        mine, yours = getattr(ours, field.name), getattr(theirs, field.name)
+        if mine == yours:
+            continue
+        if field.name == "contingencies":
+            mine, yours = set(mine), set(yours)
+        elif field.name == "reserves" and path:  # those that a unit serves, where None means all
+            mine, yours = (reserves if names is None else set(names) for names in (mine, yours))
+
+        if field.name == "network" and mine and yours:
+            yield from _compare(mine, yours, where, reserves)
+        elif _are_named_records(mine, yours):
+            for index, (left, right) in enumerate(zip(mine, yours, strict=True)):
+                yield from _compare(left, right, (*where, index), reserves)
+        elif not _agree(mine, yours):
+            yield where
+
+
+def _are_named_records(mine: Any, yours: Any) -> bool:
+    return (
+        isinstance(mine, tuple)
+        and isinstance(yours, tuple)
+        and len(mine) == len(yours)
+        and all(hasattr(item, "name") for item in mine)
+    )
+
+
+def _agree(mine: Any, yours: Any) -> bool:
+    """Compare two values, taking a constant series for its one value."""
+    if isinstance(mine, tuple) and isinstance(yours, tuple):
+        return len(mine) == len(yours) and all(map(_agree, mine, yours))
+    if isinstance(mine, tuple) or isinstance(yours, tuple):
+        series, constant = (mine, yours) if isinstance(mine, tuple) else (yours, mine)
+        return all(_agree(value, constant) for value in series)
+    if is_dataclass(mine) and type(mine) is type(yours):
+        return _agree(tuple(vars(mine).values()), tuple(vars(yours).values()))
+    if isinstance(mine, int | float) and isinstance(yours, int | float):
+        return math.isclose(mine, yours, rel_tol=_RESCALING)
+    return bool(mine == yours)

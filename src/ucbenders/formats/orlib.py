@@ -1,0 +1,155 @@
+"""The ``.mod`` text of the OR-Library unit commitment instances, thermal ones only.
+
+A heading gives the sizes and the loads. Each unit then has a line of figures and a line of
+ramps. There is no start-up or shut-down limit, and a start has one constant cost.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from ucbenders.formats.conventions import minimum_time, whole_periods
+from ucbenders.formats.faults import UNREAD, Entry, Faults
+from ucbenders.model import limits
+from ucbenders.model.case import Case
+from ucbenders.model.costs import QuadraticCost, StartupCost
+from ucbenders.model.errors import nearest, shown
+from ucbenders.model.units import Unit
+
+KEYWORDS = (
+    *("ProblemNum", "HorizonLen", "NumThermal", "NumHydro", "NumCascade", "LoadCurve"),
+    *("MinSystemCapacity", "MaxSystemCapacity", "MaxThermalCapacity", "Loads", "SpinningReserve"),
+    *("ThermalSection", "HydroSection", "HydroCascadeSection"),
+)
+_RAMP_KEYWORD = "RampConstraints"
+_UNIT_FIGURES = (
+    *("index", "cost_c", "cost_b", "cost_a", "p_min", "p_max"),
+    *("initial_status", "min_up", "min_down", "cooling_cost", "banking_cost", "tau", "tau_max"),
+    *("start_cost", "succ", "initial_power"),
+)
+_COST_KEYS = {f"cost.{term}": f"cost_{term}" for term in "abc"}
+
+
+class _Line(Entry):
+    """One line of the file, as words."""
+
+    def __init__(self, number: int, words: list[str], faults: Faults) -> None:
+        self.number, self.words, self.faults = number, words, faults
+
+    def place(self, key: str | None = None) -> str:
+        return f"line {self.number}" + (f", {key}" if key else "")
+
+    def figure(self, key: str, word: str) -> Any:
+        try:
+            value = float(word)
+        except ValueError:
+            value = math.nan
+        if not abs(value) <= limits.MAX_MONEY:
+            return self.fault(key, f"must be a finite number, but is {shown(word)}")
+        return value
+
+    def figures(self, keys: Sequence[str], skip: int = 0) -> dict[str, Any]:
+        words = self.words[skip:]
+        if len(words) == len(keys):
+            return {key: self.figure(key, word) for key, word in zip(keys, words, strict=True)}
+        self.fault(None, f"has {len(words)} figures, but must have {len(keys)}: {' '.join(keys)}")
+        return dict.fromkeys(keys, UNREAD)
+
+    def stop(self, problem: str) -> NoReturn:
+        self.fault(None, problem)
+        self.faults.stop()
+
+
+def read_orlib(text: str, faults: Faults, name: str) -> Case:
+    """Translate the text of a ``.mod`` file."""
+    sections = _sections(text, faults)
+    for keyword in ("NumHydro", "NumCascade"):
+        if keyword in sections and _count(sections[keyword][0]):
+            sections[keyword][0].stop(f"hydro units are not modelled, and {keyword} is not 0")
+    for keyword in ("HorizonLen", "NumThermal", "Loads", "ThermalSection", "HydroSection"):
+        if keyword not in sections:
+            faults.add(keyword, "is missing; is the file cut short?")
+            faults.stop()
+
+    periods, loads = _count(sections["HorizonLen"][0]), sections["Loads"]
+    demand = _series(loads, skip=3)
+    if len(demand) != periods:
+        loads[0].stop(f"there are {len(demand)} loads, but HorizonLen is {periods}")
+    loads[0].trace(("demand",))
+    reserve = sections.get("SpinningReserve", [])
+    if any(abs(amount) > 0 for amount in _series(reserve, skip=2)):
+        reserve[0].fault(None, "a SpinningReserve other than 0 is not read: its unit is not known")
+
+    heading, *lines = sections["ThermalSection"]
+    count = _count(sections["NumThermal"][0])
+    is_ramp = [line.words[0] == _RAMP_KEYWORD for line in lines]
+    if len(lines) != 2 * count or is_ramp != [False, True] * count:
+        heading.stop(
+            f"NumThermal is {count}, so as many unit lines must follow, each with a "
+            f"{_RAMP_KEYWORD} line; there are {is_ramp.count(False)} and {is_ramp.count(True)}"
+        )
+    units = [_unit(index, lines[2 * index], lines[2 * index + 1]) for index in range(count)]
+    return faults.build_case(units=units, demand=demand, name=name)
+
+
+def _sections(text: str, faults: Faults) -> dict[str, list[_Line]]:
+    """Group the lines under the keyword that heads them. A title above the first is dropped."""
+    sections: dict[str, list[_Line]] = {}
+    current: list[_Line] = []
+    for number, content in enumerate(text.splitlines(), start=1):
+        line = _Line(number, content.split(), faults)
+        if not line.words:
+            continue
+        word = line.words[0]
+        if word in KEYWORDS:
+            if word in sections:
+                line.stop(f"{word} appears twice")
+            current = sections[word] = []
+        elif sections and word.isalpha() and len(word) > len("nan") and word != _RAMP_KEYWORD:
+            known = nearest(word, [*KEYWORDS, _RAMP_KEYWORD], 0)
+            line.stop(f"unknown keyword {shown(word)}; the nearest known is {known!r}")
+        current.append(line)
+    return sections
+
+
+def _count(line: _Line) -> int:
+    keyword, *words = line.words
+    if len(words) != 1 or not words[0].isdecimal() or len(words[0]) > 9:
+        line.stop(f"{keyword} must be followed by one whole number")
+    return int(words[0])
+
+
+def _series(lines: list[_Line], skip: int) -> list[float]:
+    """Read the figures of a section, past the `skip` words of its heading."""
+    words = [(line, word) for line in lines for word in line.words][skip:]
+    return [line.figure(f"period {at + 1}", word) for at, (line, word) in enumerate(words)]
+
+
+def _unit(index: int, line: _Line, ramp_line: _Line) -> Unit:
+    line.trace(("units", index), {**_COST_KEYS, "name": "index", "startup_costs": "start_cost"})
+    figures = line.figures(_UNIT_FIGURES)
+    ramps = ramp_line.figures(("ramp_up", "ramp_down"), skip=1)
+    for field in ramps:
+        ramp_line.trace(("units", index, field))
+    for key in ("cooling_cost", "banking_cost"):
+        if abs(figures[key]) > 0:
+            line.fault(key, "must be 0: start-up costs that grow by formula are not read")
+    status, min_up, min_down = (
+        whole_periods(line, key, figures[key], 60)
+        for key in ("initial_status", "min_up", "min_down")
+    )
+    return Unit(
+        f"g{line.words[0]}",
+        figures["p_min"],
+        figures["p_max"],
+        QuadraticCost(figures["cost_a"], figures["cost_b"], figures["cost_c"]),
+        min_up=minimum_time(min_up),
+        min_down=minimum_time(min_down),
+        startup_costs=[StartupCost(min_down if min_down > 1 else 1, figures["start_cost"])],
+        initial_status=status,
+        initial_power=figures["initial_power"] if status > 0 else None,
+        ramp_up=ramps["ramp_up"],
+        ramp_down=ramps["ramp_down"],
+    )

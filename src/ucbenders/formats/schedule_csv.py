@@ -1,0 +1,45 @@
+"""A schedule as tidy CSV: one row for each thing in each period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from os import PathLike
+
+from ucbenders.formats.output import write_text
+from ucbenders.formats.tables.cells import Cell
+from ucbenders.formats.tables.csv_folder import format_csv
+from ucbenders.model.errors import InputError
+from ucbenders.model.result import Result
+from ucbenders.model.schedule import Schedule
+
+
+def save_schedule_csv(result: Result, path: str | PathLike[str]) -> None:
+    """Write the schedule with the columns ``period``, ``kind``, ``name``, ``on`` and ``power``.
+
+    ``kind`` is unit, renewable, served_load, shed or surplus, and only units have ``on``.
+    A name that a spreadsheet would run as a formula gets an apostrophe before it.
+
+    Raises
+    ------
+    InputError
+        If the result has no schedule, or the file cannot be written.
+    """
+    if result.schedule is None:
+        raise InputError(f"cannot write {path}: the result has no schedule")
+    write_text(path, format_csv(_rows(result.schedule)))
+
+
+def _rows(schedule: Schedule) -> Iterator[list[Cell]]:
+    yield ["period", "kind", "name", "on", "power"]
+    kinds = {
+        "unit": schedule.power,
+        "renewable": schedule.renewable_power,
+        "served_load": schedule.served_load,
+        "shed": schedule.shed,
+        "surplus": schedule.surplus,
+    }
+    for kind, series_by_name in kinds.items():
+        for name, series in series_by_name.items():
+            for period, power in enumerate(series):
+                on: Cell = int(schedule.commitment[name][period]) if kind == "unit" else ""
+                yield [period + 1, kind, name, on, float(power)]

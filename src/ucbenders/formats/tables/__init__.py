@@ -1,0 +1,1 @@
+"""A case as tables, in a folder of CSV files or a workbook. Tables count in hours."""

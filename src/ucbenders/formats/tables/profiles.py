@@ -1,0 +1,80 @@
+"""Tables in which several rows under one name give its values period by period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ucbenders.formats.faults import REQUIRED, UNREAD
+from ucbenders.formats.tables.periods import Horizon
+from ucbenders.formats.tables.table import Row, Table
+from ucbenders.model.errors import FieldPath, shown
+from ucbenders.model.limits import size_problem
+
+
+class Profile:
+    """The rows of one name. A row with no period holds wherever no other gives a value."""
+
+    def __init__(self, name: str, rows: list[Row], horizon: Horizon, path: FieldPath) -> None:
+        self.name = name
+        self._rows, self._horizon = rows, horizon
+        self._spans = [(row, horizon.span(row)) for row in rows]
+        rows[0].faults.trace(path, self._locate)
+
+    def text(self, key: str, default: Any = REQUIRED) -> Any:
+        """Return a name that the rows agree on, such as that of the bus."""
+        first, *others = [row for row in self._rows if row.text(key, "")] or self._rows[:1]
+        for row in others:
+            if row.text(key) != first.text(key):
+                row.fault(key, f"differs from {shown(first.text(key))} in row {first.row_number}")
+        return first.text(key, default)
+
+    def series(self, key: str, default: Any = REQUIRED, scale: float = 1.0) -> Any:
+        """Return one number if no row with a period gives one, or else one for each period."""
+        values: dict[int | None, float] = {}
+        for row, span in self._spans:
+            if not row.has(key):
+                continue
+            periods = [None] if span is None else span
+            if any(period in values for period in periods):
+                row.fault(key, f"an earlier row already gives {shown(self.name)} this value")
+            else:
+                values.update(dict.fromkeys(periods, row.number(key) * scale))
+        usual = values.pop(None, default)
+        horizon = range(len(self._horizon.rows))
+        if usual is REQUIRED and len(values) < len(horizon):
+            usual = self._report_gap(key, next(at for at in horizon if at not in values))
+        return tuple(values.get(period, usual) for period in horizon) if values else usual
+
+    def _report_gap(self, key: str, period: int) -> Any:
+        if any(span is not None and not span for _, span in self._spans):
+            return UNREAD  # a row's period is at fault, and has been reported
+        label = self._horizon.rows[period].text("period")
+        problem = f"no row gives a value for period {label}; a row with no period would fill gaps"
+        return self._rows[0].fault(key, problem)
+
+    def _locate(self, rest: FieldPath, period: int | None) -> str:
+        key = str(rest[0]) if rest else None
+        given = [(row, span) for row, span in self._spans if key and row.has(key)]
+        exact = [row for row, span in given if span and period in span]
+        usual = [row for row, span in given if span is None or period is None]
+        return (exact + usual + self._rows)[0].place(key)
+
+
+def read_profiles(table: Table | None, horizon: Horizon, path: FieldPath) -> Iterator[Profile]:
+    """Yield a profile for each name in a table, and trace it to its place under `path`."""
+    groups = group_rows(table, "name")
+    if table and (problem := size_problem(len(groups), len(horizon.rows))):
+        table.faults.add(table.label, problem)
+        table.faults.stop()
+    for index, (name, rows) in enumerate(groups.items()):
+        yield Profile(name, rows, horizon, (*path, index))
+
+
+def group_rows(table: Table | None, key: str) -> Mapping[str, list[Row]]:
+    """Return the rows of an optional table by the name in one column."""
+    groups: dict[str, list[Row]] = {}
+    for row in table.rows if table else ():
+        if name := row.text(key):
+            groups.setdefault(name, []).append(row)
+    return groups

@@ -1,0 +1,179 @@
+"""Thermal units from the units table, with their cost curves, start-up steps and outages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ucbenders.formats.conventions import curve_through, minimum_time, whole_periods
+from ucbenders.formats.tables.periods import Horizon
+from ucbenders.formats.tables.profiles import group_rows
+from ucbenders.formats.tables.table import Row, Table
+from ucbenders.model.costs import CostCurve, QuadraticCost, StartupCost
+from ucbenders.model.errors import FieldPath, shown, suggestion
+from ucbenders.model.limits import size_problem
+from ucbenders.model.units import Unit
+
+COST_COLUMNS = ("cost_a", "cost_b", "cost_c")
+START_COLUMNS = ("hot_start_cost", "cold_start_cost", "cold_start_hours")
+_NAMES_OF_TOTALS = ("total", "totals", "sum", "grand total")
+
+# The column behind each field of our model that goes by another name.
+_COLUMNS = {
+    **{f"cost.{column[-1]}": column for column in COST_COLUMNS},
+    "cost": "p_max",
+    "startup_costs.0.after": "min_down",
+    "startup_costs.0.cost": "hot_start_cost",
+    "startup_costs.1.after": "cold_start_hours",
+    "startup_costs.1.cost": "cold_start_cost",
+}
+
+
+def read_units(tables: Mapping[str, Table], horizon: Horizon, minutes: float) -> list[Unit]:
+    """Read the units, turning hours into periods of `minutes`."""
+    table = tables["units"]
+    if problem := size_problem(len(table.rows), len(horizon.rows)):
+        table.faults.add(table.label, problem)
+        table.faults.stop()
+    _refuse_total(table)
+    names = dict.fromkeys(row.text("name") for row in table.rows)
+    details = [
+        group_rows(tables.get(name), "unit") for name in ("cost_curves", "startup_costs", "outages")
+    ]
+    for groups in details:
+        for name, rows in groups.items():
+            if name not in names:
+                problem = f"there is no unit named {shown(name)}{suggestion(name, names)}"
+                rows[0].fault("unit", problem)
+    units = []
+    for index, row in enumerate(table.rows):
+        own_rows = [groups.get(row.text("name"), []) for groups in details]
+        units.append(_unit(row, ("units", index), horizon, minutes, own_rows))
+    return units
+
+
+def _refuse_total(table: Table) -> None:
+    """Catch a spreadsheet's row of sums, which would pass for one more large unit."""
+    if len(table.rows) > 1 and table.rows[-1].text("name").casefold() in _NAMES_OF_TOTALS:
+        problem = "this looks like a row of totals: delete it, or rename the unit"
+        table.rows[-1].fault("name", problem)
+
+
+def _unit(
+    row: Row, path: FieldPath, horizon: Horizon, minutes: float, details: list[list[Row]]
+) -> Unit:
+    points, steps, outages = details
+    row.trace(path, _COLUMNS)
+    min_down = minimum_time(_periods(row, "min_down", minutes))
+    p_min = row.number("p_min")
+    p_max, fixed_status = _availability(p_min, row.number("p_max"), outages, horizon)
+    ramp_up, ramp_down = (
+        None if (ramp := row.limit(key)) is None else ramp * (minutes / 60)
+        for key in ("ramp_up", "ramp_down")
+    )
+    return Unit(
+        row.text("name"),
+        p_min,
+        p_max,
+        _cost(row, path, points, minutes / 60),
+        min_up=minimum_time(_periods(row, "min_up", minutes)),
+        min_down=min_down,
+        startup_costs=(
+            _listed_steps(row, path, steps, minutes)
+            if steps
+            else _hot_and_cold_steps(row, min_down, minutes)
+        ),
+        shutdown_cost=row.number("shutdown_cost", 0.0),
+        initial_status=_periods(row, "initial_status", minutes),
+        initial_power=row.number("initial_power", None),
+        ramp_up=ramp_up,
+        ramp_down=ramp_down,
+        startup_limit=row.limit("startup_limit"),
+        shutdown_limit=row.limit("shutdown_limit"),
+        shutdown_output_limit=row.limit("shutdown_output_limit"),
+        must_run=row.flag("must_run", False),
+        fixed_status=fixed_status,
+        bus=row.text("bus", None),
+        reserves=None if row.flag("provides_reserve", True) else (),
+    )
+
+
+def _periods(row: Row, key: str, minutes: float) -> Any:
+    hours = row.number(key)
+    if hours < 0 and key != "initial_status":
+        return row.fault(key, f"must not be negative, but is {shown(hours)}")
+    return whole_periods(row, key, hours, minutes)
+
+
+def _cost(row: Row, path: FieldPath, points: list[Row], hours: float) -> CostCurve:
+    if not points:
+        return QuadraticCost(*(row.number(key) * hours for key in COST_COLUMNS))
+    _refuse_filled(row, COST_COLUMNS, points[0])
+    _trace_rows((*path, "cost", "points"), points)
+    return curve_through((point.number("power"), point.number("cost") * hours) for point in points)
+
+
+def _hot_and_cold_steps(row: Row, min_down: Any, minutes: float) -> list[StartupCost]:
+    """A start is hot when the unit has been off for at most min_down + cold_start_hours."""
+    hot, cold = row.number("hot_start_cost"), row.number("cold_start_cost")
+    cooling = _periods(row, "cold_start_hours", minutes)
+    if hot == cold:
+        return [StartupCost(min_down, hot)] if hot else []
+    return [StartupCost(min_down, hot), StartupCost(min_down + cooling + 1, cold)]
+
+
+def _listed_steps(row: Row, path: FieldPath, steps: list[Row], minutes: float) -> list[StartupCost]:
+    _refuse_filled(row, START_COLUMNS, steps[0])
+    _trace_rows((*path, "startup_costs"), steps)
+    return [
+        StartupCost(_periods(step, "hours_off", minutes), step.number("cost")) for step in steps
+    ]
+
+
+def _trace_rows(path: FieldPath, rows: list[Row]) -> None:
+    for index, row in enumerate(rows):
+        row.trace((*path, index), {"after": "hours_off"})
+
+
+def _refuse_filled(row: Row, keys: tuple[str, ...], instead: Row) -> None:
+    for key in keys:
+        if row.has(key):
+            row.fault(key, f"must be empty, since {instead.table.label} gives this unit's costs")
+
+
+def _availability(p_min: float, p_max: float, rows: list[Row], horizon: Horizon) -> tuple[Any, Any]:
+    """Return `p_max` and `fixed_status`. Where outages overlap, the lowest capacity holds."""
+    if not rows or math.isnan(p_max):
+        return p_max, None
+    periods = len(horizon.rows)
+    capacities = [p_max] * periods
+    statuses: list[bool | None] = [None] * periods
+    for row in rows:
+        capacity, status = _outage(row, p_min, p_max)
+        span = horizon.span(row)
+        for period in range(periods) if span is None else span:
+            capacities[period] = min(capacities[period], capacity)
+            if {status, statuses[period]} == {True, False}:
+                row.fault("status", "an earlier row gives the unit the opposite status")
+            elif status is not None:
+                statuses[period] = status
+    return (
+        capacities if min(capacities) < p_max else p_max,
+        statuses if statuses.count(None) < periods else None,
+    )
+
+
+def _outage(row: Row, p_min: float, p_max: float) -> tuple[float, bool | None]:
+    """Return the capacity and the status that a row sets. With neither given, the unit is off."""
+    status = row.flag("status", None if row.has("p_max") else False)
+    capacity = row.number("p_max", None)
+    if capacity is None:
+        return p_max, status
+    if capacity < 0 or capacity > p_max:
+        row.fault("p_max", f"must be from 0 to the unit's {shown(p_max)}, but is {shown(capacity)}")
+    elif capacity == 0 or capacity < p_min:
+        if status:
+            row.fault("status", "the unit cannot be on with so little capacity")
+        return p_max, False
+    return (capacity if capacity > 0 else p_max), status

@@ -1,0 +1,198 @@
+"""The rules that a thermal unit must meet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
+from ucbenders.model.errors import FieldPath, shown
+from ucbenders.model.limits import MAX_DURATION, MAX_MONEY
+from ucbenders.model.series import at
+from ucbenders.model.units import Unit
+from ucbenders.model.validation_values import MONEY, POWER, Checker, Range
+
+# Relative. Published cost curves miss their end points by 1e-16, and convexity by 2e-12.
+_ROUNDING = 1e-9
+# MW. An initial power is often a solver's or a meter's figure, rounded for the file.
+_INITIAL_POWER_SLACK = 1e-3
+
+_MINIMUM_TIME = Range(1, MAX_DURATION, whole=True)
+_TIME_OFF = Range(0, MAX_DURATION, whole=True)
+_STATUS = Range(-MAX_DURATION, MAX_DURATION, whole=True)
+
+_TRANSITIONS = {"startup_limit": "start", "shutdown_limit": "stop", "shutdown_output_limit": "stop"}
+
+
+def check_unit(check: Checker, path: FieldPath, unit: Unit) -> None:
+    """Check all of a unit but its name and what it refers to."""
+    has_minimum = check.series((*path, "p_min"), unit.p_min, POWER)
+    has_maximum = check.series((*path, "p_max"), unit.p_max, POWER)
+    has_range = (
+        has_minimum
+        and has_maximum
+        and check.ordered((*path, "p_min"), unit.p_min, unit.p_max, "the maximum output")
+    )
+    comparable = _check_status(check, path, unit) and has_range
+
+    if _check_curves(check, (*path, "cost"), unit.cost) and comparable:
+        _check_coverage(check, (*path, "cost"), unit)
+    _check_startup_costs(check, (*path, "startup_costs"), unit.startup_costs)
+    check.number((*path, "shutdown_cost"), unit.shutdown_cost, MONEY)
+    for field in ("min_up", "min_down"):
+        check.number((*path, field), getattr(unit, field), _MINIMUM_TIME)
+    for field in ("ramp_up", "ramp_down"):
+        if getattr(unit, field) is not None:
+            check.number((*path, field), getattr(unit, field), POWER)
+    for field in _TRANSITIONS:
+        if check.optional_series((*path, field), getattr(unit, field), POWER) and comparable:
+            _check_transition_limit(check, path, unit, field)
+    _check_initial_state(check, path, unit, has_range)
+
+
+def _check_status(check: Checker, path: FieldPath, unit: Unit) -> bool:
+    if not isinstance(unit.must_run, int) or unit.must_run not in (False, True):
+        check.fault((*path, "must_run"), f"must be true or false, but is {shown(unit.must_run)}")
+    if unit.fixed_status is None:
+        return True
+    if not check.length((*path, "fixed_status"), unit.fixed_status):
+        return False
+    for period, status in enumerate(unit.fixed_status):
+        if status is not None and not isinstance(status, bool):
+            problem = f"must be true, false or none, but is {shown(status)}"
+            return check.fault((*path, "fixed_status"), problem, period)
+    return True
+
+
+def _open_periods(check: Checker, unit: Unit, *series: object) -> Iterator[int | None]:
+    """Yield the periods in which to compare these series: those in which the unit may run."""
+    for period in check.periods_of(*series):
+        if period is None or unit.fixed_status is None or unit.fixed_status[period] is not False:
+            yield period
+
+
+def _check_transition_limit(check: Checker, path: FieldPath, unit: Unit, field: str) -> None:
+    series = getattr(unit, field)
+    for period in _open_periods(check, unit, series, unit.p_min):
+        limit, minimum = at(series, period or 0), at(unit.p_min, period or 0)
+        if limit < minimum:
+            problem = (
+                f"{limit!r} MW is below the minimum output of {minimum!r} MW, "
+                f"so the unit could never {_TRANSITIONS[field]}"
+            )
+            check.fault((*path, field), problem, period)
+            return
+
+
+def _check_initial_state(check: Checker, path: FieldPath, unit: Unit, has_range: bool) -> None:
+    has_status = check.number((*path, "initial_status"), unit.initial_status, _STATUS)
+    if has_status and unit.initial_status == 0:
+        problem = "must not be 0: give the time on as a positive number, or off as a negative one"
+        check.fault((*path, "initial_status"), problem)
+
+    power, path = unit.initial_power, (*path, "initial_power")
+    if power is None or not check.number(path, power, POWER):
+        return
+    # Output below the minimum is no fault: the unit may still be on its way up. Nor is
+    # output above a maximum given by period, which says nothing of the time before.
+    power -= _INITIAL_POWER_SLACK
+    if has_status and unit.initial_status < 0 and power > 0:
+        check.fault(path, f"is {shown(unit.initial_power)} MW, but the unit is off at the start")
+    elif has_range and isinstance(unit.p_max, int | float) and power > unit.p_max:
+        problem = f"{shown(unit.initial_power)} is above the maximum output, {shown(unit.p_max)}"
+        check.fault(path, problem)
+
+
+def _check_startup_costs(check: Checker, path: FieldPath, steps: object) -> None:
+    sound = [
+        (where, step)
+        for where, step in check.records(path, steps, StartupCost)
+        if check.number((*where, "after"), step.after, _TIME_OFF)
+        & check.number((*where, "cost"), step.cost, MONEY)
+    ]
+    for (_, hotter), (where, colder) in pairwise(sound):
+        if colder.after <= hotter.after:
+            problem = f"the times off must rise, but {colder.after} follows {hotter.after}"
+            check.fault((*where, "after"), problem)
+        elif colder.cost < hotter.cost:
+            problem = (
+                "a colder start must not cost less than a hotter one, "
+                f"but {shown(colder.cost)} follows {shown(hotter.cost)}"
+            )
+            check.fault((*where, "cost"), problem)
+
+
+def _check_curves(check: Checker, path: FieldPath, cost: object) -> bool:
+    if not isinstance(cost, tuple):
+        return _check_curve(check, path, cost)
+    first_uses = {id(curve): period for period, curve in reversed(list(enumerate(cost)))}
+    return check.length(path, cost) and all(
+        _check_curve(check, (*path, period), cost[period]) for period in sorted(first_uses.values())
+    )
+
+
+def _check_curve(check: Checker, path: FieldPath, curve: object) -> bool:
+    if isinstance(curve, PiecewiseCost):
+        path = (*path, "points")
+        return _check_points(check, path, curve.points) and _check_shape(check, path, curve.points)
+    if not isinstance(curve, QuadraticCost):
+        return check.fault(path, f"must be a quadratic or piecewise cost, but is {shown(curve)}")
+    sound = [check.number((*path, term), getattr(curve, term), MONEY) for term in "abc"]
+    if sound[-1] and curve.c < 0:
+        problem = f"the cost is not convex: its square term is negative, {shown(curve.c)}"
+        return check.fault((*path, "c"), problem)
+    return all(sound)
+
+
+def _check_points(check: Checker, path: FieldPath, points: Any) -> bool:
+    if not isinstance(points, tuple) or not points:
+        return check.fault(path, f"must be one or more (MW, cost) pairs, but is {shown(points)}")
+    sound = True
+    for index, point in enumerate(points):
+        where = (*path, index)
+        if isinstance(point, tuple) and len(point) == 2:
+            sound &= check.number(where, point[0], POWER) & check.number(where, point[1], MONEY)
+        else:
+            sound = check.fault(where, f"must be a (MW, cost) pair, but is {shown(point)}")
+    return sound
+
+
+def _check_shape(check: Checker, path: FieldPath, points: Sequence[tuple[float, float]]) -> bool:
+    for index, ((left, low), (right, high)) in enumerate(pairwise(points), start=1):
+        if right <= left:
+            problem = f"the curve's outputs must rise, but {shown(right)} follows {shown(left)}"
+            return check.fault((*path, index), problem)
+        if abs(high - low) > MAX_MONEY * (right - left):
+            return check.fault((*path, index), f"the curve is all but vertical at {left!r} MW")
+
+    # Heights above the chord are compared, since slopes magnify the rounding of close points.
+    slack = _ROUNDING * max(abs(cost) for _, cost in points)
+    for index in range(1, len(points) - 1):
+        (left, low), (middle, cost), (right, high) = points[index - 1 : index + 2]
+        if cost > low + (high - low) * (middle - left) / (right - left) + slack:
+            before, after = (cost - low) / (middle - left), (high - cost) / (right - middle)
+            problem = (
+                f"the cost is not convex: at {shown(middle)} MW its slope falls "
+                f"from {shown(before)} to {shown(after)}"
+            )
+            return check.fault((*path, index), problem)
+    return True
+
+
+def _check_coverage(check: Checker, path: FieldPath, unit: Unit) -> None:
+    if isinstance(unit.cost, QuadraticCost):
+        return
+    for period in _open_periods(check, unit, unit.cost, unit.p_min, unit.p_max):
+        curve: object = at(unit.cost, period or 0)
+        if not isinstance(curve, PiecewiseCost):
+            continue
+        first, last = curve.points[0][0], curve.points[-1][0]
+        minimum, maximum = at(unit.p_min, period or 0), at(unit.p_max, period or 0)
+        if max(first - minimum, maximum - last) > _ROUNDING * maximum:
+            problem = (
+                f"the cost curve spans {shown(first)} to {shown(last)} MW, which misses part of "
+                f"the operating range, {shown(minimum)} to {shown(maximum)} MW"
+            )
+            check.fault(path, problem, period)
+            return

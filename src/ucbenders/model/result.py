@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from ucbenders.model.schedule import CostBreakdown, Schedule
+from ucbenders.model.summary import headline, summary_html, summary_text
 
 
 class Status(StrEnum):
@@ -107,6 +108,15 @@ class Result:
     def power(self) -> Mapping[str, Sequence[float]]:
         """By unit and period: total output, MW."""
         return self.schedule.power if self.schedule else {}
+
+    def __repr__(self) -> str:
+        return f"<Result: {headline(self)}>"
+
+    def __str__(self) -> str:
+        return summary_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary_html(self)
 
 
 def relative_gap(lower: float | None, upper: float | None) -> float | None:

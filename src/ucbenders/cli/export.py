@@ -1,0 +1,24 @@
+"""Write the whole model as MPS or LP, for a second opinion from another solver."""
+
+from __future__ import annotations
+
+import argparse
+
+from ucbenders.cli.arguments import CASE_HELP
+from ucbenders.cli.console import Exit, say
+from ucbenders.cli.paths import check_outputs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    parser.add_argument("target", metavar="TARGET", help="a .mps or .lp file")
+
+
+def run(options: argparse.Namespace) -> Exit:
+    from ucbenders.formats.cases import load_case
+    from ucbenders.formats.export import export_model
+
+    check_outputs([options.target], [options.case])
+    export_model(load_case(options.case), options.target)
+    say(f"Wrote {options.target}.")
+    return Exit.SUCCESS

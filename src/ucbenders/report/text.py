@@ -1,0 +1,90 @@
+"""A case and a verdict in words. A result describes itself: see `model.summary`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ucbenders.model.case import Case
+from ucbenders.model.result import relative_gap
+from ucbenders.model.series import by_period
+from ucbenders.model.summary import counted, money, percent, table
+
+if TYPE_CHECKING:
+    from ucbenders.audit.verification import Verdict
+
+
+def total_demand(case: Case) -> list[float]:
+    """Return the fixed load of all buses by period, MW."""
+    return [sum(loads) for loads in zip(*(bus.load for bus in case.buses), strict=True)]
+
+
+def case_contents(case: Case) -> str:
+    """Count what a case holds, leaving out what it has none of."""
+    network = case.network
+    ramped = sum(unit.ramp_up is not None or unit.ramp_down is not None for unit in case.units)
+    optional: list[tuple[Sequence[object], str, str]] = [
+        (case.renewables, "renewable", ""),
+        (case.price_sensitive_loads, "price-sensitive load", ""),
+        (case.contracts, "contract", ""),
+        (network.buses if network else (), "bus", "buses"),
+        (network.lines if network else (), "line", ""),
+        (network.contingencies if network else (), "contingency", "contingencies"),
+    ]
+    return ", ".join(
+        [
+            counted(len(case.units), "unit") + (f" ({ramped:,} with ramps)" if ramped else ""),
+            *(counted(len(things), *nouns) for things, *nouns in optional if things),
+            f"{counted(case.periods, 'period')} of {case.period_minutes:g} min",
+        ]
+    )
+
+
+def describe_case(case: Case) -> str:
+    """Return the lines that open the log of a solve."""
+    demand = total_demand(case)
+    capacity = sum(max(by_period(unit.p_max, 1)) for unit in case.units)
+    return (
+        f"{case.name}: {case_contents(case)}\n"
+        f"demand {min(demand):,.0f} to {max(demand):,.0f} MW, thermal capacity {capacity:,.0f} MW\n"
+    )
+
+
+def describe_failure(step: str | None, message: str) -> str:
+    """Return the closing line of a verification that does not hold."""
+    return f"NOT VERIFIED: the step '{step}' fails: {message}"
+
+
+def describe_verdict(verdict: Verdict) -> str:
+    """List the violations, then what is proven, then whether all holds."""
+    check, lines, facts = verdict.check, [], []
+    if check is not None:
+        lines += [f"violation: {violation.message}" for violation in check.violations]
+        lines += [f"note: {note}" for note in check.notes]
+        found = counted(len(check.violations), "violation")
+        facts += [
+            ("schedule", "feasible" if check.feasible else found),
+            ("cost", money(check.cost)),
+        ]
+    lower, upper = verdict.proven_bound, check.cost if check and check.feasible else None
+    facts.append(("optimum", _interval(lower, upper)))
+    if (gap := relative_gap(lower, upper)) is not None:
+        facts.append(("proven gap", percent(gap)))
+    closing = (
+        f"VERIFIED: {verdict.message}"
+        if verdict.holds
+        else describe_failure(verdict.failed_step, verdict.message)
+    )
+    return "\n".join([*lines, table(facts, "<<"), closing])
+
+
+def _interval(lower: float | None, upper: float | None) -> str:
+    """Round both ends outwards, so that the printed interval is proven too."""
+    if lower == math.inf:
+        return "none: the case is proven infeasible"
+    low = None if lower is None or lower == -math.inf else math.floor(lower * 100) / 100
+    high = None if upper is None else math.ceil(upper * 100) / 100
+    if low is None:
+        return "nothing proven" if high is None else f"at most {money(high)}; no lower bound proven"
+    return f"at least {money(low)}" if high is None else f"between {money(low)} and {money(high)}"

@@ -1,0 +1,1 @@
+"""Race cut strategies against each other."""

@@ -27,7 +27,7 @@ def status_violations(
 
     if unit.must_run or unit.fixed_status is not None:
         for period, status in enumerate(statuses):
-            fixed = at(unit.fixed_status, period)
+            fixed = unit.fixed_status[period] if unit.fixed_status else None
             if fixed is None and unit.must_run and not status:
                 yield violation(ViolationKind.MUST_RUN, unit.name, period, 1, "is off but must run")
             elif fixed is not None and bool(fixed) != bool(status):

@@ -117,7 +117,8 @@ def _reach(
 
 def production_cost(unit: Unit, statuses: Sequence[int], power: Sequence[float]) -> float:
     """Return the unit's running cost over the horizon."""
-    periods = zip(statuses, by_period(unit.cost, len(power)), power, strict=True)
+    curves = unit.cost if isinstance(unit.cost, Sequence) else [unit.cost] * len(power)
+    periods = zip(statuses, curves, power, strict=True)
     return sum((curve_value(curve, output) for is_on, curve, output in periods if is_on), 0.0)
 
 

@@ -1,0 +1,17 @@
+"""Tools for testing cut strategies and solvers: generated systems, and their true costs.
+
+This package needs Hypothesis, which comes with the ``testing`` extra.
+"""
+
+from ucbenders.model.extras import require
+
+require("hypothesis", "testing")
+
+from ucbenders.testing.enumeration import (  # noqa: E402
+    dispatch_cost,
+    enumerate_optimum,
+    switching_cost,
+)
+from ucbenders.testing.generators import commitments, systems  # noqa: E402
+
+__all__ = ["commitments", "dispatch_cost", "enumerate_optimum", "switching_cost", "systems"]

@@ -1,0 +1,78 @@
+"""Small draws that shrink towards the plain: a feature absent, a round number near zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from hypothesis import strategies as st
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+
+@st.composite
+def _whole(draw: st.DrawFn, function: Callable[[], Value]) -> Value:
+    draw(st.none())  # Hypothesis insists that a composite strategy call its own `draw`
+    return function()
+
+
+@dataclass(frozen=True)
+class Drawer:
+    """Draws the parts of one system, which has `periods` periods and may use `features`.
+
+    Values are drawn for `max_periods` periods and `max_units` units, however many are used.
+    Otherwise a smaller system would give every later draw another meaning, and not shrink.
+    """
+
+    draw: st.DrawFn
+    periods: int
+    max_periods: int
+    max_units: int
+    features: Collection[str]
+
+    def part(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """Return ``function(self, *arguments)``, drawn as a whole that shrinks in one step."""
+        return self.draw(_whole(lambda: function(self, *arguments)))
+
+    def chance(self, one_in: int = 2) -> bool:
+        """Return True about once in `one_in` times."""
+        return self.number(1, one_in) == one_in
+
+    def uses(self, feature: str, one_in: int = 2) -> bool:
+        """Decide whether to use `feature` here. Never, if it is switched off."""
+        return feature in self.features and self.chance(one_in)
+
+    def number(self, least: int, most: int, step: int = 1) -> int:
+        """Return one of ``least, least + step, …`` up to `most`."""
+        return least + step * self.draw(st.integers(0, (most - least) // step))
+
+    def choice(self, options: Sequence[Value]) -> Value:
+        """Return one of `options`, the first being the simplest."""
+        return options[self.number(0, len(options) - 1)]
+
+    def each_period(self, value: Callable[[], Value]) -> tuple[Value, ...]:
+        """Return a fresh `value` for each period."""
+        return self.part(lambda _: tuple(value() for _ in range(self.max_periods)))[: self.periods]
+
+    def each_unit(
+        self, units: Sequence[Item], value: Callable[[], Value]
+    ) -> list[tuple[Item, Value]]:
+        """Pair each of `units` with a fresh `value`."""
+        return list(zip(units, [value() for _ in range(self.max_units)], strict=False))
+
+    def index(self) -> int:
+        """Return a number that, modulo the length of a short list, picks evenly from it."""
+        return self.number(0, 11)
+
+    def series(self, value: Callable[[], Value]) -> Value | tuple[Value, ...]:
+        """Return one `value` for the horizon or, now and then, one for each period."""
+        return self.each_period(value) if self.uses("time_varying", 4) else value()
+
+    def covering(self, needs: Sequence[float], least: float = 0) -> float | tuple[float, ...]:
+        """Return a limit that meets each period's need and `least`, often with nothing spare."""
+        spare = self.choice([0, 10, 30])
+        if self.uses("time_varying", 4):
+            return tuple(max(need, least) + spare for need in needs)
+        return max(least, *needs) + spare

@@ -1,0 +1,129 @@
+"""The true costs of a tiny case, by trying its commitments one by one.
+
+Most commitments are dismissed without a dispatch of their own. Cutting the horizon into
+windows and dispatching each alone is a relaxation, and a short window is shared by many
+commitments. So each commitment waits in a queue under its best bound so far, and only the
+first in the queue has its windows widened, up to the whole horizon.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from itertools import islice, pairwise, product
+
+from ucbenders.audit.commitment import switching_costs
+from ucbenders.model.case import Case
+from ucbenders.model.errors import InputError
+from ucbenders.testing.convex_program import RELATIVE_ACCURACY
+from ucbenders.testing.patterns import Pattern, is_allowed, patterns
+from ucbenders.testing.plain_dispatch import PlainDispatch
+
+MOST_COMMITMENTS = 2**18
+"""Three free units over six periods. Many more would take minutes."""
+
+
+def dispatch_cost(
+    case: Case,
+    commitment: Mapping[str, Sequence[int]],
+    *,
+    periods: Iterable[int] | None = None,
+    output_prices: Mapping[str, Sequence[float]] | None = None,
+) -> float | None:
+    """Return the least cost of a commitment, without its start-up and shut-down costs.
+
+    Parameters
+    ----------
+    commitment
+        By unit and period: 1 for on, 0 for off.
+    periods
+        Count the cost of these periods only, numbered from 0. The dispatch must still be
+        feasible over the whole horizon.
+    output_prices
+        By unit and period: add this price times the unit's total output to what is
+        minimised, in every period. A unit left out adds nothing.
+
+    Returns
+    -------
+    float or None
+        None if the commitment breaks a unit's rules or has no feasible dispatch.
+    """
+    for unit in case.units:
+        statuses = commitment.get(unit.name, ())
+        if len(statuses) != case.periods or not set(statuses) <= {0, 1}:
+            raise InputError(f"the commitment needs {case.periods} zeros or ones for {unit.name}")
+    if not all(is_allowed(unit, case.contracts, commitment[unit.name]) for unit in case.units):
+        return None
+    horizon = range(case.periods)
+    dispatch = PlainDispatch(
+        case, commitment, horizon, set(horizon if periods is None else periods)
+    )
+    for (name, period), variable in dispatch.power.items():
+        if output_prices and name in output_prices:
+            dispatch.program.add_cost(variable, output_prices[name][period])
+    cost = dispatch.program.minimum()
+    return cost if cost < math.inf else None
+
+
+def switching_cost(case: Case, commitment: Mapping[str, Sequence[int]]) -> float:
+    """Return the start-up and shut-down costs of a commitment: what `dispatch_cost` leaves out."""
+    return sum(sum(switching_costs(unit, commitment[unit.name])) for unit in case.units)
+
+
+def enumerate_optimum(case: Case) -> float | None:
+    """Return the optimal cost of a tiny case, or None if it is infeasible.
+
+    The result is accurate to about 1e-9, relative. A case with more than 2¹⁸ commitments
+    raises `InputError`.
+    """
+    names, horizon = [unit.name for unit in case.units], range(case.periods)
+
+    @cache
+    def window_bound(first: int, last: int, statuses: tuple[Pattern, ...]) -> float:
+        padded = {name: (0,) * first + own for name, own in zip(names, statuses, strict=True)}
+        dispatch = PlainDispatch(case, padded, range(first, last), horizon)
+        return dispatch.program.minimum(cutoff=-math.inf)
+
+    def windows_bound(commitment: tuple[Pattern, ...], width: int, offset: int) -> float:
+        total = 0.0
+        for first, last in pairwise(sorted({0, *horizon[offset::width], case.periods})):
+            total += window_bound(first, last, tuple(own[first:last] for own in commitment))
+            if total == math.inf:
+                break
+        return total
+
+    # (lower bound, steps taken, cost of the switches, commitment)
+    queue = [(-math.inf, 0, cost, commitment) for commitment, cost in _commitments(case)]
+    heapq.heapify(queue)
+    steps = [(1, 0), (2, 0), (2, 1)][: case.periods - 1]  # (width, offset) of the windows
+    best = cutoff = math.inf
+    while queue and queue[0][0] < cutoff:
+        bound, taken, switches, commitment = heapq.heappop(queue)
+        if taken < len(steps):
+            bound = max(bound, switches + windows_bound(commitment, *steps[taken]))
+            heapq.heappush(queue, (bound, taken + 1, switches, commitment))
+            continue
+        dispatch = PlainDispatch(case, dict(zip(names, commitment, strict=True)), horizon, horizon)
+        dispatch.program.constant += switches
+        if (cost := dispatch.program.minimum(cutoff)) < cutoff:
+            best, cutoff = cost, cost - RELATIVE_ACCURACY * abs(cost)
+    return best if best < math.inf else None
+
+
+def _commitments(case: Case) -> Iterable[tuple[tuple[Pattern, ...], float]]:
+    """Yield each commitment that the units' rules allow, with the cost of its switches."""
+    choices: list[dict[Pattern, float]] = []
+    for unit in case.units:
+        allowed = islice(patterns(unit, case.contracts, [1] * case.periods), MOST_COMMITMENTS + 1)
+        choices.append({pattern: sum(switching_costs(unit, pattern)) for pattern in allowed})
+        if math.prod(map(len, choices)) > MOST_COMMITMENTS:
+            raise InputError(
+                f"{case.name} has more than {MOST_COMMITMENTS} commitments: too many to enumerate"
+            )
+    for commitment in product(*choices):
+        yield (
+            commitment,
+            sum(own[pattern] for own, pattern in zip(choices, commitment, strict=True)),
+        )

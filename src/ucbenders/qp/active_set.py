@@ -13,12 +13,13 @@ passes zero on the way joins or leaves. A step that changes no row ends the roun
 φ, which is strictly convex, so degeneracy cannot make the sets cycle, and neither a singular P nor
 dependent rows make the system singular.
 
-Soft rounds move many rows a step, and stiff ones converge fast, so σ rises and ρ falls. Once a
-round leaves the working set alone, its rows are solved as equalities, to rounding. If that point
-meets the KKT conditions it is the optimum; otherwise the rounds go on.
+From round to round σ rises and ρ falls. Once a round leaves the working set alone, its rows are
+solved as equalities, to rounding. If that point meets the KKT conditions it is the optimum;
+otherwise the rounds go on.
 
-With no feasible point the multipliers grow along a Farkas ray, which each round tests. Whatever
-is still undecided after many rounds goes to `diagnose`.
+With no feasible point the multipliers grow along a Farkas ray, which each round tests. That test
+needs bounds on x, so a problem still in doubt after many rounds is put to two linear programs,
+which can call it infeasible or unbounded but never supply a solution.
 """
 
 import time
@@ -26,27 +27,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbenders.qp.diagnosis import diagnose, proves_infeasible
+from ucbenders.qp.diagnosis import has_descent_ray, is_feasible, proves_infeasible
 from ucbenders.qp.kkt import KktSystem, Solver
 from ucbenders.qp.line_search import best_length
 from ucbenders.qp.problem import Problem, kkt_residuals
 from ucbenders.qp.result import Mask, QpStatus, Vector
+from ucbenders.qp.stiffness import Stiffness
 
 # The KKT residuals that a solve on the right working set reaches, with room to spare.
 PRIMAL_TARGET, DUAL_TARGET = 1e-12, 1e-10
-# The residual that will do for an ill-conditioned problem, once it has had its patient rounds.
+# The residual that will do for an ill-conditioned problem, once it is in doubt.
 ACCEPTED_RESIDUAL = 1e-9
 
-# σ and ρ are in units of a typical slope over a typical x. The first values and their rate of
-# change took the fewest steps on dispatch problems; a factor of three either way matters little.
-FIRST_PENALTY, FIRST_DAMPING, STIFFENING = 2.0, 0.1, 3.0
-# The largest σ and 1/ρ. Its square bounds the condition number, which must stay well below 1/eps.
-STIFFEST = 1e6
-# Each refinement of an equality solve gains up to the digits of STIFFEST.
+# Each refinement of an equality solve gains up to six digits.
 REFINEMENTS = 4
-
-# Most problems end within a dozen rounds, and a round within twenty steps.
-PATIENT_ROUNDS, MOST_ROUNDS, MOST_STEPS = 20, 100, 500
+# A problem is in doubt after this many rounds at full stiffness, or this many in all.
+PATIENT_STIFF_ROUNDS, PATIENT_ROUNDS = 3, 60
+# Most problems end within twenty rounds, and a round within twenty steps.
+MOST_ROUNDS, MOST_STEPS = 200, 500
 
 
 class Point(NamedTuple):
@@ -73,7 +71,7 @@ class ActiveSetMethod:
         self._problem = problem
         self._system = KktSystem(problem)
         self._deadline = deadline
-        self._unit = problem.typical_gradient / problem.typical_x
+        self._stiffness = Stiffness(problem.typical_gradient / problem.typical_x)
         self.point = self._measured(x, multipliers)
         self.iterations = 0
 
@@ -92,30 +90,37 @@ class ActiveSetMethod:
             return QpStatus.TIME_LIMIT
 
     def _run_rounds(self) -> QpStatus:
-        problem, best = self._problem, self.point
-        penalty, damping = FIRST_PENALTY, FIRST_DAMPING
+        stiffness, best, in_doubt = self._stiffness, self.point, False
         for number in range(MOST_ROUNDS):
             before, iterations = self.point, self.iterations
-            self.point = self._round(penalty * self._unit, damping * self._unit)
-            if proves_infeasible(problem, self.point.multipliers - before.multipliers):
+            self.point = self._round(*stiffness.current)
+            steps = self.iterations - iterations
+            if proves_infeasible(self._problem, self.point.multipliers - before.multipliers):
                 return QpStatus.INFEASIBLE
 
             candidates = [best, self.point]
-            if self.iterations == iterations + 1:
+            if steps == 1:
                 candidates.append(self._solve_as_equalities(self._working(self.point.multipliers)))
             best = min(candidates, key=lambda point: (not point.is_exact, point.residual))
-            in_doubt = number == PATIENT_ROUNDS and not best.is_exact
-            if in_doubt and (verdict := diagnose(problem, self._deadline - time.monotonic())):
-                return verdict
-            if best.is_exact or (number >= PATIENT_ROUNDS and best.residual <= ACCEPTED_RESIDUAL):
+            overdue = stiffness.rounds_at_limit >= PATIENT_STIFF_ROUNDS or number >= PATIENT_ROUNDS
+            if overdue and not in_doubt and not best.is_exact:
+                in_doubt = True
+                if verdict := self._diagnose(best):
+                    return verdict
+            if best.is_exact or (in_doubt and best.residual <= ACCEPTED_RESIDUAL):
                 self.point = best
                 return QpStatus.OPTIMAL
-
-            if penalty == STIFFEST:  # σ/ρ can grow no more, so favour the side that lags
-                self._unit *= STIFFENING if self.point.primal > self.point.dual else 1 / STIFFENING
-            penalty = min(penalty * STIFFENING, STIFFEST)
-            damping = max(damping / STIFFENING, 1 / STIFFEST)
+            stiffness.adapt(steps, primal_lags=self.point.primal > self.point.dual)
         return QpStatus.FAILED
+
+    def _diagnose(self, best: Point) -> QpStatus | None:
+        """Infeasible, unbounded, or None if neither can be shown."""
+        feasible = best.residual <= ACCEPTED_RESIDUAL or is_feasible(self._problem, self._deadline)
+        if feasible is False:
+            return QpStatus.INFEASIBLE
+        if feasible and has_descent_ray(self._problem, self._deadline):
+            return QpStatus.UNBOUNDED
+        return None
 
     def _round(self, penalty: float, damping: float) -> Point:
         """Minimise φ, until its gradient is small beside the distance moved."""
@@ -158,8 +163,9 @@ class ActiveSetMethod:
 
     def _solve_as_equalities(self, working: Mask) -> Point:
         """The optimum with these rows held and no others; of several, one near the iterate."""
-        problem, penalty = self._problem, STIFFEST * self._unit
-        solve = self._factorise(working, penalty, self._unit / STIFFEST)
+        problem = self._problem
+        penalty, damping = self._stiffness.stiffest
+        solve = self._factorise(working, penalty, damping)
         x, multipliers = self.point.x, self.point.multipliers * working
         pull = penalty * working * problem.shortfall(x)
         for _ in range(REFINEMENTS):

@@ -1,5 +1,7 @@
 """Check the caller's arrays and bring them to one type."""
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -7,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from ucbenders.qp.result import Vector
 
-Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
+Matrix: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
 
 # Problem files write "no limit" as a number this large.
 INFINITY = 1e20

@@ -1,11 +1,13 @@
 """Show that a problem has no optimum."""
 
+import time
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import OptimizeResult, linprog
 
-from ucbenders.qp.problem import Problem
-from ucbenders.qp.result import QpStatus, Vector
+from ucbenders.qp.problem import Problem, typical_size
+from ucbenders.qp.result import Vector
 
 # A contradiction must exceed this share of the terms it sums, which is far above their rounding.
 CONTRADICTION_MARGIN = 1e-11
@@ -26,43 +28,50 @@ def proves_infeasible(problem: Problem, multipliers: Vector) -> bool:
     lower, upper = problem.box
     best_x = np.where(combined > 0, upper, np.where(combined < 0, lower, 0.0))
     excess = weights @ problem.limits - combined @ best_x
-    terms = np.abs(weights) @ np.abs(problem.limits) + np.abs(combined) @ np.abs(best_x)
+    if not excess > 0:
+        return False
+    terms = np.abs(weights) @ (np.abs(problem.limits) + problem.row_sizes(best_x))
     return bool(excess > CONTRADICTION_MARGIN * terms)
 
 
-def diagnose(problem: Problem, seconds: float) -> QpStatus | None:
-    """Infeasible, unbounded, or None if two linear programs show neither.
+def is_feasible(problem: Problem, deadline: float) -> bool | None:
+    """Ask a linear program. None means that it could not tell."""
+    limits = problem.limits / min(1.0, problem.typical_x)
+    found = _minimise(problem, 0 * problem.linear, limits, problem.rows[:0], np.inf, deadline)
+    return {LP_SOLVED: True, LP_INFEASIBLE: False}.get(found.status)
 
-    A feasible convex QP is unbounded exactly when some ray d has Pd = 0, Gd ≥ 0 and q'd < 0.
-    """
-    equal = problem.is_equality
-    rows, limits = problem.rows, problem.limits / min(1.0, problem.typical_x)
-    options = {"primal_feasibility_tolerance": LP_TOLERANCE, "time_limit": max(seconds, 0.0)}
 
-    def minimise(
-        cost: Vector, limits: Vector, level: sparse.csr_array, reach: float
-    ) -> OptimizeResult:
-        return linprog(
-            cost,
-            A_ub=-rows[~equal],
-            b_ub=-limits[~equal],
-            A_eq=sparse.vstack([rows[equal], level]),
-            b_eq=np.concatenate([limits[equal], np.zeros(level.shape[0])]),
-            bounds=(-reach, reach),
-            options=options,
-        )
-
-    point = minimise(np.zeros_like(problem.linear), limits, rows[:0], np.inf)
-    if point.status == LP_INFEASIBLE:
-        return QpStatus.INFEASIBLE
-    if point.status != LP_SOLVED or not problem.linear.any() or np.isfinite(problem.box).all():
-        return None
-
+def has_descent_ray(problem: Problem, deadline: float) -> bool:
+    """Whether some d has Pd = 0, Gd ≥ 0 and q'd < 0: just then is a feasible QP unbounded."""
+    if np.isfinite(problem.box).all():
+        return False
     # linprog drops tiny entries, and would take faint curvature for none.
-    curvature = problem.magnitudes[0].sum(axis=1)
+    curvature = abs(problem.hessian).sum(axis=1)
     level = sparse.diags_array(1 / np.where(curvature > 0, curvature, 1.0)) @ problem.hessian
-    slope = problem.linear / np.median(np.abs(problem.linear[problem.linear != 0]))
-    ray = minimise(slope, np.zeros_like(limits), level, 1.0)
-    if ray.status == LP_SOLVED and ray.fun < -DESCENT_MARGIN * (1 + np.abs(slope) @ np.abs(ray.x)):
-        return QpStatus.UNBOUNDED
-    return None
+    slope = problem.linear / typical_size(problem.linear)
+    ray = _minimise(problem, slope, 0 * problem.limits, level, 1.0, deadline)
+    if ray.status != LP_SOLVED:
+        return False
+    return bool(ray.fun < -DESCENT_MARGIN * (1 + np.abs(slope) @ np.abs(ray.x)))
+
+
+def _minimise(
+    problem: Problem,
+    cost: Vector,
+    limits: Vector,
+    level: sparse.csr_array,
+    reach: float,
+    deadline: float,
+) -> OptimizeResult:
+    """Minimise cost'x with the problem's rows at these limits, level·x = 0 and |x| ≤ reach."""
+    equal = problem.is_equality
+    seconds = max(deadline - time.monotonic(), 0.0)
+    return linprog(
+        cost,
+        A_ub=-problem.rows[~equal],
+        b_ub=-limits[~equal],
+        A_eq=sparse.vstack([problem.rows[equal], level]),
+        b_eq=np.concatenate([limits[equal], np.zeros(level.shape[0])]),
+        bounds=(-reach, reach),
+        options={"primal_feasibility_tolerance": LP_TOLERANCE, "time_limit": seconds},
+    )

@@ -69,12 +69,12 @@ class Problem:
     @cached_property
     def typical_x(self) -> float:
         """A guess at the size of the variables."""
-        return _typical(self.limits)
+        return typical_size(self.limits)
 
     @cached_property
     def typical_gradient(self) -> float:
         """A guess at the size of the objective's slopes."""
-        return _typical(np.abs(self.linear) + self.typical_x * self.hessian.diagonal())
+        return typical_size(np.abs(self.linear) + self.typical_x * self.hessian.diagonal())
 
     def gradient(self, x: Vector, multipliers: Vector) -> Vector:
         """The gradient of the Lagrangian, Px + q - G'y."""
@@ -166,7 +166,8 @@ def _scaled(matrix: sparse.csr_array, row_scale: Vector, column_scale: Vector) -
     return sparse.csr_array((matrix.data * factors, matrix.indices, matrix.indptr), matrix.shape)
 
 
-def _typical(values: Vector) -> float:
+def typical_size(values: Vector) -> float:
+    """The median size of the entries that are not zero, or 1 if there are none."""
     sizes = np.abs(values)
     sizes = sizes[sizes > NEGLIGIBLE * sizes.max(initial=0.0)]
     return float(np.median(sizes)) if sizes.size else 1.0

@@ -45,7 +45,7 @@ def solve_qp(
     Returns
     -------
     QpResult
-        Optimal only if it meets the KKT conditions to a relative 1e-9. The usual error is 1e-12.
+        Optimal only if it meets the KKT conditions to a relative 1e-9; the usual error is rounding.
 
     Raises
     ------
@@ -114,9 +114,8 @@ def _read_start(
     """A first x, and first multipliers for the rows followed by the bounds."""
     none_known = np.zeros(rows + variables)
     if not isinstance(start, QpResult):
-        return np.zeros(variables) if start is None else as_vector(
-            "start", start, variables
-        ), none_known
+        x = np.zeros(variables) if start is None else as_vector("start", start, variables)
+        return x, none_known
     x = as_vector("start.x", start.x, variables)
     multipliers = as_vector("start.multipliers", start.multipliers, rows)
     if start.status is not QpStatus.OPTIMAL:  # it may have been running off to infinity

@@ -39,8 +39,8 @@ PRIMAL_TARGET, DUAL_TARGET = 1e-12, 1e-10
 # The residual that will do for an ill-conditioned problem, once it is in doubt.
 ACCEPTED_RESIDUAL = 1e-9
 
-# Each refinement of an equality solve gains up to six digits.
-REFINEMENTS = 4
+# Each refinement of an equality solve gains from two to six digits.
+MOST_REFINEMENTS = 8
 # A problem is in doubt after this many rounds at full stiffness, or this many in all.
 PATIENT_STIFF_ROUNDS, PATIENT_ROUNDS = 3, 60
 # Most problems end within twenty rounds, and a round within twenty steps.
@@ -168,8 +168,14 @@ class ActiveSetMethod:
         solve = self._factorise(working, penalty, damping)
         x, multipliers = self.point.x, self.point.multipliers * working
         pull = penalty * working * problem.shortfall(x)
-        for _ in range(REFINEMENTS):
-            step = solve(-problem.gradient(x, multipliers + pull))
+        errors = [np.inf, np.inf]
+        for _ in range(MOST_REFINEMENTS):
+            gradient = problem.gradient(x, multipliers + pull)
+            errors.append(np.abs(gradient).max())
+            # Compare over two passes: the second takes back the move that built the multipliers.
+            if not errors[-1] < errors[-3] / 2:
+                break
+            step = solve(-gradient)
             pull -= penalty * working * (problem.rows @ step)
             x, multipliers = x + step, multipliers + pull
         return self._measured(x, problem.signed(multipliers))

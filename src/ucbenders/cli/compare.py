@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files = parser.add_argument_group("files to write")
     files.add_argument("--output", required=True, metavar="FILE.csv", help="one row for each run")
     files.add_argument(
-        "--convergence-plot", metavar="FILE", help="the gap over time, as .png, .pdf or .svg"
+        "--convergence-plot", metavar="FILE", help="the bounds over time, as .png, .pdf or .svg"
     )
     files.add_argument("--profile-plot", metavar="FILE", help="the performance profile, likewise")
 
@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--kill-after",
         type=float,
         metavar="SECONDS",
-        help="count a run as hung after this long (default: 1.25 times the limit, plus 10)",
+        help="count a run as hung after this long (default: 1.25 times the limit, plus 30)",
     )
 
 

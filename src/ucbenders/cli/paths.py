@@ -9,8 +9,6 @@ from pathlib import Path
 from ucbenders.formats.output import check_writable
 from ucbenders.model.errors import InputError
 
-_TABLE_SUFFIXES = (".csv", ".tsv")
-
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     """Raise `InputError` unless each output is writable, distinct, and none of the inputs."""
@@ -25,12 +23,17 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
 
 def protect_inputs(output: str, inputs: Iterable[str]) -> None:
     """Raise `InputError` if writing `output` would change what one of `inputs` says."""
+    from ucbenders.formats.tables.columns import match_table
+    from ucbenders.formats.tables.csv_folder import table_stem
+
     target = Path(os.path.realpath(output))
     for source in filter(os.path.exists, inputs):
         if os.path.isdir(source):
-            is_table = any(suffix.lower() in _TABLE_SUFFIXES for suffix in target.suffixes)
+            is_table = (stem := table_stem(target)) and match_table(stem)
             if is_table and target.parent == Path(os.path.realpath(source)):
-                raise InputError(f"cannot write {output}: the tables in {source} are the input")
+                raise InputError(
+                    f"cannot write {output}: it would be a table of the input {source}"
+                )
         elif _same_file(output, source):
             raise InputError(f"cannot write {output}: it is an input of this command")
 

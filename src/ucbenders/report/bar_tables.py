@@ -1,0 +1,83 @@
+"""Tables with a bar in each row: the cost breakdown, and the loading of the lines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ucbenders.audit.schedule import ScheduleCheck
+from ucbenders.model.network import Line, Network
+from ucbenders.model.result import Result
+from ucbenders.model.series import by_period
+from ucbenders.model.summary import cost_parts, counted, money
+from ucbenders.report.chart import BLUE, GREEN, ORANGE, RED
+from ucbenders.report.markup import Markup, data_table, section, tag
+
+_MOST_LINES = 15
+_OVERLOADED = 1 + 1e-6  # a flow at its limit comes out a rounding error above it
+
+
+def cost_section(check: ScheduleCheck) -> Markup:
+    """List the parts of the cost, as the checker priced them."""
+    parts = cost_parts(check.costs)
+    largest = max((abs(cost) for _, cost in parts), default=1.0)
+    rows = [
+        [name, _bar(abs(cost) / largest, BLUE if cost > 0 else GREEN), money(cost)]
+        for name, cost in parts
+    ]
+    total = [tag("b", "total"), "", tag("b", money(check.cost))]
+    table = data_table(["part", "", "cost"], [*rows, total])
+    return section("Costs", "As priced by the checker.", table, half=True)
+
+
+@dataclass(frozen=True)
+class _Loading:
+    """A line at its worst. `share` is of its limit, and None if it has none."""
+
+    line: Line
+    flow: float
+    share: float | None
+    congestion: list[float]  # the prices in the periods in which it binds
+
+
+def line_section(network: Network, check: ScheduleCheck, result: Result) -> Markup:
+    """List the lines that bind, then those nearest to their limits."""
+    loadings = [_loading(line, check, result) for line in network.lines if line.name in check.flows]
+    loadings.sort(key=lambda it: (bool(it.congestion), it.share or 0.0, it.flow), reverse=True)
+    header = ["line", "", "peak loading", "peak flow, MW", "periods binding", "top price per MWh"]
+    binding = sum(bool(loading.congestion) for loading in loadings)
+    caption = f"Binding: {binding:,} of {counted(len(loadings), 'line')}."
+    if network.contingencies:
+        caption += (
+            " Flows are with all lines in service; a line may bind only after another's loss."
+        )
+    content = [data_table(header, map(_line_row, loadings[:_MOST_LINES]))]
+    if rest := loadings[_MOST_LINES:]:
+        summary = tag("summary", counted(len(rest), "other line"))
+        content.append(tag("details", summary, data_table(header, map(_line_row, rest))))
+    return section("Line loading", caption, *content)
+
+
+def _loading(line: Line, check: ScheduleCheck, result: Result) -> _Loading:
+    flows = [abs(flow) for flow in check.flows[line.name]]
+    limits = zip(flows, by_period(line.limit, len(flows)), strict=True)
+    share = max((flow / limit for flow, limit in limits if limit), default=None)
+    congestion = [abs(price) for price in result.congestion.get(line.name, ()) if price]
+    return _Loading(line, max(flows), share, congestion)
+
+
+def _line_row(loading: _Loading) -> list[str]:
+    line, share, congestion = loading.line, loading.share, loading.congestion
+    colour = RED if (share or 0.0) > _OVERLOADED else ORANGE if congestion else BLUE
+    return [
+        f"{line.name} ({line.source} → {line.target})",
+        "" if share is None else _bar(share, colour),
+        "no limit" if line.limit is None else "-" if share is None else f"{share:.0%}",
+        f"{loading.flow:,.1f}",
+        f"{len(congestion):,}",
+        money(max(congestion, default=None)),
+    ]
+
+
+def _bar(share: float, colour: str) -> Markup:
+    filled = tag("span", style=f"width:{min(share, 1):.1%};background:{colour}")
+    return tag("span", filled, class_="bar")

@@ -1,0 +1,122 @@
+"""The dispatch stack against demand and reserve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from ucbenders.audit.schedule import ScheduleCheck
+from ucbenders.model.case import Case
+from ucbenders.model.schedule import Schedule
+from ucbenders.model.series import by_period
+from ucbenders.model.summary import counted
+from ucbenders.report.chart import (
+    BLUE,
+    GREEN,
+    INK,
+    PALETTE,
+    RED,
+    Chart,
+    period_axis,
+    thinned,
+    thinning_note,
+    value_axis,
+)
+from ucbenders.report.markup import Markup, section
+from ucbenders.report.text import total_demand
+
+_HEADROOM = "#e3e8ee"
+# For a fleet too large to colour by unit: the least share of the periods on, and the name.
+_DUTIES = (
+    (1.0, "always on", PALETTE[0]),
+    (0.75, "on at least 75% of the time", PALETTE[1]),
+    (0.5, "on 50 to 75%", PALETTE[3]),
+    (0.25, "on 25 to 50%", PALETTE[4]),
+    (0.0, "on under 25%", PALETTE[6]),
+)
+
+Layer = tuple[str, str, Sequence[float]]  # label, colour, MW by period
+
+
+def units_that_run(schedule: Schedule) -> list[str]:
+    """Return them from base load to peak: by periods on, then by first start, then by energy."""
+    on, power = schedule.commitment, schedule.power
+    running = [name for name in on if any(on[name])]
+    return sorted(running, key=lambda n: (-sum(on[n]), list(on[n]).index(1), -sum(power[n])))
+
+
+def dispatch_section(case: Case, schedule: Schedule, check: ScheduleCheck) -> Markup:
+    """Stack what serves the load, with the reserve on offer on top."""
+    periods = case.periods
+    others = [
+        ("renewables", GREEN, _total(schedule.renewable_power.values(), periods)),
+        ("load shed", RED, _total(schedule.shed.values(), periods)),
+        ("reserve on offer", _HEADROOM, _total(check.reserve.values(), periods)),
+    ]
+    layers = [*_unit_layers(schedule, periods), *(layer for layer in others if any(layer[2]))]
+    tops = [thinned([0.0] * periods)]
+    for _, _, power in layers:
+        tops.append(_total([tops[-1], thinned(power)], len(tops[-1])))
+    demand = _total([total_demand(case), *schedule.served_load.values()], periods)
+
+    chart = _frame(case, demand, tops[-1])
+    for (label, colour, _), low, high in zip(layers, tops, tops[1:], strict=False):
+        chart.band(low, high, label, colour)
+    _draw_requirements(chart, case, demand)
+    caption = "Output by period, from base load upwards."
+    if case.price_sensitive_loads:
+        caption += " Demand includes the price-sensitive load that is served."
+    figure = chart.render("Output stacked against demand and reserve")
+    return section("Dispatch", caption + thinning_note(periods), figure)
+
+
+def demand_section(case: Case) -> Markup:
+    """With no schedule to draw, set the demand against all the capacity there is."""
+    periods, demand = case.periods, total_demand(case)
+    limits = [by_period(source.p_max, periods) for source in case.renewables]
+    for unit in case.units:
+        statuses = zip(
+            by_period(unit.p_max, periods), by_period(unit.fixed_status, periods), strict=True
+        )
+        limits.append(tuple(most if fixed is None or fixed else 0.0 for most, fixed in statuses))
+    capacity = thinned(_total(limits, periods))
+    chart = _frame(case, demand, capacity)
+    chart.line(chart.steps(capacity), "capacity", BLUE)
+    _draw_requirements(chart, case, demand)
+    caption = "Capacity allows for outages, but not for minimum times, ramps or lines."
+    figure = chart.render("Demand and reserve against capacity")
+    return section("Demand", caption + thinning_note(periods), figure)
+
+
+def _unit_layers(schedule: Schedule, periods: int) -> Iterator[Layer]:
+    names = units_that_run(schedule)
+    if len(names) <= len(PALETTE):
+        yield from zip(names, PALETTE, (schedule.power[name] for name in names), strict=False)
+        return
+
+    def duty(name: str) -> tuple[float, str, str]:
+        return next(duty for duty in _DUTIES if sum(schedule.commitment[name]) >= duty[0] * periods)
+
+    for (_, label, colour), members in groupby(names, duty):
+        powers = [schedule.power[name] for name in members]
+        yield f"{counted(len(powers), 'unit')} {label}", colour, _total(powers, periods)
+
+
+def _with_reserve(case: Case, demand: Sequence[float]) -> list[float]:
+    amounts = (by_period(reserve.amount, case.periods) for reserve in case.reserves)
+    return _total([demand, *amounts], case.periods)
+
+
+def _frame(case: Case, demand: Sequence[float], supply: Sequence[float]) -> Chart:
+    highest = max(0.0, *supply, *_with_reserve(case, demand))
+    return Chart(period_axis(case.periods), value_axis(min(0.0, *demand), highest, "MW"))
+
+
+def _draw_requirements(chart: Chart, case: Case, demand: list[float]) -> None:
+    chart.line(chart.steps(thinned(demand)), "demand", INK)
+    if (needed := _with_reserve(case, demand)) != demand:
+        chart.line(chart.steps(thinned(needed)), "demand + reserve", INK, "dashed")
+
+
+def _total(series: Iterable[Sequence[float]], length: int) -> list[float]:
+    return [sum(values) for values in zip([0.0] * length, *series, strict=True)]

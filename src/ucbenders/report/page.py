@@ -1,0 +1,126 @@
+"""The report: one HTML page with no scripts, and nothing to fetch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from os import PathLike
+
+from ucbenders.audit.schedule import ScheduleCheck, check_schedule
+from ucbenders.audit.shape import well_formed
+from ucbenders.audit.violations import Findings
+from ucbenders.formats.output import write_text
+from ucbenders.model.case import Case
+from ucbenders.model.errors import InputError
+from ucbenders.model.fingerprint import case_hash
+from ucbenders.model.result import Result, Status
+from ucbenders.model.summary import counted, money, percent, stop_in_words
+from ucbenders.report.bar_tables import cost_section, line_section
+from ucbenders.report.bounds_chart import bounds_section
+from ucbenders.report.commitment_chart import commitment_section
+from ucbenders.report.dispatch_chart import demand_section, dispatch_section
+from ucbenders.report.markup import Markup, section, tag
+from ucbenders.report.price_chart import price_section
+from ucbenders.report.style import STYLE
+from ucbenders.report.text import case_contents
+
+_HEAD = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+)
+_TONES = {Status.OPTIMAL: "good", Status.INFEASIBLE: "bad"}
+_OPEN_ITEMS, _MOST_ITEMS = 8, 1000  # of a list: those on view, and those behind a click
+_COST_AGREEMENT = {"rel_tol": 1e-9, "abs_tol": 0.005}  # finer than the page shows a cost
+
+
+def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
+    """Write `result` as one self-contained HTML page. Its schedule is checked afresh.
+
+    Raises
+    ------
+    InputError
+        If the result is of another case, or the file cannot be written.
+    """
+    if result.case_hash and result.case_hash != case_hash(case):
+        raise InputError(f"cannot write {path}: the result is not of this version of {case.name}")
+    check = check_schedule(case, result.schedule) if result.schedule else None
+    cards = filter(None, _sections(case, result, check))
+    head = tag(
+        "head", _HEAD, tag("title", f"{case.name}: unit commitment"), tag("style", Markup(STYLE))
+    )
+    body = tag("body", tag("main", _header(case, result, check), *cards, _footer(result)))
+    write_text(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")
+
+
+def _sections(case: Case, result: Result, check: ScheduleCheck | None) -> Iterator[Markup | None]:
+    if result.explanation:
+        yield section("Why there is no schedule", "", *_listed(result.explanation))
+    if check is None or result.schedule is None:
+        yield from (demand_section(case), bounds_section(result))
+    else:
+        schedule = well_formed(case, result.schedule, Findings())  # a faulty one is drawn too
+        yield dispatch_section(case, schedule, check)
+        yield commitment_section(case, schedule, check, result)
+        yield from (bounds_section(result), price_section(case, result))
+        yield from (cost_section(check), _check_section(result, check))
+        if case.network and case.network.lines:
+            yield line_section(case.network, check, result)
+    if notes := result.notes or (check.notes if check else ()):
+        yield section("Notes", "", *_listed(notes))
+
+
+def _header(case: Case, result: Result, check: ScheduleCheck | None) -> Markup:
+    figures = [
+        _figure("status", result.status, stop_in_words(result), _TONES.get(result.status, "unsure"))
+    ]
+    if check is not None:
+        figures.append(_figure("cost", money(check.cost), "of this schedule"))
+    if result.lower_bound is not None:
+        source = f"phase: {result.bound_source}" if result.bound_source else "as claimed"
+        figures.append(_figure("lower bound", money(result.lower_bound), source))
+    if check is not None:
+        remark = "no bound is proven" if result.gap is None else "between the two"
+        figures.append(_figure("gap", percent(result.gap), remark))
+        passed = check.feasible and _cost_agrees(result, check)
+        verdict, tone = ("passed", "good") if passed else ("failed", "bad")
+        figures.append(_figure("check", verdict, counted(len(check.violations), "violation"), tone))
+    contents = tag("p", f"{case_contents(case)}; ran for {result.seconds:,.2f} s", class_="caption")
+    return tag("header", tag("h1", case.name), contents, tag("dl", *figures, class_="figures"))
+
+
+def _figure(name: str, value: str, remark: str, tone: str = "plain") -> Markup:
+    return tag("div", tag("dt", name), tag("dd", value, tag("small", remark), class_=tone))
+
+
+def _cost_agrees(result: Result, check: ScheduleCheck) -> bool:
+    return result.objective is None or math.isclose(result.objective, check.cost, **_COST_AGREEMENT)
+
+
+def _check_section(result: Result, check: ScheduleCheck) -> Markup:
+    if check.feasible:
+        findings = [tag("p", "The schedule meets every constraint of the case.", class_="good")]
+    else:
+        count = counted(len(check.violations), "violation")
+        messages = [violation.message for violation in check.violations]
+        findings = [tag("p", f"The schedule has {count}.", class_="bad"), *_listed(messages)]
+    if not _cost_agrees(result, check):
+        claim = f"It costs {money(check.cost)}, but the result claims {money(result.objective)}."
+        findings.append(tag("p", claim, class_="bad"))
+    caption = "The checker shares no code with the solver. It covers the schedule, not the bound."
+    return section("Check", caption, *findings, half=True)
+
+
+def _listed(items: Sequence[str]) -> Iterator[Markup]:
+    yield tag("ul", *(tag("li", item) for item in items[:_OPEN_ITEMS]))
+    if rest := items[_OPEN_ITEMS:]:
+        shown = f", of which the first {_MOST_ITEMS:,}" if len(rest) > _MOST_ITEMS else ""
+        listing = tag("ul", *(tag("li", item) for item in rest[:_MOST_ITEMS]))
+        yield tag("details", tag("summary", f"{len(rest):,} more{shown}"), listing)
+
+
+def _footer(result: Result) -> Markup:
+    options = (f"{name}={value}" for name, value in result.options.items() if value is not None)
+    versions = (f"{name} {version}" for name, version in result.versions.items())
+    lines = ", ".join(options), ", ".join(versions), result.case_hash and f"case {result.case_hash}"
+    return tag("footer", *(tag("p", line) for line in lines if line))

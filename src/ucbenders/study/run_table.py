@@ -1,0 +1,71 @@
+"""The study file: CSV, with `format_version` and then the fields of `Run` as its columns."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ucbenders.formats.json_text import FORMAT_VERSION, check_version
+from ucbenders.formats.output import write_text
+from ucbenders.formats.source import decode, read_bytes
+from ucbenders.formats.tables.cells import Cell, parse_flag, unescape_formula
+from ucbenders.formats.tables.csv_folder import format_csv
+from ucbenders.model.errors import InputError
+from ucbenders.study.run import Run
+
+_COLUMNS = ["format_version", *(field.name for field in fields(Run))]
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "str": unescape_formula,
+    "int": int,
+    "float": float,
+    "bool": parse_flag,
+}
+
+
+def save_runs(runs: Iterable[Run], path: Path) -> None:
+    """Replace the file as a whole, so that an interruption never leaves half a row."""
+    rows = ([FORMAT_VERSION, *(_cell(value) for value in vars(run).values())] for run in runs)
+    write_text(path, format_csv([_COLUMNS, *rows]))
+
+
+def load_runs(path: Path) -> list[Run]:
+    """Read the runs so far: none if there is no file. Refuse a file that is something else."""
+    if not path.is_file() or not path.stat().st_size:
+        return []
+    reader = csv.DictReader(io.StringIO(decode(read_bytes(path), path), newline=""), strict=True)
+    runs = []
+    try:
+        if "format_version" not in (reader.fieldnames or ()):
+            raise ValueError("it is not a study")
+        for row in reader:
+            check_version(float(row["format_version"]), path)
+            if list(row) != _COLUMNS or None in row.values():
+                raise ValueError("the columns are not those of a study")
+            runs.append(Run(**{f.name: _parse(row[f.name], str(f.type)) for f in fields(Run)}))
+    except InputError:
+        raise
+    except (ValueError, TypeError, csv.Error) as error:
+        problem = f"{path}, line {reader.line_num}: cannot resume from this file: {error}"
+        raise InputError(f"{problem}. Choose another output, or delete it") from error
+    return runs
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple):
+        return json.dumps(value, separators=(",", ":"))
+    return "" if value is None else value
+
+
+def _parse(text: str, annotation: str) -> Any:
+    if annotation.startswith("Sequence"):
+        return tuple((seconds, lower, upper) for seconds, lower, upper in json.loads(text))
+    if annotation.endswith(" | None") and not text:
+        return None
+    return _PARSERS[annotation.removesuffix(" | None")](text)

@@ -6,11 +6,11 @@ from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from ucbenders.formats.faults import UNREAD
 from ucbenders.formats.json_record import Record
 from ucbenders.formats.json_text import FORMAT_VERSION, check_version, format_json
 from ucbenders.model.case import Case, Reserve
 from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
+from ucbenders.model.errors import FieldPath
 from ucbenders.model.network import Bus, Line, Network
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
 
@@ -37,7 +37,7 @@ def read_case_json(document: Record, path: Path, name: str) -> Case:
     """Read a case of our own format. The model checks the values, under the same names."""
     check_version(document.value("format_version", FORMAT_VERSION), path)
     document.value("format_version")
-    return document.faults.build_case(**{"name": name, **_decode_fields(document, Case)})
+    return document.faults.build_case(**{"name": name, **_decode_fields(document, Case, ())})
 
 
 def _encode(value: Any) -> Any:
@@ -52,34 +52,38 @@ def _encode(value: Any) -> Any:
     return value
 
 
-def _decode(record: Record, kind: type) -> Any:
-    return kind(**_decode_fields(record, kind))
+def _decode(record: Record, kind: type, path: FieldPath) -> Any:
+    return kind(**_decode_fields(record, kind, path))
 
 
-def _decode_fields(record: Record, kind: type) -> dict[str, Any]:
+def _decode_fields(record: Record, kind: type, path: FieldPath) -> dict[str, Any]:
     names = [field.name for field in fields(kind)]
     record.allow([*names, "format_version"] if kind is Case else names)
+    if record.is_object:
+        record.trace(path)
+    else:  # reported once, and not again for each of its fields
+        record.faults.trace(path, lambda *_: record.place())
     return {
-        field.name: _decode_field(record, kind, field.name)
+        field.name: _decode_field(record, kind, field.name, (*path, field.name))
         for field in fields(kind)
         if record.has(field.name) or field.default is MISSING
     }
 
 
-def _decode_field(record: Record, kind: type, name: str) -> Any:
+def _decode_field(record: Record, kind: type, name: str, path: FieldPath) -> Any:
     if item_kind := _RECORD_LISTS.get((kind, name)):
-        return [_decode(item, item_kind) for item in record.records(name)]
+        items = enumerate(record.records(name))
+        return [_decode(item, item_kind, (*path, index)) for index, item in items]
     if name == "network":
-        return _decode(record.record(name), Network)
+        return _decode(record.record(name), Network, path)
     if kind is Unit and name == "cost":
-        if isinstance(record.data.get(name), list):
-            return [_decode_curve(curve) for curve in record.records(name)]
-        return _decode_curve(record.record(name))
+        if not isinstance(record.data.get(name), list):
+            return _decode_curve(record.record(name), path)
+        curves = enumerate(record.records(name))
+        return [_decode_curve(curve, (*path, period)) for period, curve in curves]
     return record.whole(name) if name in _WHOLE_NUMBERS else record.value(name)
 
 
-def _decode_curve(record: Record) -> Any:
-    if not record.is_object:
-        return QuadraticCost(UNREAD, UNREAD)
-    is_quadratic = "points" not in record.data and record.data.keys() & {"a", "b", "c"}
-    return _decode(record, QuadraticCost if is_quadratic else PiecewiseCost)
+def _decode_curve(record: Record, path: FieldPath) -> Any:
+    is_piecewise = "points" in record.data or not record.data.keys() & {"a", "b", "c"}
+    return _decode(record, PiecewiseCost if is_piecewise else QuadraticCost, path)

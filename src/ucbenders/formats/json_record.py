@@ -92,7 +92,9 @@ class Record(Entry):
     def records(self, key: str, default: Any = REQUIRED) -> Iterator[Record]:
         """Yield the objects of a list."""
         for index, item in enumerate(self.items(key, default)):
-            yield Record(item, f"{self.place(key)}[{index}]", self.faults)
+            name = item.get("name") if isinstance(item, dict) else None
+            label = f" ({shown(name)})" if isinstance(name, str) else ""
+            yield Record(item, f"{self.place(key)}[{index}]{label}", self.faults)
 
     def named(self, key: str, periods: int, default: Any = REQUIRED) -> dict[str, Record]:
         """Return the objects that an object holds by name, if they are not too many."""

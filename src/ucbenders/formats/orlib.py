@@ -132,7 +132,7 @@ def _unit(index: int, line: _Line, ramp_line: _Line) -> Unit:
     figures = line.figures(_UNIT_FIGURES)
     ramps = ramp_line.figures(("ramp_up", "ramp_down"), skip=1)
     for field in ramps:
-        ramp_line.trace(("units", index, field))
+        ramp_line.trace(("units", index, field), {"": field})
     for key in ("cooling_cost", "banking_cost"):
         if abs(figures[key]) > 0:
             line.fault(key, "must be 0: start-up costs that grow by formula are not read")

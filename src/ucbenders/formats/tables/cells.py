@@ -21,6 +21,8 @@ _YES = {"1", "true", "t", "yes", "y", "on", "x", "wahr", "ja", "vrai", "oui", "v
 _NO = {"0", "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non", "falso"}
 _LONGEST_NUMBER = 60
 
+_OTHER_SIGNS = str.maketrans("−－．，", "--.,")  # typeset and full-width
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥₹]\s*|\s*[$€£¥₹]$")
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
 
@@ -102,7 +104,9 @@ def _readings(text: str) -> dict[str, float]:
     """Return what `text` means under each decimal mark that it can be read with."""
     if len(text) > _LONGEST_NUMBER:
         return {}
-    text = _CURRENCY.sub(r"\1", text.replace("−", "-").removeprefix("'"))
+    text = _CURRENCY.sub(r"\1", text.translate(_OTHER_SIGNS).removeprefix("'"))
+    if negative := _ACCOUNTANTS_NEGATIVE.fullmatch(text):
+        text = "-" + (negative[1] or negative[2])
     if _SPACED_THOUSANDS.fullmatch(text):
         text = re.sub(r"[\s'’]", "", text)
     return {

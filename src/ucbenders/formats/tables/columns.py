@@ -17,12 +17,6 @@ class Measure:
     name: str
     pattern: str
 
-    def accepts(self, unit: str) -> bool:
-        """Tell whether a header's unit, such as ``€/MWh``, is this one."""
-        unit = re.sub(r"[\s^*·.()]", "", _folded(unit)).replace("per", "/")
-        unit = re.sub(r"[$€£¥₹]|usd|eur|gbp|chf|cad|aud|inr|cny|jpy", "$", unit)
-        return re.fullmatch(self.pattern, re.sub(r"hours?|hrs?", "h", unit)) is not None
-
 
 MW = Measure("MW", "mwe?")
 RAMP = Measure("MW per hour", "mw(/h)?")
@@ -42,6 +36,18 @@ class Column:
     measure: Measure | None
     spellings: str = ""
     required: bool = False
+
+    def accepts(self, unit: str) -> bool:
+        """Tell whether a unit stated in a header, such as ``€/MWh``, is this column's."""
+        unit = re.sub(r"[\s^*·.()]", "", _folded(unit)).replace("per", "/")
+        unit = re.sub(r"[$€£¥₹]|usd|eur|gbp|chf|cad|aud|inr|cny|jpy", "$", unit)
+        unit = re.sub(r"hours?|hrs?", "h", unit)
+        return re.fullmatch((self.measure or ANY).pattern, unit) is not None
+
+    @property
+    def unit_problem(self) -> str:
+        """What to say of any other unit. Nothing is converted."""
+        return f"{self.name} must be in {(self.measure or ANY).name}"
 
 
 _P_MIN = "min_power power_min minimum_power min_output minimum_output min"

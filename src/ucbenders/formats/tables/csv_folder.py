@@ -113,7 +113,7 @@ def _grid(text: str, delimiter: str, path: Path, faults: Faults) -> Grid:
         raise InputError(f"{path}: the table has more cells than the limit of {limits.MAX_CELLS:,}")
     # Padding after a closing quote is harmless, but would trip the strict reading, which is
     # what keeps an unclosed quote from swallowing the rows below it.
-    text = re.sub(rf'(?<=[^"{delimiter} \r\n]") +(?=[{delimiter}\r\n]|\Z)', "", text)
+    text = re.sub(rf'("[^"]*+")(?: ++(?=[{delimiter}\r\n]|\Z))?', r"\1", text)
     grid: list[list[str]] = []
     try:
         grid.extend(_rows(text, delimiter, strict=True))

@@ -116,7 +116,7 @@ def _column(horizon: Horizon, key: str, path: FieldPath) -> list[float]:
 
 
 def _reserves(demand: Table, horizon: Horizon, settings: _Settings, hours: float) -> list[Reserve]:
-    if not any(row.has("reserve") for row in demand.rows):
+    if "reserve" not in demand.positions:
         return []
     return [
         Reserve(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
@@ -31,6 +32,7 @@ Source = TypeVar("Source")
 HEADER_SEARCH_ROWS = 50  # titles and notes may stand above the header
 _HEADER_SEARCH_COLUMNS = 100
 _MISSPELT_TABLE_LIKENESS = 0.8
+_FIGURE = re.compile(r"\W*\d")
 
 
 @dataclass
@@ -107,7 +109,8 @@ class Row(Entry):
 
     def _missing(self, key: str) -> Any:
         if key in self.table.positions:
-            return self.fault(key, "is empty, but needs a value")
+            found = shown(self.cell(key)) if self.cell(key) else "empty"
+            return self.fault(key, f"needs a value, but is {found}")
         self.table.report_missing(key)
         return UNREAD
 
@@ -152,8 +155,8 @@ def read_table(name: str, label: str, grid: Grid, faults: Faults) -> Table:
     for row_number, values in enumerate(grid[start + 1 :], start=start + 2):
         if not _is_blank_or_comment(values):
             table.rows.append(Row(table, row_number, values))
-    if table.rows and _states_units(table.rows[0], columns):
-        del table.rows[0]
+    if table.rows and all(column.measure is not ANY for column in columns):
+        _take_units_row(table, columns)
     _check_unheaded_cells(table, header)
     table.marks = cells.decimal_marks(
         row.cell(column.name) for column in columns if column.measure for row in table.rows
@@ -176,8 +179,8 @@ def _read_header(table: Table, name: str, header: list[str], row_number: int) ->
             table.positions[column.name] = position
             table.headers[column.name] = text if text == column.name else shown(text)
             columns.append(column)
-            if unit and column.measure and not column.measure.accepts(unit):
-                table.faults.add(place, f"{column.name} must be in {column.measure.name}")
+            if unit and not column.accepts(unit):
+                table.faults.add(place, column.unit_problem)
     for column in TABLES[name]:
         if column.required and column not in columns:
             table.report_missing(column.name)
@@ -189,20 +192,23 @@ def _read_header(table: Table, name: str, header: list[str], row_number: int) ->
 def _is_blank_or_comment(values: Sequence[Cell]) -> bool:
     if all(value == "" for value in values):
         return True
-    first = cells.as_text(values[0])
-    return first.startswith("#") and not any(
-        character.isdigit() for value in values[1:] for character in cells.as_text(value)
-    )
+    first, *others = map(cells.as_text, values)
+    if first.startswith("# "):  # a comment's own commas may have split it
+        return not any(map(_FIGURE.match, others))
+    return first.startswith("#") and not any(others)
 
 
-def _states_units(row: Row, columns: list[Column]) -> bool:
-    """Tell a second header row, such as ``, MW, MW, $/h``."""
-    units = [
-        (column.measure, cells.as_text(row.cell(column.name)).strip("()[]"))
-        for column in columns
-        if column.measure and column.measure is not ANY and row.has(column.name)
-    ]
-    return bool(units) and all(measure.accepts(unit) for measure, unit in units)
+def _take_units_row(table: Table, columns: list[Column]) -> None:
+    """Check and drop a second header row, such as ``, MW, MW, $/h``."""
+    row = table.rows[0]
+    filled = [column for column in columns if row.has(column.name)]
+    units = {column: row.text(column.name).strip("()[]") for column in filled if column.measure}
+    wrong = [column for column, unit in units.items() if not column.accepts(unit)]
+    has_only_words = len(units) == len(filled) and not any(map(_FIGURE.match, units.values()))
+    if has_only_words or (units and not wrong):
+        del table.rows[0]
+        for column in wrong:
+            row.fault(column.name, column.unit_problem)
 
 
 def _check_unheaded_cells(table: Table, header: list[str]) -> None:

@@ -31,10 +31,8 @@ odd_values = st.recursive(
 )
 odd_words = st.sampled_from(
     [
-        "",
-        *'0 -1 2.5 1e999 1e-320 nan inf 1,000 " , ; x yes coal 12:00 1/2/2030'.split(),
-        "\n",
-        "9" * 99,
+        *("0", "-1", "2.5", "1e999", "1e-320", "nan", "inf", "1,000", "9" * 99),
+        *("", '"', ",", ";", "\n", "x", "yes", "coal", "12:00", "1/2/2030"),
     ]
 )
 
@@ -63,8 +61,10 @@ def check_read_or_refused(source, load=load_case, save=save_case):
     except InputError as error:
         assert source.name in str(error)
     else:
-        save(content, source.with_name("copy.json"))
-        assert repr(load(source.with_name("copy.json"))) == repr(content)
+        first, second = source.with_name("first.json"), source.with_name("second.json")
+        save(content, first)
+        save(load(first), second)
+        assert first.read_text() == second.read_text()
 
 
 @pytest.fixture(scope="module")

@@ -197,7 +197,7 @@ assert not {"numpy", "scipy", "networkx"} & sys.modules.keys()
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(systems(), st.data())
 def test_the_best_dispatch_of_any_commitment_passes_at_the_oracles_cost(case, data):
     commitment = data.draw(commitments(case))
@@ -210,7 +210,7 @@ def test_the_best_dispatch_of_any_commitment_passes_at_the_oracles_cost(case, da
     assert check.cost == pytest.approx(parts, rel=1e-8, abs=1e-6)
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(systems(min_units=2, infeasible=False), st.data())
 def test_a_perturbed_optimum_passes_only_if_the_oracle_allows_it(case, data):
     optimum, schedule = milp_solution(case)

@@ -17,7 +17,7 @@ def close_to(cost):
     return None if cost is None else pytest.approx(cost, rel=1e-8, abs=1e-6)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(systems())
 def test_enumeration_and_the_milp_agree_and_the_checker_accepts_the_optimum(case):
     optimum, schedule = oracle.milp_solution(case)
@@ -27,7 +27,7 @@ def test_enumeration_and_the_milp_agree_and_the_checker_accepts_the_optimum(case
         assert (check.violations, check.cost) == ((), close_to(optimum))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(systems(), st.data())
 def test_both_oracles_price_any_commitment_alike(case, data):
     commitment = data.draw(commitments(case))

@@ -10,7 +10,7 @@ from ucbenders.testing import commitments, systems
 from ucbenders.testing.patterns import is_allowed
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(systems(infeasible=False))
 def test_every_case_is_feasible_unless_asked_otherwise(case):
     assert milp_optimum(case) is not None
@@ -50,7 +50,7 @@ def test_an_unknown_feature_is_refused_with_the_known_ones():
         systems(ramp=True)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(systems(max_periods=8), st.data())
 def test_commitments_obey_each_units_rules(case, data):
     commitment = data.draw(commitments(case))

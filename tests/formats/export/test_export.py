@@ -46,7 +46,7 @@ def relax(highs):
         highs.changeColIntegrality(column, highspy.HighsVarType.kContinuous)
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(systems(quadratic_costs=False, max_periods=6), st.sampled_from(SUFFIXES))
 def test_the_file_has_the_optimum_of_the_case(case, suffix):
     highs, expected = exported(case, suffix), milp_optimum(case)

@@ -1,0 +1,78 @@
+"""Line limits for HiGHS, added as shift-factor rows only once they are violated."""
+
+from __future__ import annotations
+
+import highspy
+import numpy as np
+
+from ucbenders import Case
+from ucbenders.audit.violations import ABSOLUTE_TOLERANCE
+from ucbenders.formats.export.network import NEGLIGIBLE_FACTOR, Grid
+from ucbenders.formats.export.program import ProgramBuilder
+from ucbenders.formats.export.system import Formulation
+
+INTACT = -1
+
+
+class LazyLines:
+    """The limits of a network, intact and after each outage. Arrays are (lines, periods)."""
+
+    def __init__(self, case: Case, formulation: Formulation) -> None:
+        assert case.network is not None
+        grid, series = Grid(case.network), ProgramBuilder(case.periods).series
+        self.formulation = formulation
+        self._shift, self._outages = grid.shift_factors(), grid.outage_factors()
+        self._normal = np.array([series(line.limit) for line in case.network.lines])
+        self._emergency = np.array([series(line.emergency_limit) for line in case.network.lines])
+        self._prices = np.array([series(line.overflow_price) for line in case.network.lines])
+        self._added: set[tuple[int, int, int, float]] = set()
+
+    @property
+    def row_count(self) -> int:
+        """The number of limits added so far."""
+        return len(self._added)
+
+    def unpaid_overflow(self, solution: np.ndarray) -> float:
+        """Return what the limits not yet added would charge `solution`: infinity if hard."""
+        excess = self._worst(solution)[0]
+        violated = excess > ABSOLUTE_TOLERANCE
+        return float(self._prices[violated] @ excess[violated])
+
+    def add_violated(self, highs: highspy.Highs, solution: np.ndarray) -> bool:
+        """Add the most violated limit of each line and period. Tell whether any was new."""
+        excess, causes, directions = self._worst(solution)
+        before = self.row_count
+        for line, period in np.argwhere(excess > ABSOLUTE_TOLERANCE).tolist():
+            lost, direction = int(causes[line, period]), float(directions[line, period])
+            if (line, period, lost, direction) in self._added:
+                continue
+            self._added.add((line, period, lost, direction))
+            factors, limit = self._shift[line], self._normal[line, period]
+            if lost != INTACT:
+                factors = factors + self._outages[lost][line] * self._shift[lost]
+                limit = self._emergency[line, period]
+            buses = np.abs(factors) > NEGLIGIBLE_FACTOR
+            columns = self.formulation.injections[buses, period].tolist()
+            values = (direction * factors[buses]).tolist()
+            if line in self.formulation.overflows:
+                columns.append(self.formulation.overflows[line][period])
+                values.append(-1.0)
+            highs.addRow(-highspy.kHighsInf, limit, len(columns), columns, values)
+        return self.row_count > before
+
+    def _worst(self, solution: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the worst excess not paid for, the outage behind it, and the flow's sign."""
+        flows = self._shift @ solution[self.formulation.injections]
+        excess, causes, worst = (
+            np.abs(flows) - self._normal,
+            np.full(flows.shape, INTACT),
+            flows.copy(),
+        )
+        for lost, shares in self._outages.items():
+            after = flows + np.outer(shares, flows[lost])
+            over = np.abs(after) - self._emergency
+            worse = over > excess
+            excess[worse], causes[worse], worst[worse] = over[worse], lost, after[worse]
+        for line, overflow in self.formulation.overflows.items():
+            excess[line] -= solution[overflow]
+        return excess, causes, np.sign(worst)

@@ -2,13 +2,15 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 ROOT = Path(__file__).parent.parent
 
+# Shrinking a failed solve can take minutes, so it is asked for: HYPOTHESIS_PROFILE=shrink.
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[*HealthCheck]
+    "shrink", derandomize=True, database=None, deadline=None, suppress_health_check=[*HealthCheck]
 )
+settings.register_profile("seeded", settings.get_profile("shrink"), phases=[Phase.generate])
 settings.register_profile("explore", settings.get_profile("seeded"), derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 

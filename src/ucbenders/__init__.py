@@ -18,19 +18,43 @@ from ucbenders.model.schedule import Schedule
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
 
 if TYPE_CHECKING:
-    from ucbenders.benders.events import Callbacks, Incumbent, Round
+    from ucbenders.audit.schedule import ScheduleCheck
+    from ucbenders.audit.schedule import check_schedule
+    from ucbenders.audit.verification import Verdict
+    from ucbenders.audit.verification import verify
+    from ucbenders.benders.events import Callbacks
+    from ucbenders.benders.events import Incumbent
+    from ucbenders.benders.events import Round
     from ucbenders.benders.options import Tuning
+    from ucbenders.benders.rolling import solve_rolling
     from ucbenders.benders.solve import solve
+    from ucbenders.formats.cases import load_case
+    from ucbenders.formats.cases import save_case
+    from ucbenders.formats.export import export_model
+    from ucbenders.formats.results import load_result
+    from ucbenders.formats.results import save_result
+    from ucbenders.report.page import write_report
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `--help` and the proof checker never import NumPy.
 _LAZY = {
+    "ScheduleCheck": "audit.schedule",
+    "check_schedule": "audit.schedule",
+    "Verdict": "audit.verification",
+    "verify": "audit.verification",
     "Callbacks": "benders.events",
     "Incumbent": "benders.events",
     "Round": "benders.events",
     "Tuning": "benders.options",
+    "solve_rolling": "benders.rolling",
     "solve": "benders.solve",
+    "load_case": "formats.cases",
+    "save_case": "formats.cases",
+    "export_model": "formats.export",
+    "load_result": "formats.results",
+    "save_result": "formats.results",
+    "write_report": "report.page",
 }
 
 __all__ = [
@@ -57,7 +81,18 @@ __all__ = [
     "StopReason",
     "Tuning",
     "Unit",
+    "ScheduleCheck",
+    "check_schedule",
+    "Verdict",
+    "verify",
+    "solve_rolling",
     "solve",
+    "load_case",
+    "save_case",
+    "export_model",
+    "load_result",
+    "save_result",
+    "write_report",
 ]
 
 

@@ -10,7 +10,7 @@ takes that away, and closes most of the gap that is left on small fleets.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,7 +49,16 @@ class CapacityRounding:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self.bases = [Lagrangian(system, each) for each in reserve_multipliers(system)]
+        prices = reserve_multipliers(system)
+        if len(system.sources.bus):  # they can give way, and leave the reserve to bind alone
+            prices += [replace(each, energy=0 * each.energy) for each in prices]
+        prices.append(Multipliers.of(system, -1.0, feasibility=True))
+        self.bases = [Lagrangian(system, each) for each in prices]
+
+    def _is_near(self, base: Lagrangian, counts: Array) -> Array:
+        """Tell, by period, whether the row's slack is less than one unit could make up."""
+        slack = -base.constant - (base.coefficients * counts).sum(axis=(0, 1))
+        return slack < np.abs(base.coefficients[0]).max(axis=0)
 
     def separate(self, counts: Array) -> list[CountRow]:
         """Return the deepest rounding of each row that cuts off the `counts` of a point."""
@@ -58,7 +67,7 @@ class CapacityRounding:
         upper = np.broadcast_to(self.system.fleet.count, counts.shape[:2])
         rows = []
         for base in self.bases:
-            for period in np.flatnonzero(fractional & (base.constant > 0)).tolist():
+            for period in np.flatnonzero(fractional & self._is_near(base, counts)).tolist():
                 sizes = -base.coefficients[..., period]
                 used = sizes != 0
                 cut = best_rounding(sizes[used], base.constant[period], upper[used], counts[used, period])

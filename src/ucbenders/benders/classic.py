@@ -10,7 +10,7 @@ import math
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.master import Master
-from ucbenders.benders.proof import TreeProof
+from ucbenders.benders.certificate import TreeProof
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive

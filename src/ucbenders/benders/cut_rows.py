@@ -10,6 +10,7 @@ from ucbenders.bnb.pool import Row
 from ucbenders.cuts.interface import Cut, InvalidCutError
 from ucbenders.dispatch.lagrangian import Lagrangian
 from ucbenders.dispatch.point import COUNTS_FROM_ROLES, SINGLE
+from ucbenders.dispatch.system import System
 
 FEASIBILITY_TOLERANCE = 2e-6
 """MW, under multipliers of size 1: just above what the subproblem lets pass."""
@@ -18,14 +19,14 @@ ROUNDING = 1e-10
 """Relative. A cut may exceed what its multipliers prove by this much floating-point error."""
 
 
-def check_form(master: Master, cut: object) -> Cut:
-    """Return `cut` if it is a well-formed cut for this master, or raise `InvalidCutError`."""
+def check_form(system: System, cut: object) -> Cut:
+    """Return `cut` if it is a well-formed cut for `system`, or raise `InvalidCutError`."""
     if not isinstance(cut, Cut):
         raise InvalidCutError(f"a strategy must return cuts, not {type(cut).__name__}")
-    periods, horizon = cut.periods, master.system.periods
+    periods, horizon = cut.periods, system.periods
     if not isinstance(periods, range) or periods.step != 1 or not 0 <= periods.start < periods.stop <= horizon:
         raise InvalidCutError(f"a cut's periods must be a range within {range(horizon)}, not {periods}")
-    shape = len(master.system.fleet), len(periods)
+    shape = len(system.fleet), len(periods)
     for name in ("on", "first", "last", "single"):
         part = getattr(cut, name)
         if np.shape(part) != shape and (part is not None or name == "on"):

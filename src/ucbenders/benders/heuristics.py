@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import os
 import numpy as np
 
 from ucbenders.benders.separation import Separation
@@ -97,20 +98,24 @@ class Heuristics:
         """Search the numbers on from `fewest` to `most`. Tell whether that search finished."""
         master, ledger = self.master, self.ledger
         box = master.box(fewest, most)
-        key = box.lower[master.counts[0]].tobytes() + box.upper[master.counts[0]].tobytes()
+        on = master.counts[0]
+        key = box.lower[on].tobytes() + box.upper[on].tobytes()
         self.work += 1
         if key in self._tried or not Propagator(master.problem, box).tighten(box):
             return True
         self._tried.add(key)
         relaxation = Relaxation(master.problem, master.pool, box, ledger.deadline, prove_empty=False)
-        tree = Tree(relaxation, box, self, self.pseudo_costs, probes=0, precision=30 * ledger.gap)
+        tree = Tree(relaxation, box, self, self.pseudo_costs, probes=0, precision=10 * ledger.gap, patience=1)
         tree.step()
         if tree.root_solution and not tree.finished:
-            dive(relaxation, tree.root.box(box), tree.root_solution, self, upward=0.8)
+            master.retention.freeze(box, tree.root_solution, box.lower[on] < box.upper[on])
+            relaxation.shrink(box)
+            dive(relaxation, tree.root.box(box), tree.root_solution, self, upward=float(os.environ.get("UP",.8)), share=float(os.environ.get("SH",.3)))
         while not tree.finished and tree.nodes < NODES:
             ledger.checkpoint()
             tree.step()
         self.work += relaxation.work
+        if os.environ.get("H"): print("   search",self._turn%4,(box.lower[on]<box.upper[on]).sum(),tree.nodes,tree.finished,round(relaxation.work),round(tree.root.bound),round(ledger.upper_bound),round(ledger.seconds,2))
         ledger.checkpoint()
         return tree.finished
 

@@ -83,7 +83,15 @@ class Master:
         return np.bincount(self.period + 1, costs, self.system.periods + 1)[1:]
 
     def box(self, fewest: Array, most: Array) -> Box:
-        """Return the problem's box, with the numbers on held between `fewest` and `most`."""
-        box, on = self.problem.box(), self.counts[0]
-        box.lower[on], box.upper[on] = np.maximum(box.lower[on], fewest), np.minimum(box.upper[on], most)
+        """Return the part of the box with `fewest` to `most` on, and no needless swap.
+
+        A swap starts one unit of a group as another stops. It seldom pays, and without it
+        the cells that are decided leave no column in the LP.
+        """
+        box, (on, first, last, _) = self.problem.box(), self.counts
+        box.lower[on] = fewest = np.maximum(box.lower[on], fewest)
+        box.upper[on] = most = np.minimum(box.upper[on], most)
+        rise, fall = most[:, 1:] - fewest[:, :-1], most[:, :-1] - fewest[:, 1:]
+        box.upper[first[:, 1:]] = np.minimum(box.upper[first[:, 1:]], rise.clip(0))
+        box.upper[last[:, :-1]] = np.minimum(box.upper[last[:, :-1]], fall.clip(0))
         return box

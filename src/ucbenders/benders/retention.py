@@ -17,7 +17,8 @@ from scipy import sparse
 from ucbenders.benders.origins import Priced
 from ucbenders.bnb.assembly import Columns, Rows, assemble
 from ucbenders.bnb.pool import Row
-from ucbenders.bnb.problem import Array
+from ucbenders.bnb.problem import Array, Box
+from ucbenders.bnb.relaxation import Solution
 from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.lagrangian import Multipliers
 from ucbenders.dispatch.point import ROLES_FROM_COUNTS
@@ -26,6 +27,9 @@ from ucbenders.dispatch.system import System
 
 LEAST_TANGENT_ERROR = 2e-7
 """Twice what an LP may leave unmet in a row."""
+
+NEAR, FREE_SEGMENTS = 2, 1000
+"""A heuristic leaves outputs free this many periods around its cells, and this many in all."""
 
 SPREAD = 0.12
 """The first tangents touch this share of the range to either side of the expected output."""
@@ -70,7 +74,7 @@ class Retention:
         most = fleet.most * (fleet.matters & self.units)[..., None]
         self._program = program = Program(system, most, with_sources=self.holds_sources)
         inner, slots = program.columns, program.count
-        own = columns.add(*(a[slots:] for a in (inner.lower, inner.upper, inner.cost, inner.tag)))
+        self._own = own = columns.add(*(a[slots:] for a in (inner.lower, inner.upper, inner.cost, inner.tag)))
 
         # The master is linear. Each curved segment gets a column for its cost above the
         # tangent at zero, which `tangent_rows` hold up.
@@ -140,6 +144,29 @@ class Retention:
             (rows, self._excess[chosen], 1),
         )
         return [Row(*entries, 0.0, tolerance) for entries in _by_row(matrix)]
+
+    def freeze(self, box: Box, solution: Solution, undecided: Array) -> None:
+        """Hold outputs at `solution` where the `undecided` cells are unlikely to move them.
+
+        Those are the outputs in far-off periods and, if many are left, those of decided
+        cells with the largest reduced costs. For heuristics only.
+        """
+        program, values = self._program, solution.values
+        near = np.convolve(undecided.any(axis=0), np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
+        frozen = ~near[program.columns.tag[program.count :]]
+        slot = program.segment_slot
+        segments = program.segments - program.count
+        columns = self._own[segments]
+        free = (box.lower[columns] < box.upper[columns]) & ~frozen[segments]
+        pull = np.abs(solution.reduced_costs[columns]) * ~undecided[program.group[slot], program.period[slot]]
+        order = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")][FREE_SEGMENTS:]
+        frozen[segments[order[pull[order] > 0]]] = True
+        columns = self._own[frozen]
+        box.lower[columns] = box.upper[columns] = values[columns]
+        held = box.lower[self._segments] == box.upper[self._segments]
+        count = np.maximum(self._counts @ values[: self._counts.shape[1]], 1e-6)
+        exact = self._curvature * values[self._segments] ** 2 / count
+        box.lower[self._excess[held]] = box.upper[self._excess[held]] = exact[held]
 
     def flow_rows(self, limits: Sequence[Limit]) -> tuple[sparse.csr_array, Array]:
         """Return ``rows·x ≥ floor`` for line limits, as if the pool supplied nothing."""

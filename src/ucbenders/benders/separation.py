@@ -116,7 +116,7 @@ class Separation:
         self._mean += (evidence.point.counts - self._mean) / self._seen
         began, dispatching = time.monotonic(), self.subproblem.seconds
         try:
-            cuts = [check_form(self.master, cut) for cut in self.strategy(evidence)]
+            cuts = [check_form(self.master.system, cut) for cut in self.strategy(evidence)]
         except DispatchError:
             cuts = []
         tally.strategy_seconds += time.monotonic() - began - (self.subproblem.seconds - dispatching)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.lagrangian import system_terms
 from ucbenders.dispatch.subproblem import Dispatch
 from ucbenders.dispatch.system import System
+from ucbenders.model.case import SYSTEM_BUS, Case
 from ucbenders.model.schedule import Schedule
+
+Prices: TypeAlias = Mapping[str, Sequence[float]]
 
 
 def to_schedule(system: System, on: Array, dispatch: Dispatch) -> Schedule:
@@ -31,7 +34,7 @@ def to_schedule(system: System, on: Array, dispatch: Dispatch) -> Schedule:
     return Schedule(_by_name(units, on.astype(int)), _by_name(units, dispatch.power), **series)
 
 
-def settle(system: System, dispatch: Dispatch, check: ScheduleCheck) -> dict[str, Any]:
+def settle(system: System, dispatch: Dispatch, schedule: Schedule, check: ScheduleCheck) -> dict[str, Any]:
     """Return the fields of a `Result` that hold prices, flows and payments."""
     case, multipliers, reserves = system.case, dispatch.multipliers, system.reserves
     per_hour = 60 / case.period_minutes
@@ -40,21 +43,33 @@ def settle(system: System, dispatch: Dispatch, check: ScheduleCheck) -> dict[str
     for limit, value in multipliers.lines.items():
         congestion[limit.line, limit.period] += value
     binding = np.flatnonzero(congestion.any(axis=1))
-
-    # A reserve has a price only when every MW on offer is needed, so all of it is paid for.
-    offered = np.array([check.reserve[unit.name] for unit in case.units])
-    revenue = bus_prices[system.bus] * dispatch.power
-    revenue += (reserves.eligible.T @ multipliers.reserve) * offered
+    prices = _by_name(case.buses, per_hour * bus_prices + 0.0)
+    reserve_prices = _by_name(case.reserves, per_hour * reserves.members.T @ multipliers.reserve)
     return {
-        "prices": _by_name(case.buses, per_hour * bus_prices + 0.0),
-        "reserve_prices": _by_name(case.reserves, per_hour * reserves.members.T @ multipliers.reserve),
+        "prices": prices,
+        "reserve_prices": reserve_prices,
         "flows": {name: tuple(flows) for name, flows in check.flows.items()},
         "congestion": _by_name([system.grid.lines[k] for k in binding], per_hour * congestion[binding]),
-        "make_whole": {
-            unit.name: max(check.unit_costs[unit.name] - earned, 0.0)
-            for unit, earned in zip(case.units, revenue.sum(axis=1).tolist(), strict=True)
-        },
+        "make_whole": make_whole(case, schedule, check, prices, reserve_prices),
     }
+
+
+def make_whole(
+    case: Case, schedule: Schedule, check: ScheduleCheck, prices: Prices, reserve_prices: Prices
+) -> dict[str, float]:
+    """Return, by unit, what its energy and reserve revenue leave of its costs.
+
+    A reserve has a price only when every MW on offer is needed, so all of it is paid for.
+    """
+    payments = {}
+    for unit in case.units:
+        served = reserve_prices if unit.reserves is None else unit.reserves
+        best = np.max([np.zeros(case.periods), *(reserve_prices[name] for name in served)], axis=0)
+        energy = prices[unit.bus if case.network and unit.bus else SYSTEM_BUS]
+        hourly = np.dot(energy, schedule.power[unit.name]) + np.dot(best, check.reserve[unit.name])
+        missing = check.unit_costs[unit.name] - float(hourly) * case.period_minutes / 60
+        payments[unit.name] = max(missing, 0.0)
+    return payments
 
 
 def _by_name(things: Iterable[Any], rows: Array) -> dict[str, tuple[Any, ...]]:

@@ -9,7 +9,7 @@ import numpy as np
 from ucbenders.benders.heuristics import Heuristics
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.master import Master
-from ucbenders.benders.proof import TreeProof
+from ucbenders.benders.certificate import TreeProof
 from ucbenders.benders.retention import choose_retained
 from ucbenders.benders.root_prices import RootPrices, wants_prices
 from ucbenders.benders.separation import Separation

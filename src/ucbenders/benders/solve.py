@@ -13,6 +13,9 @@ from numbers import Real
 from typing import Any
 
 from ucbenders import __version__
+from ucbenders.benders.certificate import certificate_bytes
+from ucbenders.benders.warm_start import warm_start
+from ucbenders.formats.output import atomic_output, check_writable
 from ucbenders.benders.classic import solve_classic
 from ucbenders.benders.events import Callbacks
 from ucbenders.benders.ledger import Ledger, Stop
@@ -73,7 +76,11 @@ def solve(
     options = {"method": method, "cuts": strategy.name, "gap": gap, "time_limit": time_limit}
     deadline = began + (math.inf if time_limit is None else time_limit)
     ledger = Ledger(System(case), gap, began, deadline, tuning, callbacks or Callbacks())
+    if certificate is not None:
+        check_writable(certificate)
     try:
+        if start is not None:
+            warm_start(ledger, start)
         run = solve_classic if method == "classic" else solve_single_tree
         run(ledger, strategy, certificate is not None)
         reason = StopReason.SEARCH_COMPLETE
@@ -81,6 +88,9 @@ def solve(
         reason = stop.reason
     except KeyboardInterrupt:
         reason = StopReason.INTERRUPTED
+    if certificate is not None:
+        with atomic_output(certificate) as path:
+            path.write_bytes(certificate_bytes(ledger.system, ledger.proven.proof))
     return _result(ledger, reason, options | asdict(tuning) | {"start": start is not None})
 
 
@@ -103,7 +113,7 @@ def _result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Resu
         gap = relative_gap(last.lower_bound, last.upper_bound)
         enough = max(ledger.gap, COMPLETE_GAP if reason is StopReason.SEARCH_COMPLETE else 0)
         status = Status.OPTIMAL if gap is not None and gap <= enough else Status.FEASIBLE
-        found = settle(system, best.dispatch, best.check)
+        found = settle(system, best.dispatch, best.schedule, best.check)
         found |= {"schedule": best.schedule, "costs": best.check.costs}
     notes = [
         f"the loss of line {name} would split the grid, so that contingency is not enforced"

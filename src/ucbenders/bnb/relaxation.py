@@ -106,7 +106,7 @@ class Relaxation:
 
         cost = problem.cost if outcome is Outcome.SOLVED else np.zeros(size)
         side = np.where(multipliers > 0, floor, ceiling)
-        multipliers[np.isinf(side)] = 0.0
+        multipliers[np.isinf(side)] = 0.0  # of the wrong sign, by rounding
         reduced = cost - multipliers @ matrix
         corner = np.where(reduced > 0, lower, upper)
         rounding = np.isinf(corner) & (np.abs(reduced) < NEGLIGIBLE_COST)

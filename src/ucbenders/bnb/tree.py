@@ -21,8 +21,8 @@ from ucbenders.bnb.relaxation import Outcome, Relaxation, Solution
 ROOT_ROUNDS = 60
 """The most rounds of cuts at a fractional root."""
 
-STALL_ROUNDS, STALL_SHARE = 3, 0.02
-"""Root rounds stop once this many in a row gain less than this share of the gap left."""
+STALL_SHARE = 0.02
+"""Root rounds stop once a few in a row gain less than this share of the gap left."""
 
 WHOLE_ROUNDS = 500
 """Lazy rounds at one node. Only a separator that never converges gets this far."""
@@ -56,12 +56,13 @@ class Tree:
         *,
         probes: int = 2,
         precision: float = 1e-4,
+        patience: int = 3,
         keep_proof: bool = False,
     ) -> None:
         self.relaxation, self.box, self.client = relaxation, box, client
         self.problem, self.pool = relaxation.problem, relaxation.pool
         self.pseudo_costs, self.probes = pseudo_costs, probes
-        self.precision, self.keep_proof = precision, keep_proof
+        self.precision, self.patience, self.keep_proof = precision, patience, keep_proof
         self.root = Node()
         self.root_solution: Solution | None = None
         self.last_solution: Solution | None = None
@@ -72,6 +73,7 @@ class Tree:
         self._order = itertools.count()
         self._closed_bound = math.inf
         self._root_cutoff = math.inf
+        self._witnessed: tuple[Solution | None, Witness | None] = None, None
         whole = self.problem.whole
         self._open_variables = whole[box.lower[whole] < box.upper[whole]]
 
@@ -146,14 +148,16 @@ class Tree:
                 return Solution(Outcome.FAILED)
 
     def _stalled(self, bounds: list[float]) -> bool:
-        if len(bounds) <= STALL_ROUNDS:
+        if len(bounds) <= self.patience:
             return False
         at_stake = min(self.client.cutoff() - bounds[-1], self.precision * abs(bounds[-1]))
-        gain = bounds[-1] - bounds[-1 - STALL_ROUNDS]
+        gain = bounds[-1] - bounds[-1 - self.patience]
         return len(bounds) >= ROOT_ROUNDS or gain <= STALL_SHARE * at_stake
 
     def _witness(self, solution: Solution) -> Witness | None:
-        return Witness.of(solution, self._open_variables) if self.keep_proof else None
+        if self.keep_proof and self._witnessed[0] is not solution:
+            self._witnessed = solution, Witness.of(solution, self._open_variables)
+        return self._witnessed[1]
 
     def _fix(self, node: Node, box: Box, solution: Solution) -> None:
         """Rule out the values whose reduced cost alone would reach the cutoff."""
@@ -169,7 +173,7 @@ class Tree:
             a[fixed] for a in (variables, rate, lower, upper, steps)
         )
         cheapest = solution.bound + (np.abs(rate) * steps).min()
-        self._closed_bound = min(self._closed_bound, max(cheapest, node.bound))
+        self._closed_bound = min(self._closed_bound, cheapest)
         node.fixings = Fixings(
             variables,
             np.where(rate > 0, lower, upper - steps + 1),

@@ -121,6 +121,10 @@ class Evidence:
             for block in [slice(periods.start, periods.stop)]
         ]
 
+    def violation(self, cut: Cut) -> float:
+        """Return by how much the master's point and estimates break `cut`, if positive."""
+        return cut.value(self.point) - (0 if cut.feasibility else self.estimates[cut.periods].sum())
+
     def _lagrangian(self, multipliers: Multipliers) -> Lagrangian:
         if multipliers not in self._lagrangians:
             self._lagrangians[multipliers] = Lagrangian(self._system, multipliers)

@@ -73,7 +73,7 @@ class FixedProgram:
         values[program.sources] = market.sources
         return values
 
-    def solve(self, start: Array, prices: Array, deadline: float) -> LpResult:
+    def solve(self, start: Array, deadline: float) -> LpResult:
         """Solve without the fixed columns, and without the rows that cannot bind."""
         lower, upper = self.lower, self.upper
         free = np.flatnonzero(lower < upper)

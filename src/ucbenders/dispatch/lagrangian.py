@@ -167,7 +167,7 @@ def _made_valid(system: System, multipliers: Multipliers) -> Multipliers:
 
     return replace(
         multipliers,
-        reserve=multipliers.reserve.clip(0),
+        reserve=multipliers.reserve.clip(0) * (system.reserves.required > 0),
         ramp_up=on_ramps(multipliers.ramp_up, fleet.ramp_up),
         ramp_down=on_ramps(multipliers.ramp_down, fleet.ramp_down),
         lines=lines,

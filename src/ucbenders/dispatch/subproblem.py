@@ -120,7 +120,7 @@ class Subproblem:
         program = FixedProgram(self.system, roles, self.limits)
         values = program.values_of(market)
         while True:
-            status, values, duals = program.solve(values, market.prices, self.deadline)
+            status, values, duals = program.solve(values, self.deadline)
             if status is LpStatus.INFEASIBLE:
                 status, _, duals = program.solve_elastic(self.deadline)
                 if status is LpStatus.OPTIMAL:

@@ -7,6 +7,7 @@ from ucbenders.model.extras import require
 
 require("hypothesis", "testing")
 
+from ucbenders.testing.conformance import ConformanceError, check_strategy  # noqa: E402
 from ucbenders.testing.enumeration import (  # noqa: E402
     dispatch_cost,
     enumerate_optimum,
@@ -14,4 +15,4 @@ from ucbenders.testing.enumeration import (  # noqa: E402
 )
 from ucbenders.testing.generators import commitments, systems  # noqa: E402
 
-__all__ = ["commitments", "dispatch_cost", "enumerate_optimum", "switching_cost", "systems"]
+__all__ = ["ConformanceError", "check_strategy", "commitments", "dispatch_cost", "enumerate_optimum", "switching_cost", "systems"]

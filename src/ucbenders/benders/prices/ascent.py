@@ -68,13 +68,22 @@ def first_prices(system: System) -> Multipliers:
     return Multipliers.of(system, cost[order[last, periods], periods])
 
 
+def _dearest_schedule(system: System) -> float:
+    """Return a cost that no schedule exceeds, line overflow aside."""
+    fleet, sources, reserves = system.fleet, system.sources, system.reserves
+    running = np.maximum(fleet.curves.base, fleet.curves.cost(fleet.high[0])).clip(0).sum(axis=1)
+    switching = system.periods * (np.abs(fleet.coldest_start_cost) + np.abs(fleet.stop_cost))
+    others = np.abs(sources.cost * [sources.low, sources.high]).sum()
+    return fleet.count @ (running + switching) + others + reserves.shortfall_price @ reserves.amount.sum(axis=1)
+
+
 class Ascent:
     """The state of the bundle method. `best` is the highest bound so far."""
 
     def __init__(self, system: System, paths: Paths) -> None:
         self.system, self.paths, self.bundle = system, paths, Bundle(system)
         self._rounding, self._rows = CapacityRounding(system), list[CountRow]()
-        start = first_prices(system)
+        start, self._dearest = first_prices(system), 2 * _dearest_schedule(system) + 1
         self.best = self._centre = self._evaluate(np.r_[start.energy.ravel(), start.reserve.ravel()])
         # σ, in money per MW²: at first, a third of the demand missing doubles a price.
         self._reach = 3 * max(np.abs(start.energy).mean(), 1e-6) / max(np.abs(system.demand).mean(), 1.0)
@@ -94,14 +103,18 @@ class Ascent:
         response = self.paths.cheapest(*unit_prices(system, multipliers), extra)
         sources = system_terms(system, multipliers)[2].sum()
         bound = float(prices @ bundle.need + sources + system.fleet.count @ response.value)
-        if math.isfinite(bound):
+        if bound > self._dearest:  # no schedule can cost that much, so there is none
+            bound = math.inf
+        else:
             bundle.add(response, prices)
         return PriceProof(system, self.paths, multipliers, self._rows, prices, bound, response)
 
     def climb(self, precision: float) -> Iterator[PriceProof]:
         """Yield the best bound after each round, until it is within about `precision`."""
         doubted = False
-        for _ in range(MAX_ROUNDS if math.isfinite(self.best.bound) else 0):
+        for _ in range(MAX_ROUNDS):
+            if self.best.bound == math.inf:
+                return
             centre, enough = self._centre, precision * max(abs(self._centre.bound), 1.0)
             tolerance = max(0.1 * self._expected, enough / 2)
             prices, expected = self.bundle.best_prices(centre.prices, self._reach, tolerance)

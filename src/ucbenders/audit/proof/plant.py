@@ -1,0 +1,118 @@
+"""One unit's limits and costs, exactly as the case states them.
+
+A unit that is on has one of four roles in a period: inside a run, first, last, or both.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from ucbenders.model.case import Case, ReserveRule
+from ucbenders.model.costs import CostCurve, QuadraticCost
+from ucbenders.model.series import at
+from ucbenders.model.units import Contract, Unit
+
+MIDDLE, FIRST, LAST, SINGLE = ROLES = range(4)
+
+LENIENCE = Fraction(1, 10**7)
+"""MW by which limits may cross before a role is ruled out. Allowing more lowers a bound."""
+
+
+def exact(series: Any, period: int = 0) -> Any:
+    """Return the value of `series` in `period` as a fraction, or None."""
+    value = at(series, period)
+    return None if value is None else Fraction(value)
+
+
+def least(*limits: Any) -> Fraction:
+    return min(limit for limit in limits if limit is not None)
+
+
+class Curve:
+    """A cost curve. Beyond its points, a piecewise one goes on along its end segments."""
+
+    def __init__(self, curve: CostCurve) -> None:
+        self.kinks: list[Fraction] = []
+        if isinstance(curve, QuadraticCost):
+            self.lines, self.square = [(Fraction(curve.a), Fraction(curve.b))], Fraction(curve.c)
+            return
+        points = [(Fraction(power), Fraction(cost)) for power, cost in curve.points]
+        slopes = [(d - b) / (c - a) for (a, b), (c, d) in pairwise(points)] or [Fraction(0)]
+        self.lines = [(y - slope * x, slope) for (x, y), slope in zip(points, slopes, strict=False)]
+        self.kinks, self.square = [power for power, _ in points[1:-1]], Fraction(0)
+
+    def __call__(self, power: Fraction) -> Fraction:
+        constant, slope = self.lines[bisect_right(self.kinks, power)]
+        return constant + (slope + self.square * power) * power
+
+
+class Plant:
+    """`low` is by period. `high` (output), `top` (with reserve), `allowed` by period and role."""
+
+    def __init__(self, case: Case, unit: Unit, contracts: Sequence[Contract]) -> None:
+        self.unit, self.was_on = unit, unit.initial_status > 0
+        self.deliverable = case.reserve_rule != ReserveRule.CAPACITY
+        self.up, self.down = exact(unit.ramp_up), exact(unit.ramp_down)
+        curve = cache(Curve)
+        self.curves = [curve(at(unit.cost, period)) for period in range(case.periods)]
+        self.cost = cache(Curve.__call__)
+        self.low: list[Fraction] = []
+        self.high: list[list[Fraction]] = []
+        self.top: list[list[Fraction]] = []
+        self.allowed: list[list[bool]] = []
+        self.must_run: list[bool] = []
+        for period in range(case.periods):
+            self._add_period(period, contracts)
+
+    def _add_period(self, period: int, contracts: Sequence[Contract]) -> None:
+        unit = self.unit
+        p_max, start = exact(unit.p_max, period), exact(unit.startup_limit, period)
+        stop = exact(unit.shutdown_limit, period)
+        stop_output = exact(unit.shutdown_output_limit, period)
+        promised = max((exact(contract.minimum, period) for contract in contracts), default=0)
+        low = max(exact(unit.p_min, period), promised)
+        high = least(p_max, *(exact(contract.maximum, period) for contract in contracts))
+        top = p_max
+
+        fixed = None if unit.fixed_status is None else unit.fixed_status[period]
+        must_run = promised > 0 or bool(unit.must_run if fixed is None else fixed)
+        must_run |= self.was_on and period < unit.min_up - unit.initial_status
+        must_rest = not self.was_on and period < unit.min_down + unit.initial_status
+        if period == 0 and self.was_on and unit.initial_power is not None:
+            before = Fraction(unit.initial_power)
+            must_run |= least(before, stop, stop_output) < before - LENIENCE
+            low = low if self.down is None else max(low, before - self.down)
+            if self.up is not None:
+                high = min(high, before + self.up)
+                top = min(top, before + self.up) if self.deliverable else top
+
+        ends = [(), (start,), (stop,), (start, stop)]
+        highs = [least(high, *ends[role], stop_output if role >= LAST else None) for role in ROLES]
+        tops = [least(top, *ends[role]) if self.deliverable else top for role in ROLES]
+        may_run = not must_rest and (fixed is None or bool(fixed))
+        self.allowed.append([may_run and limit >= low - LENIENCE for limit in highs])
+        self.high.append([max(limit, low) for limit in highs])
+        self.top.append([max(pair) for pair in zip(tops, self.high[-1], strict=True)])
+        self.low.append(low)
+        self.must_run.append(must_run)
+
+    def start_cost(self, off: int) -> float:
+        steps = self.unit.startup_costs
+        reached = [step.cost for step in steps if step.after <= off]
+        return reached[-1] if reached else steps[0].cost if steps else 0
+
+    def least_net_cost(self, period: int, high: Fraction, price: Fraction, weight: int) -> Fraction:
+        """Return the minimum of ``weight·cost(p) − price·p`` for p from `low` to `high`."""
+        curve, low = self.curves[period], self.low[period]
+        if not weight:
+            return -price * (high if price > 0 else low)
+        if curve.square > 0:
+            best = min(max((price - curve.lines[0][1]) / (2 * curve.square), low), high)
+            return curve(best) - price * best
+        corners = (low, high, *(kink for kink in curve.kinks if low < kink < high))
+        return min(self.cost(curve, power) - price * power for power in corners)

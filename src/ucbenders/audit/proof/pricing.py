@@ -1,0 +1,162 @@
+"""Price the rows that tie units and periods together. Any prices give a valid bound.
+
+Adding ``price·(right-hand side − row)`` to the cost cannot raise it for a feasible schedule,
+if each price on an inequality has the right sign. The sum then splits into a constant and a
+net cost for each unit. With `weight` 0 the costs are left out, and the sum is at most zero.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from typing import Any
+
+from ucbenders.audit.proof.network import Flows
+from ucbenders.audit.proof.path import Offer
+from ucbenders.audit.proof.plant import FIRST, LAST, MIDDLE, ROLES, Plant, exact
+from ucbenders.audit.proof.reading import ProofError, index, number, table
+from ucbenders.model.case import Case, ReserveRule
+
+ZERO = Fraction(0)
+
+
+class Market:
+    """The case, with its units in `groups` of identical ones."""
+
+    def __init__(self, case: Case, groups: list[list[int]]) -> None:
+        self.case, self.periods, self.flows = case, case.periods, Flows(case)
+        members = [index(unit, len(case.units)) for group in groups for unit in group]
+        if sorted(members) != list(range(len(case.units))) or not all(groups):
+            raise ProofError("its groups do not hold each unit exactly once")
+        self.counts = [len(group) for group in groups]
+        self.plants = [self._plant(group) for group in groups]
+        # One row for each set of reserves: its eligible units must cover the set's total.
+        picks = list(product((False, True), repeat=len(case.reserves)))[1:]
+        self.sets = [[r for r, on in zip(case.reserves, pick, strict=True) if on] for pick in picks]
+        self.loads = [[Fraction(bus.load[t]) for bus in case.buses] for t in range(self.periods)]
+        self.sources = [self._sources(period) for period in range(self.periods)]
+        self.turnover = cache(self._turnover)
+
+    def _plant(self, group: list[int]) -> Plant:
+        kinds = set()
+        for unit in (self.case.units[member] for member in group):
+            contracts = tuple(c for c in self.case.contracts if c.unit == unit.name)
+            coldest = max([unit.min_down, *(step.after for step in unit.startup_costs)])
+            status = min(max(unit.initial_status, -coldest), unit.min_up)  # the rest is moot
+            kinds.add((replace(unit, name="", initial_status=status), contracts))
+        if len(kinds) > 1:
+            raise ProofError(f"it merges unit {unit.name} with units that differ from it")
+        return Plant(self.case, unit, contracts)
+
+    def bus_of(self, thing: Any) -> int:
+        return self.flows.bus[thing.bus] if self.case.network else 0
+
+    def _turnover(self, period: int) -> int:
+        """Return a bound on the sum of all injections and withdrawals, in MW."""
+        units = sum(n * plant.high[period][MIDDLE] for n, plant in zip(self.counts, self.plants, strict=True))
+        sources = sum(max(-low, high) for _, _, low, high in self.sources[period])
+        return math.ceil(units + sources + sum(map(abs, self.loads[period])))
+
+    def _sources(self, period: int) -> list[tuple[int, Fraction, Fraction, Fraction]]:
+        """Return the bus, cost, least and most MW of each injection without a commitment."""
+        case, loads = self.case, self.loads[period]
+        found = [
+            (self.bus_of(r), exact(r.cost, period), exact(r.p_min, period), exact(r.p_max, period))
+            for r in case.renewables
+        ]
+        for load in case.price_sensitive_loads:
+            found.append((self.bus_of(load), exact(load.revenue, period), -exact(load.demand, period), ZERO))
+        if case.shed_price is not None:
+            price = exact(case.shed_price, period)
+            found += [(bus, price, ZERO, max(load, ZERO)) for bus, load in enumerate(loads)]
+        if case.surplus_price is not None:
+            spills = [(self.bus_of(p), exact(p.p_max, period)) for p in (*case.units, *case.renewables)]
+            spills += [(bus, -load) for bus, load in enumerate(loads) if load < 0]
+            found += [(bus, -exact(case.surplus_price, period), -most, ZERO) for bus, most in spills]
+        return found
+
+
+class Prices:
+    """One set of a certificate's multipliers, over `periods`. `constant` is their bound's."""
+
+    def __init__(self, market: Market, record: dict[str, Any], weight: int, periods: range) -> None:
+        self.market, self.weight, self.periods = market, weight, periods
+        energy = table(record["energy"], len(market.flows.references), len(periods))
+        self.bus = {t: [energy[k][t - periods.start] for k in market.flows.island] for t in periods}
+        reserve = table(record["reserve"], len(market.sets), len(periods), least=0)
+        self.reserve = {t: [row[t - periods.start] for row in reserve] for t in periods}
+        self.ramps: dict[tuple[str, int, int], Fraction] = {}
+        for name in ("ramp_up", "ramp_down"):
+            for group, period, value in record.get(name, ()):
+                plant = market.plants[index(group, len(market.plants))]
+                if getattr(plant.unit, name) is None:
+                    raise ProofError(f"it prices a ramp that unit {plant.unit.name} does not have")
+                self.ramps[name, group, index(period, periods.stop, periods.start + 1)] = number(value, 0)
+        self.constant = self._price_lines(record.get("lines", ())) + sum(map(self._constant, periods))
+
+    def _price_lines(self, entries: Any) -> Fraction:
+        """Shift the bus prices, and return the line limits' part of the constant."""
+        market, lines, constant = self.market, self.market.flows.lines, ZERO
+        outages = market.case.network.contingencies if market.case.network else ()
+        charged: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
+        for place, outage, period, value in entries:
+            line, price = lines[index(place, len(lines))], number(value)
+            index(period, self.periods.stop, self.periods.start)
+            intact = index(outage, len(lines), -1) < 0
+            rating = exact(line.limit if intact else line.emergency_limit, period)
+            if rating is None or not (intact or (lines[outage].name in outages and outage != place)):
+                raise ProofError(f"it prices a limit that line {line.name} does not have")
+            if line.overflow_price is not None:  # above this price, overflowing would pay
+                left = self.weight * exact(line.overflow_price, period) - charged[place, period]
+                price = max(-left, min(price, left))
+                charged[place, period] += abs(price)
+            factors, error = market.flows.shift_factors(place, outage)
+            self.bus[period] = [old - price * h for old, h in zip(self.bus[period], factors, strict=True)]
+            constant -= abs(price) * (rating + error * market.turnover(period))
+        return constant
+
+    def _constant(self, period: int) -> Fraction:
+        market, prices = self.market, self.bus[period]
+        total = sum((p * load for p, load in zip(prices, market.loads[period], strict=True)), ZERO)
+        for bus, cost, low, high in market.sources[period]:
+            margin = self.weight * cost - prices[bus]
+            total += margin * (low if margin > 0 else high)
+        for reserve in market.case.reserves:
+            rows = zip(market.sets, self.reserve[period], strict=True)
+            price = sum((value for members, value in rows if reserve in members), ZERO)
+            if reserve.shortfall_price is not None:
+                price = min(price, self.weight * Fraction(reserve.shortfall_price))
+            total += price * exact(reserve.amount, period)
+        return total
+
+    def offers(self, group: int, period: int) -> list[Offer]:
+        """Return what each role of `group` is offered in `period`."""
+        plant, rule = self.market.plants[group], self.market.case.reserve_rule
+        served, energy = plant.unit.reserves, self.bus[period][self.market.bus_of(plant.unit)]
+        reserve = ZERO
+        for members, value in zip(self.market.sets, self.reserve[period], strict=True):
+            if served is None or any(member.name in served for member in members):
+                reserve += value
+        up, down, next_up, next_down = ramps = [
+            self.ramps.get((name, group, t), ZERO)
+            for t in (period, period + 1)
+            for name in ("ramp_up", "ramp_down")
+        ]
+        if not any(ramps):
+            return [Offer(energy - reserve, reserve, ZERO)] * 4
+        offers = []
+        for role in ROLES:
+            on_power, on_reserve, fixed = energy, reserve, ZERO
+            if role in (MIDDLE, LAST):  # p + r − p_before ≤ ramp up,  p_before − p ≤ ramp down
+                on_power, on_reserve = on_power - up + down, on_reserve - plant.deliverable * up
+                fixed = -up * (plant.up or 0) - down * (plant.down or 0)
+            if role in (MIDDLE, FIRST):  # the same rows of the next period
+                on_power += next_up - next_down
+                on_reserve -= next_down if rule == ReserveRule.RECOVERABLE else 0
+            on_reserve = max(on_reserve, ZERO)  # at a negative price, no reserve is offered
+            offers.append(Offer(on_power - on_reserve, on_reserve, fixed))
+        return offers

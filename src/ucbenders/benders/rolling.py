@@ -1,0 +1,141 @@
+"""A rolling horizon: solve a window, keep its first periods, and move on.
+
+Each later window begins with the last period kept, at its commitment. That period's reserve,
+shut-down limits and ramps depend on what follows it, so it has to be in both models.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+from ucbenders.audit.schedule import check_schedule
+from ucbenders.benders.events import Callbacks, Round
+from ucbenders.benders.settlement import make_whole
+from ucbenders.benders.solve import solve
+from ucbenders.benders.windows import window_case
+from ucbenders.model.case import Case
+from ucbenders.model.errors import InputError
+from ucbenders.model.fingerprint import case_hash
+from ucbenders.model.result import Bounds, Result, Status, StopReason
+from ucbenders.model.schedule import Schedule
+
+
+def solve_rolling(case: Case, *, window: int, step: int | None = None, **options: Any) -> Result:
+    """Solve `case` in windows of `window` periods, keeping `step` periods of each.
+
+    `options` are those of `solve`, but for `start` and `certificate`. The gap applies to each
+    window and the time limit to all together. The joined schedule passes the checker as one.
+    No lower bound is claimed, unless one window covers the whole case. A window that the
+    ones before it have made infeasible is solved again together with its predecessor.
+    """
+    step = window if step is None else step
+    if not 1 <= step <= window:
+        raise InputError(f"the step must be from 1 to the window of {window} periods, not {step}")
+    if options.get("start") or options.get("certificate"):
+        raise InputError("a rolling horizon takes no start, and has no bound to certify")
+    began, limit = time.monotonic(), options.get("time_limit")
+    callbacks = options.get("callbacks") or Callbacks()
+    solved: list[tuple[int, Result]] = []  # the first period of each window's model
+    kept, end = 0, min(window, case.periods)
+    while True:
+        if kept == 0 and end == case.periods and not solved:
+            return solve(case, **options)
+        if limit is not None:
+            left = 1 + math.ceil((case.periods - end) / step)
+            options["time_limit"] = max(limit - (time.monotonic() - began), 0) / left
+        phase = f"periods {kept + 1}-{end}"
+        part = window_case(case, _join(solved, kept) if solved else None, max(kept - 1, 0), end)
+        result = solve(part, **options | {"callbacks": _without_bounds(callbacks, phase, began)})
+        if result.status is Status.INFEASIBLE and solved:
+            first, _ = solved.pop()
+            kept = first + 1 if solved else 0
+            continue
+        stopped = result.stop_reason is StopReason.INTERRUPTED and end < case.periods
+        if result.schedule is None or stopped:
+            # The first window is a relaxation of the case, so its infeasibility is the case's.
+            status = result.status if result.status is Status.INFEASIBLE else Status.UNKNOWN
+            outcome = Result(status=status, stop_reason=result.stop_reason, explanation=result.explanation)
+            outcome = replace(outcome, notes=(f"the rolling horizon stopped in {phase}",))
+            break
+        solved.append((max(kept - 1, 0), result))
+        if end == case.periods:
+            outcome = _joined_result(case, solved, time.monotonic() - began)
+            break
+        kept, end = end - window + step, min(end + step, case.periods)
+    return replace(
+        outcome,
+        seconds=time.monotonic() - began,
+        case_name=case.name,
+        case_hash=case_hash(case),
+        options={**result.options, "time_limit": limit, "window": window, "step": step},
+        versions=result.versions,
+    )
+
+
+def _without_bounds(callbacks: Callbacks, phase: str, began: float) -> Callbacks:
+    """Pass on a window's progress, but not its bounds, which are not the case's."""
+
+    def on_round(state: Round) -> None:
+        if callbacks.on_round:
+            seconds = time.monotonic() - began
+            callbacks.on_round(replace(state, phase=phase, seconds=seconds, lower_bound=None, upper_bound=None))
+
+    return Callbacks(on_round=on_round, on_cut=callbacks.on_cut)
+
+
+def _splice(
+    parts: Sequence[tuple[int, Mapping[str, Sequence[Any]]]], periods: int
+) -> dict[str, tuple[Any, ...]]:
+    """Lay series over one another from their first periods on. A missing name is zero."""
+    joined = {name: [0.0] * periods for _, series in parts for name in series}
+    for (first, series), end in zip(parts, [*(first for first, _ in parts[1:]), periods], strict=True):
+        for name, values in series.items():
+            joined[name][first:end] = values[: end - first]
+    return {name: tuple(values) for name, values in joined.items()}
+
+
+def _join(solved: Sequence[tuple[int, Result]], periods: int) -> Schedule:
+    return Schedule(
+        *(
+            _splice([(first, getattr(result.schedule, field.name)) for first, result in solved], periods)
+            for field in fields(Schedule)
+        )
+    )
+
+
+def _joined_result(case: Case, solved: Sequence[tuple[int, Result]], seconds: float) -> Result:
+    schedule = _join(solved, case.periods)
+    check = check_schedule(case, schedule)
+    if not check.feasible:
+        note = f"the joined schedule failed the check: {check.violations[0].message}"
+        return Result(status=Status.UNKNOWN, stop_reason=StopReason.SEARCH_COMPLETE, notes=(note,))
+    prices, reserve_prices, congestion = (
+        _splice([(first, getattr(result, name)) for first, result in solved], case.periods)
+        for name in ("prices", "reserve_prices", "congestion")
+    )
+    totals: Counter[str] = Counter()
+    for _, result in solved:
+        totals.update(result.statistics)
+    short = [result.stop_reason for _, result in solved if result.status is not Status.OPTIMAL]
+    widest = max(math.inf if result.gap is None else result.gap for _, result in solved)
+    note = f"rolling horizon: {len(solved)} windows, each within {widest:.3%} of its own optimum"
+    return Result(
+        status=Status.FEASIBLE,
+        stop_reason=short[-1] if short else StopReason.GAP_REACHED,
+        objective=check.cost,
+        schedule=schedule,
+        costs=check.costs,
+        prices=prices,
+        reserve_prices=reserve_prices,
+        flows={name: tuple(flows) for name, flows in check.flows.items()},
+        congestion=congestion,
+        make_whole=make_whole(case, schedule, check, prices, reserve_prices),
+        history=(Bounds(seconds, None, check.cost, "rolling"),),
+        statistics=dict(totals),
+        notes=(note, *solved[-1][1].notes),
+    )

@@ -1,0 +1,67 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from tests.oracle import milp_optimum
+from ucbenders import Case, PiecewiseCost, Unit
+from ucbenders.audit.proof.path import Offer, cheapest_path
+from ucbenders.audit.proof.plant import Plant
+from ucbenders.benders.prices.ascent import Ascent
+from ucbenders.benders.prices.levels import choose_levels
+from ucbenders.benders.prices.paths import Paths
+from ucbenders.dispatch.system import System
+from ucbenders.testing import dispatch_cost, switching_cost, systems
+from ucbenders.testing.patterns import patterns
+
+
+def paths_of(system):
+    return Paths(system.fleet, choose_levels(system.fleet))
+
+
+@settings(max_examples=60)
+@given(systems(max_units=4, min_periods=2, max_periods=6, infeasible=False))
+def test_price_bound_never_exceeds_the_optimum(case):
+    system, optimum = System(case), milp_optimum(case)
+    ascent = Ascent(system, paths_of(system))
+    for _ in range(3):
+        assert max(best.bound for best in ascent.climb(1e-6)) <= optimum + 1e-6 * max(abs(optimum), 1)
+        ascent.add_roundings()
+
+
+@settings(max_examples=100)
+@given(systems(min_periods=2, max_periods=7, networks=False, infeasible=False), st.data())
+def test_paths_agree_with_the_exact_checker(case, data):
+    system = System(case)
+    prices = arrays(float, case.periods, elements=st.integers(-10, 60), fill=st.nothing())
+    energy, reserve = data.draw(prices), data.draw(prices).clip(0) // 4
+    paths = paths_of(system)
+    response = paths.cheapest(*(np.tile(row, (len(case.units), 1)) for row in (energy, reserve)))
+    offers = [[Offer(Fraction(e - r), Fraction(r), 0)] * 4 for e, r in zip(energy, reserve, strict=True)]
+    for index, unit in enumerate(case.units):
+        plant = Plant(case, unit, [c for c in case.contracts if c.unit == unit.name])
+        step = Fraction(paths.levels[index].step) if index in paths.levels else None
+        exact, found = cheapest_path(plant, offers, 1, step), response.value[index]
+        assert exact >= found - 1e-5
+        if not system.fleet.curves.curvature[index].any():
+            assert float(exact) == pytest.approx(found, abs=1e-5)
+
+
+@pytest.mark.parametrize(("up", "down"), [(20, 20), (10, 30), (25, None), (None, 15), (17, 23)])
+def test_path_bounds_a_unit_with_unequal_ramps_and_is_exact_for_multiples(up, down):
+    cost = PiecewiseCost([(10, 400), (47, 1000), (100, 2400)])
+    limits = {"ramp_up": up, "ramp_down": down, "startup_limit": 35, "shutdown_limit": 42}
+    unit = Unit("G", 10, 100, cost, min_up=2, initial_status=3, initial_power=61, **limits)
+    case = Case([unit], [100] * 6, shed_price=0)  # any output is as good as any other
+    energy = np.array([40.0, 5, -20, 60, 70, 0])
+    truth = min(
+        total + switching_cost(case, {"G": on})
+        for on in patterns(unit, (), [1] * 6)
+        if (total := dispatch_cost(case, {"G": on}, output_prices={"G": -energy})) is not None
+    )
+    value = paths_of(System(case)).cheapest(energy[None], np.zeros((1, 6))).value[0]
+    assert value <= truth + 1e-6
+    assert value == pytest.approx(truth, rel=0.02 if up == 17 else 1e-9)

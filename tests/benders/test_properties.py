@@ -1,0 +1,128 @@
+"""Properties of a whole solve, over generated systems with every feature."""
+
+import math
+import os
+import tempfile
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.oracle import milp_optimum
+from ucbenders import (
+    PiecewiseCost,
+    QuadraticCost,
+    StartupCost,
+    Status,
+    Tuning,
+    check_schedule,
+    solve,
+    verify,
+)
+from ucbenders.cuts.registry import SHIPPED
+from ucbenders.testing import enumerate_optimum, systems
+
+EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
+
+tunings = st.builds(
+    Tuning,
+    merging=st.booleans(),
+    root_prices=st.booleans(),
+    retention=st.sampled_from(["auto", "none", "all", 0.5]),
+    heuristics=st.booleans(),
+    check_cuts=st.just(True),
+)
+
+
+def examples(count):
+    return settings(max_examples=int(count * EFFORT))
+
+
+def assert_proves(case, optimum, **options):
+    """Solve to optimality, and hold the result, its history and its certificate to `optimum`."""
+    with tempfile.TemporaryDirectory() as folder:
+        certificate = Path(folder) / "proof"
+        result = solve(case, gap=1e-7, certificate=certificate, **options)
+        verdict = verify(case, result, certificate)
+    assert verdict.holds, verdict.message
+    if optimum is None:
+        assert result.status is Status.INFEASIBLE
+        return
+    slack = 1e-6 * max(abs(optimum), 100)
+    assert result.status is Status.OPTIMAL
+    assert check_schedule(case, result.schedule).feasible
+    assert result.objective == pytest.approx(optimum, abs=slack)
+    assert verdict.proven_bound <= optimum + slack
+    lower = [-math.inf if step.lower_bound is None else step.lower_bound for step in result.history]
+    upper = [math.inf if step.upper_bound is None else step.upper_bound for step in result.history]
+    assert all(earlier <= later + slack for earlier, later in pairwise(lower))
+    assert all(earlier >= later for earlier, later in pairwise(upper))
+    assert max(lower) <= min(upper) + slack
+
+
+@examples(80)
+@given(systems())
+def test_default_method_equals_enumeration(case):
+    assert_proves(case, enumerate_optimum(case))
+
+
+@examples(80)
+@given(systems(min_units=2, max_units=5, min_periods=3, max_periods=7), tunings)
+def test_any_tuning_equals_the_monolithic_milp(case, tuning):
+    assert_proves(case, milp_optimum(case), tuning=tuning)
+
+
+@examples(40)
+@given(systems(min_units=3, max_units=6, min_periods=4, max_periods=8, networks=False))
+def test_merged_and_unmerged_agree(case):
+    twins = tuple(replace(unit, name=f"{unit.name} twin") for unit in case.units[:2])
+    case = replace(case, units=case.units + twins)
+    assert_proves(case, solve(case, gap=1e-8, tuning=Tuning(merging=False)).objective)
+
+
+@examples(40)
+@given(systems(min_units=2, max_units=4, max_buses=5, infeasible=False).filter(lambda c: c.network))
+def test_networks_equal_the_bus_angle_milp(case):
+    assert_proves(case, milp_optimum(case))
+
+
+@pytest.mark.parametrize("method", ["auto", "classic"])
+@pytest.mark.parametrize("cuts", SHIPPED)
+@examples(12)
+@given(case=systems(min_units=2, min_periods=2), tuning=tunings)
+def test_every_strategy_reaches_and_proves_the_optimum(method, cuts, case, tuning):
+    assert_proves(case, milp_optimum(case), method=method, cuts=cuts, tuning=tuning)
+
+
+@examples(25)
+@given(systems(min_units=2, infeasible=False), st.randoms(use_true_random=False))
+def test_reordering_units_changes_nothing(case, random):
+    shuffled = replace(case, units=random.sample(case.units, len(case.units)))
+    assert_proves(shuffled, solve(case, gap=1e-8).objective)
+
+
+def scaled(unit, factor):
+    cost = unit.cost
+    return replace(
+        unit,
+        cost=QuadraticCost(cost.a * factor, cost.b * factor, cost.c * factor)
+        if isinstance(cost, QuadraticCost)
+        else PiecewiseCost([(power, money * factor) for power, money in cost.points]),
+        startup_costs=[StartupCost(step.after, step.cost * factor) for step in unit.startup_costs],
+        shutdown_cost=unit.shutdown_cost * factor,
+    )
+
+
+UNITS_BEAR_ALL_COSTS = dict.fromkeys(
+    ["time_varying", "renewables", "price_sensitive_loads", "priced_slack", "infeasible"], False
+)
+
+
+@examples(25)
+@given(systems(**UNITS_BEAR_ALL_COSTS), st.sampled_from([0.01, 7, 1000]))
+def test_scaling_costs_scales_the_optimum(case, factor):
+    dearer = replace(case, units=[scaled(unit, factor) for unit in case.units])
+    assert_proves(dearer, factor * solve(case, gap=1e-9).objective)

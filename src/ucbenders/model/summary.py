@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+from ucbenders.model.limits import MAX_MONEY
+
 if TYPE_CHECKING:
     from ucbenders.model.result import Result
     from ucbenders.model.schedule import CostBreakdown
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 30  # of the commitment map: about a screenful
 _MOST_COLUMNS = 72  # likewise, across
 _LONGEST_NAME = 24
+_ROUNDING_NOISE = 1e-12  # a gap this small is a difference in the last digits of two floats
 
 _STOPS = {
     "gap_reached": "the gap was reached",
@@ -26,14 +29,16 @@ _COST_NAMES = {"startup": "start-up", "shutdown": "shut-down", "shed": "load she
 
 def money(amount: float | None) -> str:
     """Write an amount to the cent, or a dash for none."""
-    return "-" if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
+    if amount is None:
+        return "-"
+    return f"{round(amount, 2) + 0.0:,.2f}" if abs(amount) < MAX_MONEY else f"{amount:.6e}"
 
 
 def percent(share: float | None) -> str:
-    """Write a gap, with two digits even if it is tiny, or a dash for none."""
+    """Write a gap, never as zero unless it is, or a dash for none."""
     if share is None:
         return "-"
-    return f"{100 * share:.1e}%" if 0 < share < 1e-5 else f"{share:.4%}"
+    return f"{100 * share:.1e}%" if _ROUNDING_NOISE < share < 1e-6 else f"{share:.4%}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

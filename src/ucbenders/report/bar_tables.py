@@ -9,7 +9,7 @@ from ucbenders.model.network import Line, Network
 from ucbenders.model.result import Result
 from ucbenders.model.series import by_period
 from ucbenders.model.summary import cost_parts, counted, money
-from ucbenders.report.chart import BLUE, GREEN, ORANGE, RED
+from ucbenders.report.colours import BLUE, GREEN, ORANGE, RED
 from ucbenders.report.markup import Markup, data_table, section, tag
 
 _MOST_LINES = 15

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from ucbenders.model.result import Result
 from ucbenders.model.summary import money
-from ucbenders.report.chart import BLUE, HALF, ORANGE, Chart, value_axis
+from ucbenders.report.chart import HALF, Chart, value_axis
+from ucbenders.report.colours import BLUE, ORANGE
 from ucbenders.report.markup import Markup, section
 
 # The first bounds are often so far off that, drawn to scale, they would flatten all the rest.
@@ -21,9 +22,8 @@ def bounds_section(result: Result) -> Markup | None:
     finals = [moves[-1][1] for moves in (lower, upper) if moves]
     if not finals:
         return None
-    window = max(_WINDOW_IN_GAPS * (max(finals) - min(finals)), _LEAST_WINDOW * abs(finals[0]))
-    near = [value for _, value in lower + upper if abs(value - finals[0]) <= window]
-    margin = (max(near) - min(near)) / 20
+    near = _in_view([value for _, value in lower + upper], finals)
+    margin = max((max(near) - min(near)) / 20, 0.01)
     end = max(result.seconds, result.history[-1].seconds)
     costs = value_axis(min(near) - margin, max(near) + margin, "cost")
     chart = Chart(value_axis(0, end, "seconds"), costs, HALF, 250)
@@ -41,6 +41,15 @@ def bounds_section(result: Result) -> Markup | None:
     if len(near) < len(lower + upper):
         caption += " Early bounds run off the scale."
     return section("Bounds", caption, chart.render("Both bounds over time"), half=True)
+
+
+def _in_view(values: list[float], finals: list[float]) -> list[float]:
+    """Keep the values near the final bounds, and the next one if those would all look alike."""
+    final = finals[0]
+    window = max(_WINDOW_IN_GAPS * (max(finals) - min(finals)), _LEAST_WINDOW * abs(final))
+    values = sorted(values, key=lambda value: abs(value - final))
+    near = [value for value in values if abs(value - final) <= window]
+    return near if abs(near[-1] - final) > window / 100 else values[: len(near) + 1]
 
 
 def _moves(moments: list[tuple[float, float | None]]) -> list[tuple[float, float]]:

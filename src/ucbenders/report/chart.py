@@ -7,19 +7,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from ucbenders.model.limits import MAX_MONEY
 from ucbenders.model.summary import shortened
 from ucbenders.report.markup import Markup, tag
 
 WHOLE, HALF = 1040, 490  # widths of a chart, in pixels of the page at its widest
-INK, BLUE, ORANGE, GREEN, RED = "#1c2733", "#2a6fb0", "#d9730d", "#4c9f70", "#c62f3b"
-PALETTE = (
-    *("#2f5d8a", "#5b93c7", "#2a9d9a", "#8fd0c4", "#e9c46a", "#f0a04b"),
-    *("#de7356", "#b5649b", "#7d6bb5", "#9c7a5b", "#c9b8e0", "#8794a1"),
-)
 
 _MOST_COLUMNS = 744  # a month of hours; beyond that a period is thinner than a pixel
-_RIGHT, _TOP, _BOTTOM = 14, 22, 38
-_CHARACTER_WIDTH = 7
+_RIGHT, _TOP, _BOTTOM = 14, 28, 41
 
 
 @dataclass(frozen=True)
@@ -44,7 +39,8 @@ def value_axis(low: float, high: float, title: str) -> Axis:
     step = next(size * 10.0**decade for size in (1, 2, 5, 10) if size * 10.0**decade >= rough)
     values = [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
     digits = max(-math.floor(math.log10(step)), 0)
-    return Axis(low, high, title, [(value, f"{value:,.{digits}f}") for value in values])
+    form = f",.{digits}f" if max(high, -low) < MAX_MONEY else ".4e"
+    return Axis(low, high, title, [(value, f"{value:{form}}") for value in values])
 
 
 def period_axis(periods: int, most_ticks: int = 24) -> Axis:
@@ -77,13 +73,18 @@ def thinning_note(periods: int) -> str:
     return f" Each step is the mean of {stride(periods)} periods." if stride(periods) > 1 else ""
 
 
+def _text_width(text: str) -> int:
+    """Guess generously, in pixels: the font is the reader's, and there is no script to ask it."""
+    return sum(4 if c in ",. " else 8 if c.isascii() and not c.isupper() else 12 for c in text)
+
+
 class Chart:
     """Marks are drawn in the order in which they are added, and clipped to the axes."""
 
     def __init__(self, across: Axis, up: Axis, width: int = WHOLE, height: int = 300) -> None:
         self.across, self.up, self._width, self._height = across, up, width, height
-        longest = max((len(label) for _, label in up.ticks), default=0)
-        self._left = max(_CHARACTER_WIDTH * longest + 14, 64 if width == WHOLE else 0)
+        longest = max((_text_width(label) for _, label in up.ticks), default=0)
+        self._left = max(longest + 12, 64 if width == WHOLE else 0)
         self._inner = width - self._left - _RIGHT, height - _TOP - _BOTTOM
         self._marks: list[Markup] = []
         self._legend: list[Markup] = []
@@ -132,11 +133,11 @@ class Chart:
         """Return the figure. `description` is for those who cannot see it."""
         width, height = self._inner
         frame = [
-            tag("text", self.across.title, x=width / 2, y=height + 33, class_="across"),
-            tag("text", self.up.title, x=2 - self._left, y=-11),
+            tag("text", self.across.title, x=width / 2, y=height + 36, class_="across"),
+            tag("text", self.up.title, x=2 - self._left, y=-15),
         ]
         for value, label in self.across.ticks:
-            frame.append(tag("text", label, x=self.x(value), y=height + 17, class_="across"))
+            frame.append(tag("text", label, x=self.x(value), y=height + 20, class_="across"))
         for value, label in self.up.ticks:
             frame.append(tag("text", label, x=-8, y=self.y(value) + 4, class_="up"))
             if grid:

@@ -17,7 +17,7 @@ from ucbenders.report.dispatch_chart import units_that_run
 from ucbenders.report.markup import Markup, data_table, section, tag
 
 _MOST_NAMED_ROWS = 40
-_ROW_HEIGHT, _MAP_HEIGHT, _MARGINS = 17, 440, 60
+_ROW_HEIGHT, _MAP_HEIGHT, _MARGINS = 17, 440, 69
 # The most output, as a share of capacity, that gets each colour.
 _SHADES = (
     (0.5, "on, up to 50% of capacity", "#a9cbe8"),
@@ -30,12 +30,12 @@ def commitment_section(
     case: Case, schedule: Schedule, check: ScheduleCheck, result: Result
 ) -> Markup:
     """Draw a row for each unit that runs. In a large fleet the rows are thin, and unnamed."""
-    names, units = units_that_run(schedule), {unit.name: unit for unit in case.units}
-    idle = len(units) - len(names)
-    caption = "Units that run most come first." if names else ""
+    running = units_that_run(case, schedule)
+    idle = len(case.units) - len(running)
+    caption = "Units that run most come first." if running else ""
     if idle:
         caption += f" Never on, and not drawn: {counted(idle, 'unit')}."
-    figure = _map([units[name] for name in names], schedule, case.periods) if names else ""
+    figure = _map(running, schedule, case.periods) if running else ""
     header = ["unit", "on", "periods on", "starts", "energy, MWh", "cost", "make-whole"]
     rows = (_row(case, unit, schedule, check, result) for unit in case.units)
     listing = tag("details", tag("summary", "Table of all units"), data_table(header, rows))
@@ -48,7 +48,7 @@ def _map(units: list[Unit], schedule: Schedule, periods: int) -> Markup:
         ticks = [(row + 0.5, shortened(unit.name)) for row, unit in enumerate(units)]
         rows, height, margin = Axis(count, 0, "", ticks), _ROW_HEIGHT * count, 0.07
     else:
-        ticks = value_axis(0, count, "").ticks
+        ticks = list(value_axis(0, count, "").ticks)
         rows, height, margin = Axis(count, 0, "units", ticks), _MAP_HEIGHT, 0.0
     chart = Chart(period_axis(periods), rows, height=height + _MARGINS)
     for row, unit in enumerate(units):

@@ -10,22 +10,14 @@ from ucbenders.model.case import Case
 from ucbenders.model.schedule import Schedule
 from ucbenders.model.series import by_period
 from ucbenders.model.summary import counted
-from ucbenders.report.chart import (
-    BLUE,
-    GREEN,
-    INK,
-    PALETTE,
-    RED,
-    Chart,
-    period_axis,
-    thinned,
-    thinning_note,
-    value_axis,
-)
+from ucbenders.model.units import Unit
+from ucbenders.report.chart import Chart, period_axis, thinned, thinning_note, value_axis
+from ucbenders.report.colours import BLUE, GREEN, INK, PALETTE, RED
 from ucbenders.report.markup import Markup, section
 from ucbenders.report.text import total_demand
 
 _HEADROOM = "#e3e8ee"
+_TALLEST_HEADROOM = 1.6  # times the peak output: more is cut off, or it would flatten the stack
 # For a fleet too large to colour by unit: the least share of the periods on, and the name.
 _DUTIES = (
     (1.0, "always on", PALETTE[0]),
@@ -38,11 +30,14 @@ _DUTIES = (
 Layer = tuple[str, str, Sequence[float]]  # label, colour, MW by period
 
 
-def units_that_run(schedule: Schedule) -> list[str]:
-    """Return them from base load to peak: by periods on, then by first start, then by energy."""
-    on, power = schedule.commitment, schedule.power
-    running = [name for name in on if any(on[name])]
-    return sorted(running, key=lambda n: (-sum(on[n]), list(on[n]).index(1), -sum(power[n])))
+def units_that_run(case: Case, schedule: Schedule) -> list[Unit]:
+    """Return them from base load to peak: by periods on, then by first start, then by loading."""
+
+    def rank(unit: Unit) -> tuple[float, ...]:
+        on, capacity = schedule.commitment[unit.name], max(by_period(unit.p_max, 1))
+        return -sum(on), on.index(1), -sum(schedule.power[unit.name]) / (capacity or 1.0)
+
+    return sorted((unit for unit in case.units if any(schedule.commitment[unit.name])), key=rank)
 
 
 def dispatch_section(case: Case, schedule: Schedule, check: ScheduleCheck) -> Markup:
@@ -51,17 +46,20 @@ def dispatch_section(case: Case, schedule: Schedule, check: ScheduleCheck) -> Ma
     others = [
         ("renewables", GREEN, _total(schedule.renewable_power.values(), periods)),
         ("load shed", RED, _total(schedule.shed.values(), periods)),
-        ("reserve on offer", _HEADROOM, _total(check.reserve.values(), periods)),
     ]
-    layers = [*_unit_layers(schedule, periods), *(layer for layer in others if any(layer[2]))]
+    offered = _total(check.reserve.values() if case.reserves else (), periods)
+    layers = [*_unit_layers(case, schedule), *(layer for layer in others if any(layer[2]))]
     tops = [thinned([0.0] * periods)]
     for _, _, power in layers:
         tops.append(_total([tops[-1], thinned(power)], len(tops[-1])))
     demand = _total([total_demand(case), *schedule.served_load.values()], periods)
 
-    chart = _frame(case, demand, tops[-1])
+    headroom = _total([tops[-1], thinned(offered)], len(tops[-1]))
+    chart = _frame(case, demand, [min(max(headroom), _TALLEST_HEADROOM * max(tops[-1]))])
     for (label, colour, _), low, high in zip(layers, tops, tops[1:], strict=False):
         chart.band(low, high, label, colour)
+    if any(offered):
+        chart.band(tops[-1], headroom, "reserve on offer", _HEADROOM)
     _draw_requirements(chart, case, demand)
     caption = "Output by period, from base load upwards."
     if case.price_sensitive_loads:
@@ -76,7 +74,7 @@ def demand_section(case: Case) -> Markup:
     limits = [by_period(source.p_max, periods) for source in case.renewables]
     for unit in case.units:
         statuses = zip(
-            by_period(unit.p_max, periods), by_period(unit.fixed_status, periods), strict=True
+            by_period(unit.p_max, periods), unit.fixed_status or [None] * periods, strict=True
         )
         limits.append(tuple(most if fixed is None or fixed else 0.0 for most, fixed in statuses))
     capacity = thinned(_total(limits, periods))
@@ -88,8 +86,8 @@ def demand_section(case: Case) -> Markup:
     return section("Demand", caption + thinning_note(periods), figure)
 
 
-def _unit_layers(schedule: Schedule, periods: int) -> Iterator[Layer]:
-    names = units_that_run(schedule)
+def _unit_layers(case: Case, schedule: Schedule) -> Iterator[Layer]:
+    names, periods = [unit.name for unit in units_that_run(case, schedule)], case.periods
     if len(names) <= len(PALETTE):
         yield from zip(names, PALETTE, (schedule.power[name] for name in names), strict=False)
         return

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from os import PathLike
 
-from ucbenders.audit.schedule import ScheduleCheck, check_schedule
 from ucbenders.audit.shape import well_formed
+from ucbenders.audit.verification import Verdict, verify
 from ucbenders.audit.violations import Findings
 from ucbenders.formats.output import write_text
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
-from ucbenders.model.result import Result, Status
+from ucbenders.model.result import Result, Status, relative_gap
 from ucbenders.model.summary import counted, money, percent, stop_in_words
 from ucbenders.report.bar_tables import cost_section, line_section
 from ucbenders.report.bounds_chart import bounds_section
@@ -31,7 +30,6 @@ _HEAD = Markup(
 )
 _TONES = {Status.OPTIMAL: "good", Status.INFEASIBLE: "bad"}
 _OPEN_ITEMS, _MOST_ITEMS = 8, 1000  # of a list: those on view, and those behind a click
-_COST_AGREEMENT = {"rel_tol": 1e-9, "abs_tol": 0.005}  # finer than the page shows a cost
 
 
 def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
@@ -44,16 +42,17 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     """
     if result.case_hash and result.case_hash != case_hash(case):
         raise InputError(f"cannot write {path}: the result is not of this version of {case.name}")
-    check = check_schedule(case, result.schedule) if result.schedule else None
-    cards = filter(None, _sections(case, result, check))
+    verdict = verify(case, result)
+    cards = filter(None, _sections(case, result, verdict))
     head = tag(
         "head", _HEAD, tag("title", f"{case.name}: unit commitment"), tag("style", Markup(STYLE))
     )
-    body = tag("body", tag("main", _header(case, result, check), *cards, _footer(result)))
+    body = tag("body", tag("main", _header(case, result, verdict), *cards, _footer(result)))
     write_text(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")
 
 
-def _sections(case: Case, result: Result, check: ScheduleCheck | None) -> Iterator[Markup | None]:
+def _sections(case: Case, result: Result, verdict: Verdict) -> Iterator[Markup | None]:
+    check = verdict.check
     if result.explanation:
         yield section("Why there is no schedule", "", *_listed(result.explanation))
     if check is None or result.schedule is None:
@@ -63,14 +62,15 @@ def _sections(case: Case, result: Result, check: ScheduleCheck | None) -> Iterat
         yield dispatch_section(case, schedule, check)
         yield commitment_section(case, schedule, check, result)
         yield from (bounds_section(result), price_section(case, result))
-        yield from (cost_section(check), _check_section(result, check))
+        yield from (cost_section(check), _check_section(result, verdict))
         if case.network and case.network.lines:
             yield line_section(case.network, check, result)
     if notes := result.notes or (check.notes if check else ()):
         yield section("Notes", "", *_listed(notes))
 
 
-def _header(case: Case, result: Result, check: ScheduleCheck | None) -> Markup:
+def _header(case: Case, result: Result, verdict: Verdict) -> Markup:
+    check = verdict.check
     figures = [
         _figure("status", result.status, stop_in_words(result), _TONES.get(result.status, "unsure"))
     ]
@@ -80,11 +80,11 @@ def _header(case: Case, result: Result, check: ScheduleCheck | None) -> Markup:
         source = f"phase: {result.bound_source}" if result.bound_source else "as claimed"
         figures.append(_figure("lower bound", money(result.lower_bound), source))
     if check is not None:
-        remark = "no bound is proven" if result.gap is None else "between the two"
-        figures.append(_figure("gap", percent(result.gap), remark))
-        passed = check.feasible and _cost_agrees(result, check)
-        verdict, tone = ("passed", "good") if passed else ("failed", "bad")
-        figures.append(_figure("check", verdict, counted(len(check.violations), "violation"), tone))
+        gap = relative_gap(result.lower_bound, check.cost if check.feasible else None)
+        remark = "none is proven" if gap is None else "relative to the cost"
+        figures.append(_figure("gap", percent(gap), remark))
+        word, tone = ("passed", "good") if verdict.holds else ("failed", "bad")
+        figures.append(_figure("check", word, counted(len(check.violations), "violation"), tone))
     contents = tag("p", f"{case_contents(case)}; ran for {result.seconds:,.2f} s", class_="caption")
     return tag("header", tag("h1", case.name), contents, tag("dl", *figures, class_="figures"))
 
@@ -93,21 +93,18 @@ def _figure(name: str, value: str, remark: str, tone: str = "plain") -> Markup:
     return tag("div", tag("dt", name), tag("dd", value, tag("small", remark), class_=tone))
 
 
-def _cost_agrees(result: Result, check: ScheduleCheck) -> bool:
-    return result.objective is None or math.isclose(result.objective, check.cost, **_COST_AGREEMENT)
-
-
-def _check_section(result: Result, check: ScheduleCheck) -> Markup:
-    if check.feasible:
+def _check_section(result: Result, verdict: Verdict) -> Markup:
+    violations = verdict.check.violations if verdict.check else ()
+    if not violations:
         findings = [tag("p", "The schedule meets every constraint of the case.", class_="good")]
     else:
-        count = counted(len(check.violations), "violation")
-        messages = [violation.message for violation in check.violations]
+        count = counted(len(violations), "violation")
+        messages = [violation.message for violation in violations]
         findings = [tag("p", f"The schedule has {count}.", class_="bad"), *_listed(messages)]
-    if not _cost_agrees(result, check):
-        claim = f"It costs {money(check.cost)}, but the result claims {money(result.objective)}."
+    if verdict.failed_step == "cost":
+        claim = f"It costs {money(verdict.cost)}, but the result claims {money(result.objective)}."
         findings.append(tag("p", claim, class_="bad"))
-    caption = "The checker shares no code with the solver. It covers the schedule, not the bound."
+    caption = "Of the schedule, not the bound, by code apart from the solver's."
     return section("Check", caption, *findings, half=True)
 
 

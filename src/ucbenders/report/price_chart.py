@@ -8,19 +8,8 @@ from statistics import median
 
 from ucbenders.model.case import Case
 from ucbenders.model.result import Result
-from ucbenders.report.chart import (
-    BLUE,
-    GREEN,
-    HALF,
-    ORANGE,
-    PALETTE,
-    RED,
-    Chart,
-    period_axis,
-    thinned,
-    thinning_note,
-    value_axis,
-)
+from ucbenders.report.chart import HALF, Chart, period_axis, thinned, thinning_note, value_axis
+from ucbenders.report.colours import BLUE, GREEN, ORANGE, PALETTE, RED
 from ucbenders.report.markup import Markup, section
 
 _BUS_COLOURS = (BLUE, ORANGE, GREEN, RED, PALETTE[8])

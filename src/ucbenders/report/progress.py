@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from ucbenders.benders.events import Callbacks, Round
 from ucbenders.model.summary import money, percent
 
-_ROW = "{:1} {:>7}  {:<8} {:>7} {:>7} {:>17} {:>17} {:>9}"
+_ROW = "{:1} {:>7}  {:<15} {:>7} {:>7} {:>17} {:>17} {:>9}"
 _HEADER = _ROW.format("", "seconds", "phase", "nodes", "cuts", "lower bound", "best cost", "gap")
 
 _NEWS_SECONDS = 0.2  # better schedules often come in bursts, and one row does for a burst
@@ -36,7 +36,7 @@ class _Table:
             return
         least, most = _ROUTINE_SECONDS
         wait = _NEWS_SECONDS if self._is_better(now) else min(max(now.seconds / 10, least), most)
-        if not 0 <= now.seconds - shown.seconds < wait:  # a rolling horizon may restart the clock
+        if now.seconds - shown.seconds >= wait:
             self._show(now)
 
     def close(self) -> None:

@@ -5,7 +5,8 @@ STYLE = """
 body { margin: 0; background: #f3f5f8; color: #1c2733; overflow-wrap: anywhere;
   font: 15px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif;
   font-variant-numeric: tabular-nums; print-color-adjust: exact }
-main { max-width: 1120px; margin: auto; padding: 22px 20px; display: flex; flex-wrap: wrap; gap: 14px }
+main { max-width: 1120px; margin: auto; padding: 22px 20px;
+  display: flex; flex-wrap: wrap; gap: 14px }
 header, footer, .whole { flex: 1 1 100%; min-width: 0 }
 .half { flex: 1 1 440px; min-width: 0 }
 section, .figures div { background: #fff; border: 1px solid #dde3ea; border-radius: 8px }

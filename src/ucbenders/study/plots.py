@@ -31,7 +31,8 @@ def plot_convergence(runs: Sequence[Run], path: str | PathLike[str]) -> None:
     """Draw each run's bounds as their distance from the best cost that any run found.
 
     Upper bounds come down from above zero and lower bounds rise from below, so a run that
-    never found a schedule still shows what its cuts did. A dot marks where a run ended.
+    never found a schedule still shows what its cuts did. A dot marks where a run ended, and the
+    grey band is the target gap.
     """
     cases = list(dict.fromkeys(run.case for run in runs))
     across = min(len(cases), _PANELS_ACROSS)

@@ -1,0 +1,73 @@
+"""What only a real process shows: start-up, signals, pipes and encodings."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.report.tiny import tiny_case
+from ucbenders import __version__
+from ucbenders.formats.cases import save_case
+
+COMMAND = [sys.executable, "-m", "ucbenders"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
+
+
+@pytest.mark.parametrize(
+    ("argument", "expected"), [("--help", "verify"), ("--version", __version__)]
+)
+def test_help_and_version_do_not_import_numpy(argument, expected):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], argument]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert expected in done.stdout
+    assert "ucbenders.cli.solve" in done.stderr
+    assert "numpy" not in done.stderr
+
+
+@posix_only
+def test_ctrl_c_writes_the_best_schedule_so_far(tmp_path):
+    command = [*COMMAND, "solve", "kazarlis-40-ramp", "--gap", "0", "--output", tmp_path / "r.json"]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # background jobs ignore it
+    ) as process:
+        try:
+            next(line for line in process.stderr if line.startswith("*"))
+            process.send_signal(signal.SIGINT)
+            out, err = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    result = json.loads((tmp_path / "r.json").read_text())
+    assert (process.returncode, result["stop_reason"]) == (0, "interrupted")
+    assert len(result["commitment"]) == 40
+    assert "(checked)" in out
+    assert "Traceback" not in err
+
+
+@posix_only
+def test_a_reader_that_leaves_costs_neither_the_output_nor_the_exit_code(tmp_path):
+    save_case(tiny_case(), tmp_path / "case.json")
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*COMMAND, "solve", "case.json", "--output", "r.json"]
+    done = subprocess.run(command, stdout=writing, stderr=writing, cwd=tmp_path)
+    os.close(writing)
+    assert done.returncode == 0
+    assert json.loads((tmp_path / "r.json").read_text())["status"] == "optimal"
+
+
+def test_an_ascii_console_gets_escapes_for_other_letters(tmp_path):
+    save_case(tiny_case(names=("Süd", "北"), name="Köln"), tmp_path / "case.json")
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii:strict"}
+    command = [*COMMAND, "solve", tmp_path / "case.json"]
+    done = subprocess.run(command, capture_output=True, env=environment, check=True)
+    assert rb"S\xfcd" in done.stdout
+    assert rb"K\xf6ln" in done.stderr

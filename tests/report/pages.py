@@ -1,0 +1,41 @@
+"""Cases and results for the report, from the smallest to the most crowded."""
+
+from dataclasses import replace
+
+from tests.report.tiny import congested_case, tiny_case
+from ucbenders import Case, QuadraticCost, Result, Schedule, Status, StopReason, Unit, solve
+from ucbenders.model.result import Bounds
+
+MARKUP_NAME = '</svg><img src=x id="planted">&amp;\''
+
+
+def solved(case):
+    return case, solve(case)
+
+
+def crowded(units=1000, periods=48):
+    """A fleet that fills up in order through each day."""
+    running = [units // 4 + (period % 24) * units // 40 for period in range(periods)]
+    fleet = [Unit(f"G{index}", 0, 10, QuadraticCost(1, 20)) for index in range(units)]
+    on = {unit.name: [int(at < count) for count in running] for at, unit in enumerate(fleet)}
+    power = {name: [8 * status for status in statuses] for name, statuses in on.items()}
+    result = Result(
+        status=Status.FEASIBLE, stop_reason=StopReason.TIME_LIMIT, schedule=Schedule(on, power)
+    )
+    return Case(fleet, [8 * count for count in running]), result
+
+
+def infeasible():
+    result = Result(
+        status=Status.INFEASIBLE,
+        stop_reason=StopReason.SEARCH_COMPLETE,
+        explanation=("period 2 needs 500 MW",),
+        history=(Bounds(0.0, 1e60, None, "root"), Bounds(0.1, None, None, "root")),
+    )
+    return tiny_case(demand=(80, 500, 90)), result
+
+
+def named_with_markup():
+    case = congested_case(west=MARKUP_NAME, link=MARKUP_NAME)
+    units = [replace(case.units[0], name=MARKUP_NAME), case.units[1]]
+    return solved(replace(case, units=units, name=MARKUP_NAME))

@@ -1,0 +1,106 @@
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given, settings
+
+from tests.report import pages
+from tests.report.tiny import congested_case, tiny_case
+from ucbenders import InputError, Schedule
+from ucbenders.report.page import write_report
+from ucbenders.testing import systems
+
+
+@pytest.fixture(scope="module")
+def render(tmp_path_factory):
+    """Return the page's content as a tree. It is well-formed XML, so nothing is left open."""
+    path = tmp_path_factory.mktemp("report") / "report.html"
+
+    def parse(case, result):
+        write_report(case, result, path)
+        html = path.read_text(encoding="utf-8")
+        return ElementTree.fromstring(html[html.index("<main>") : html.index("</body>")])
+
+    return parse
+
+
+def text(page, section=None):
+    element = page if section is None else page.find(f"section[@id='{section}']")
+    return " ".join(" ".join(element.itertext()).split())
+
+
+def corners(page, label):
+    mark = next(mark for mark in page.iter() if mark.findtext("title") == label)
+    return [tuple(map(float, point.split(","))) for point in mark.get("points").split()]
+
+
+def test_the_page_has_every_chart_and_the_verdict(render):
+    page = render(*pages.solved(tiny_case()))
+    sections = [section.get("id") for section in page.findall("section")]
+    assert sections == ["dispatch", "commitment", "bounds", "prices", "costs", "check"]
+    assert "start-up 50.00 total 3,950.00" in text(page, "costs")
+    assert "peak 1 1 40.0 1,250.00" in text(page, "commitment")
+    assert "check passed" in text(page)
+
+
+def test_the_stack_is_to_scale_and_tops_out_at_the_demand(render):
+    page = render(*pages.solved(tiny_case()))
+    demand, base = corners(page, "demand"), corners(page, "base")
+    assert corners(page, "peak")[: len(demand)] == demand
+    heights = [base[-1][1] - y for _, y in base[:6:2]]
+    assert [100 * height / heights[1] for height in heights] == pytest.approx([80, 100, 90], 1e-3)
+
+
+def test_a_network_shows_its_binding_line_and_a_price_for_each_bus(render):
+    page = render(*pages.solved(congested_case()))
+    assert "link (west → east) 100% 50.0 1 20.00" in text(page, "line-loading")
+    assert corners(page, "bus west") != corners(page, "bus east")
+
+
+def test_many_buses_share_one_band_of_prices(render):
+    case, result = pages.solved(congested_case())
+    prices = {f"b{index}": (10.0, 10.0 + index) for index in range(300)}
+    page = render(case, replace(result, prices=prices))
+    legend = [item.get("title") for item in page.findall("section[@id='prices']//li")]
+    assert legend == ["range over 300 buses", "median bus"]
+
+
+def test_the_verdict_comes_from_the_checker_not_from_the_result(render):
+    case, result = pages.solved(tiny_case())
+    assert "the result claims 1.00" in text(render(case, replace(result, objective=1.0)), "check")
+    faulty = Schedule(result.commitment, {"base": [80, 140, float("nan")]})
+    page = render(case, replace(result, schedule=faulty))
+    assert "check failed" in text(page)
+    assert "base, period 2" in text(page, "check")
+
+
+def test_a_result_of_another_case_is_refused(render):
+    _, result = pages.solved(tiny_case())
+    with pytest.raises(InputError, match="not of this version"):
+        render(tiny_case(demand=(80, 140, 91)), result)
+
+
+def test_an_infeasible_case_shows_why_and_its_demand(render):
+    page = render(*pages.infeasible())
+    assert "period 2 needs 500 MW" in text(page, "why-there-is-no-schedule")
+    assert "capacity" in text(page, "demand")
+    assert "passed" not in text(page)
+
+
+@pytest.mark.parametrize(("units", "periods"), [(1000, 48), (8, 8760)])
+def test_a_large_schedule_makes_a_light_page_that_lists_every_unit(render, units, periods):
+    page = render(*pages.crowded(units, periods))
+    assert len(ElementTree.tostring(page)) < 1_000_000
+    assert len(page.findall("section[@id='dispatch']//li")) <= 12
+    assert len(page.findall("section[@id='commitment']//tbody/tr")) == units
+    assert "check passed" in text(page)
+
+
+@settings(max_examples=15)
+@given(systems())
+def test_any_solved_system_is_drawn_with_finite_numbers(render, case):
+    case, result = pages.solved(case)
+    page = render(case, result)
+    assert not re.search(r"\b(nan|inf)\b", ElementTree.tostring(page, encoding="unicode"))
+    assert ("check passed" in text(page)) == (result.schedule is not None)

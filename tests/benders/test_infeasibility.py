@@ -96,7 +96,8 @@ def test_dropping_rules_or_periods_never_loses_a_schedule(case, random):
 def test_a_conflict_across_periods_names_only_what_takes_part():
     units = [unit("G", p_min=50, min_up=2, ramp_up=70), unit("H", 0, 20, min_down=2)]
     assert explain(Case(units, [10, 80, 15, 60])) == [
-        "no schedule gets through period 3: with the units' capacities, these rules cannot all hold",
+        "no schedule gets through period 3: "
+        "with the units' capacities, these rules cannot all hold",
         "period 1 can take only 10 MW",
         "period 2 needs 80 MW",
         "period 3 can take only 15 MW",

@@ -107,12 +107,17 @@ class _PowerFlow:
         self._lines = network.lines
         free = [name for island in islands(network) for name in island[1:]]
         column = {name: index for index, name in enumerate(free)}
-        incidence = sparse.dok_array((len(network.lines), len(free)))
+        incidence = sparse.lil_array((len(network.lines), len(free)))
         for row, line in enumerate(network.lines):
             for bus, sign in (line.source, 1.0), (line.target, -1.0):
                 if bus in column:
-                    incidence[row, column[bus]] += sign
+                    incidence[row, column[bus]] = sign
         self._incidence = incidence.tocsr()
+        # Every topology's matrix has the same places, so only their values are computed anew:
+        # `_entries` maps the susceptances to them.
+        self._matrix = (abs(self._incidence).T @ abs(self._incidence)).tocsc().sorted_indices()
+        places = self._matrix.tocoo()
+        self._entries = (self._incidence[:, places.row] * self._incidence[:, places.col]).T
         self._susceptances = np.array([line.susceptance for line in network.lines], dtype=float)
         self._injections = np.array([injections[name] for name in free], dtype=float, order="F")
 
@@ -121,11 +126,11 @@ class _PowerFlow:
         susceptances = self._susceptances.copy()
         if lost is not None:
             susceptances[lost] = 0.0
-        weighted = self._incidence.copy()
-        weighted.data *= np.repeat(susceptances, np.diff(weighted.indptr))
+        self._matrix.data = self._entries @ susceptances
         try:
-            angles = splu(self._incidence.T @ weighted).solve(self._injections)
+            # A grid is too sparse to gain from the dense blocks that the defaults look for.
+            factors = splu(self._matrix, "MMD_AT_PLUS_A", relax=1, panel_size=1)
         except RuntimeError as error:
             state = "" if lost is None else f" after the loss of line {self._lines[lost].name}"
             raise CaseError(f"the susceptances cancel{state}: flows are undefined") from error
-        return weighted @ angles
+        return susceptances[:, None] * (self._incidence @ factors.solve(self._injections))

@@ -18,22 +18,17 @@ from ucbenders.model.schedule import Schedule
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
 
 if TYPE_CHECKING:
-    from ucbenders.audit.schedule import ScheduleCheck
-    from ucbenders.audit.schedule import check_schedule
-    from ucbenders.audit.verification import Verdict
-    from ucbenders.audit.verification import verify
-    from ucbenders.benders.events import Callbacks
-    from ucbenders.benders.events import Incumbent
-    from ucbenders.benders.events import Round
+    from ucbenders.audit.schedule import ScheduleCheck, check_schedule
+    from ucbenders.audit.verification import Verdict, verify
+    from ucbenders.benders.events import Callbacks, Incumbent, Round
     from ucbenders.benders.options import Tuning
     from ucbenders.benders.rolling import solve_rolling
     from ucbenders.benders.solve import solve
-    from ucbenders.formats.cases import load_case
-    from ucbenders.formats.cases import save_case
+    from ucbenders.formats.cases import load_case, save_case
     from ucbenders.formats.export import export_model
-    from ucbenders.formats.results import load_result
-    from ucbenders.formats.results import save_result
+    from ucbenders.formats.results import load_result, save_result
     from ucbenders.report.page import write_report
+    from ucbenders.report.tracing import trace
 
 __version__ = "0.1.0"
 
@@ -54,6 +49,7 @@ _LAZY = {
     "export_model": "formats.export",
     "load_result": "formats.results",
     "save_result": "formats.results",
+    "trace": "report.tracing",
     "write_report": "report.page",
 }
 
@@ -76,22 +72,23 @@ __all__ = [
     "Result",
     "Round",
     "Schedule",
+    "ScheduleCheck",
     "StartupCost",
     "Status",
     "StopReason",
     "Tuning",
     "Unit",
-    "ScheduleCheck",
-    "check_schedule",
     "Verdict",
-    "verify",
-    "solve_rolling",
-    "solve",
-    "load_case",
-    "save_case",
+    "check_schedule",
     "export_model",
+    "load_case",
     "load_result",
+    "save_case",
     "save_result",
+    "solve",
+    "solve_rolling",
+    "trace",
+    "verify",
     "write_report",
 ]
 

@@ -8,7 +8,7 @@ from tests.oracle import milp_optimum
 from tests.small_cases import SMALL_OPTIMA, small_case
 from ucbenders import Bus, Case, Contract, Line, Network, QuadraticCost, Reserve, Unit
 from ucbenders.benders.infeasibility import explain_infeasibility, obvious_conflicts
-from ucbenders.benders.infeasibility_rules import relaxed, rules_of, select_periods
+from ucbenders.benders.infeasibility.rules import relaxed, rules_of, select_periods
 from ucbenders.testing import systems
 
 INFEASIBLE = [name for name, optimum in SMALL_OPTIMA.items() if optimum is None]

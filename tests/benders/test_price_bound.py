@@ -11,7 +11,6 @@ from ucbenders import Case, PiecewiseCost, Unit
 from ucbenders.audit.proof.path import Offer, cheapest_path
 from ucbenders.audit.proof.plant import Plant
 from ucbenders.benders.prices.ascent import Ascent
-from ucbenders.benders.prices.levels import choose_levels
 from ucbenders.benders.prices.paths import Paths
 from ucbenders.dispatch.system import System
 from ucbenders.testing import dispatch_cost, switching_cost, systems
@@ -19,7 +18,7 @@ from ucbenders.testing.patterns import patterns
 
 
 def paths_of(system):
-    return Paths(system.fleet, choose_levels(system.fleet))
+    return Paths(system.fleet)
 
 
 @settings(max_examples=60)
@@ -28,7 +27,9 @@ def test_price_bound_never_exceeds_the_optimum(case):
     system, optimum = System(case), milp_optimum(case)
     ascent = Ascent(system, paths_of(system))
     for _ in range(3):
-        assert max(best.bound for best in ascent.climb(1e-6)) <= optimum + 1e-6 * max(abs(optimum), 1)
+        assert max(best.bound for best in ascent.climb(1e-6)) <= optimum + 1e-6 * max(
+            abs(optimum), 1
+        )
         ascent.add_roundings()
 
 
@@ -40,7 +41,9 @@ def test_paths_agree_with_the_exact_checker(case, data):
     energy, reserve = data.draw(prices), data.draw(prices).clip(0) // 4
     paths = paths_of(system)
     response = paths.cheapest(*(np.tile(row, (len(case.units), 1)) for row in (energy, reserve)))
-    offers = [[Offer(Fraction(e - r), Fraction(r), 0)] * 4 for e, r in zip(energy, reserve, strict=True)]
+    offers = [
+        [Offer(Fraction(e - r), Fraction(r), 0)] * 4 for e, r in zip(energy, reserve, strict=True)
+    ]
     for index, unit in enumerate(case.units):
         plant = Plant(case, unit, [c for c in case.contracts if c.unit == unit.name])
         step = Fraction(paths.levels[index].step) if index in paths.levels else None

@@ -63,7 +63,9 @@ def verify(
         if not abs(claimed - check.cost) <= COST_TOLERANCE * max(abs(check.cost), 1):
             return _failed(verdict, "cost", f"it costs {check.cost:.12g}, not {claimed:.12g}")
     elif certificate is None:
-        return _failed(verdict, "schedule", "the result has no schedule, and no certificate was given")
+        return _failed(
+            verdict, "schedule", "the result has no schedule, and no certificate was given"
+        )
     return verdict if certificate is None else _prove(case, result, certificate, verdict)
 
 

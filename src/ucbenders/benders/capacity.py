@@ -41,7 +41,9 @@ def reserve_multipliers(system: System) -> list[Multipliers]:
 def energy_multipliers(system: System) -> list[Multipliers]:
     """Return multipliers for the most and the least output of each island."""
     picks = np.eye(system.grid.islands)[..., None]
-    return [Multipliers.of(system, sign * pick, feasibility=True) for pick in picks for sign in (1, -1)]
+    return [
+        Multipliers.of(system, sign * pick, feasibility=True) for pick in picks for sign in (1, -1)
+    ]
 
 
 class CapacityRounding:
@@ -70,7 +72,9 @@ class CapacityRounding:
             for period in np.flatnonzero(fractional & self._is_near(base, counts)).tolist():
                 sizes = -base.coefficients[..., period]
                 used = sizes != 0
-                cut = best_rounding(sizes[used], base.constant[period], upper[used], counts[used, period])
+                cut = best_rounding(
+                    sizes[used], base.constant[period], upper[used], counts[used, period]
+                )
                 if cut is not None:
                     source = Priced(base.multipliers, range(period, period + 1))
                     origin = Rounded(source, places[used, period][cut.complemented], cut.divisor)

@@ -82,7 +82,7 @@ class _Writer:
                 for row, weight in zip(proof.roundings, weights.tolist(), strict=True)
                 if weight > 0
             ],
-            "steps": [[group, levels.step] for group, levels in proof.paths.levels.items()],
+            "steps": [[group, levels.step] for group, levels in proof.levels.items()],
         }
         self.search += [["bound", bound], ["leaf"]]
 
@@ -94,10 +94,16 @@ class _Writer:
 
     def record(self, origin: Rounded | Conflict) -> dict[str, Any]:
         periods = origin.base.periods
-        base = {"periods": [periods.start, periods.stop], "prices": _prices(origin.base.multipliers, periods)}
+        base = {
+            "periods": [periods.start, periods.stop],
+            "prices": _prices(origin.base.multipliers, periods),
+        }
         if isinstance(origin, Conflict):
             return base | {"conflict": np.c_[self.places(origin.counts), origin.values].tolist()}
-        return base | {"divisor": origin.divisor, "complemented": self.places(origin.complemented).tolist()}
+        return base | {
+            "divisor": origin.divisor,
+            "complemented": self.places(origin.complemented).tolist(),
+        }
 
 
 class _TreeWriter(_Writer):
@@ -128,7 +134,9 @@ class _TreeWriter(_Writer):
                 self.search.append(["fix", self._variable(variable), *map(int, limits)])
         branch = node.children[0].branch if node.children else None
         self.search.append(
-            ["branch", self._variable(branch.variable), math.floor(branch.value)] if branch else ["leaf"]
+            ["branch", self._variable(branch.variable), math.floor(branch.value)]
+            if branch
+            else ["leaf"]
         )
 
     def _variable(self, variable: int) -> int:
@@ -145,7 +153,9 @@ class _TreeWriter(_Writer):
         variables, rates = witness.variables, witness.reduced_costs
         raised = box.lower[variables] > self.start.lower[variables]
         lowered = box.upper[variables] < self.start.upper[variables]
-        matters = np.where(rates > 0, raised, lowered) | np.isin(variables, [] if fixed is None else fixed)
+        matters = np.where(rates > 0, raised, lowered) | np.isin(
+            variables, [] if fixed is None else fixed
+        )
         multipliers, rows = self._combine(witness)
         bound = {
             "feasibility": witness.empty,
@@ -153,7 +163,9 @@ class _TreeWriter(_Writer):
             "rows": rows,
             "rates": [
                 [self._variable(variable), rate]
-                for variable, rate in zip(variables[matters].tolist(), rates[matters].tolist(), strict=True)
+                for variable, rate in zip(
+                    variables[matters].tolist(), rates[matters].tolist(), strict=True
+                )
             ],
         }
         self.search.append(["bound", bound])
@@ -165,14 +177,18 @@ class _TreeWriter(_Writer):
         ramps = np.zeros((2, *system.fleet.low.shape))
         lines: dict[Limit, float] = defaultdict(float)
         rows = []
-        for cut, weight in zip(witness.cuts.tolist(), witness.cut_multipliers.tolist(), strict=True):
+        for cut, weight in zip(
+            witness.cuts.tolist(), witness.cut_multipliers.tolist(), strict=True
+        ):
             origin = self.master.pool.rows[cut].origin
             if isinstance(origin, Priced):
                 own, block = origin.multipliers, slice(origin.periods.start, origin.periods.stop)
                 energy[:, block] += weight * own.energy[:, block]
                 reserve[:, block] += weight * own.reserve[:, block]
                 if len(origin.periods) > 1:
-                    ramps[..., block] += weight * np.array([own.ramp_up[:, block], own.ramp_down[:, block]])
+                    ramps[..., block] += weight * np.array(
+                        [own.ramp_up[:, block], own.ramp_down[:, block]]
+                    )
                 for limit, value in own.lines.items():
                     lines[limit] += weight * value * (limit.period in origin.periods)
             elif isinstance(origin, Rounded | Conflict):
@@ -183,7 +199,9 @@ class _TreeWriter(_Writer):
         for values, (cells, span) in zip(ramps, kept.ramps, strict=True):
             inside = (witness.rows >= span.start) & (witness.rows < span.stop)
             values.flat[cells[witness.rows[inside] - span.start]] = -witness.row_multipliers[inside]
-        summed = Multipliers(energy=energy, reserve=reserve, ramp_up=ramps[0], ramp_down=ramps[1], lines=lines)
+        summed = Multipliers(
+            energy=energy, reserve=reserve, ramp_up=ramps[0], ramp_down=ramps[1], lines=lines
+        )
         return summed, rows
 
 
@@ -208,6 +226,8 @@ def _prices(multipliers: Multipliers, periods: range) -> dict[str, Any]:
         cells = np.argwhere(values[:, block] > 0) + np.array([0, periods.start])
         if len(cells):
             record[name] = [[*cell, float(values[*cell])] for cell in cells.tolist()]
-    if lines := [item for item in multipliers.lines.items() if item[1] and item[0].period in periods]:
+    if lines := [
+        item for item in multipliers.lines.items() if item[1] and item[0].period in periods
+    ]:
         record["lines"] = [[*limit[:3], limit.sign * value] for limit, value in lines]
     return record

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 
+from ucbenders.benders.certificate import TreeProof
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.master import Master
-from ucbenders.benders.certificate import TreeProof
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
@@ -57,7 +57,9 @@ class _MasterSearch:
         problem, pool, ledger = self.master.problem, self.master.pool, self.ledger
         relaxation = Relaxation(problem, pool, problem.box(), ledger.deadline)
         diver = Relaxation(problem, pool, problem.box(), ledger.deadline, prove_empty=False)
-        tree = Tree(relaxation, problem.box(), self, pseudo_costs, precision=self.gap, keep_proof=keep_proof)
+        tree = Tree(
+            relaxation, problem.box(), self, pseudo_costs, precision=self.gap, keep_proof=keep_proof
+        )
         proof = TreeProof(self.master, tree)
         while not tree.finished:
             tree.step()

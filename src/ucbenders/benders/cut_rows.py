@@ -24,8 +24,14 @@ def check_form(system: System, cut: object) -> Cut:
     if not isinstance(cut, Cut):
         raise InvalidCutError(f"a strategy must return cuts, not {type(cut).__name__}")
     periods, horizon = cut.periods, system.periods
-    if not isinstance(periods, range) or periods.step != 1 or not 0 <= periods.start < periods.stop <= horizon:
-        raise InvalidCutError(f"a cut's periods must be a range within {range(horizon)}, not {periods}")
+    if (
+        not isinstance(periods, range)
+        or periods.step != 1
+        or not 0 <= periods.start < periods.stop <= horizon
+    ):
+        raise InvalidCutError(
+            f"a cut's periods must be a range within {range(horizon)}, not {periods}"
+        )
     shape = len(system.fleet), len(periods)
     for name in ("on", "first", "last", "single"):
         part = getattr(cut, name)
@@ -43,7 +49,11 @@ def cut_row(master: Master, cut: Cut, bound: Lagrangian | None, tolerance: float
     """
     tolerance = FEASIBILITY_TOLERANCE if cut.feasibility else tolerance * len(cut.periods)
     origin: object = Unproven()
-    if bound is not None and bound.multipliers.feasibility == cut.feasibility and _is_block(cut, bound):
+    if (
+        bound is not None
+        and bound.multipliers.feasibility == cut.feasibility
+        and _is_block(cut, bound)
+    ):
         if (slack := _slack(master, cut, bound)) is not None:
             return _lifted_row(master, cut, bound, slack, tolerance)
         origin = _conflict(master, cut, bound) or origin
@@ -51,7 +61,9 @@ def cut_row(master: Master, cut: Cut, bound: Lagrangian | None, tolerance: float
     coefficients = cut.coefficients.copy()
     # Where one-period runs have no column, their number lies between 0 and `first`.
     hidden = ~fleet.matters[SINGLE]
-    coefficients[1, hidden] += coefficients[SINGLE, hidden].clip(max=0) * (fleet.min_up[hidden, None] == 1)
+    coefficients[1, hidden] += coefficients[SINGLE, hidden].clip(max=0) * (
+        fleet.min_up[hidden, None] == 1
+    )
     row = np.zeros(master.problem.columns)
     if not cut.feasibility:
         row += master.problem.cost * ((master.period >= block.start) & (master.period < block.stop))
@@ -101,9 +113,13 @@ def _lifted_row(master: Master, cut: Cut, bound: Lagrangian, slack: float, toler
         prices = np.array(list(lines.values()))
         terms.append((np.arange(matrix.shape[1]), prices @ matrix))
         constant += prices @ floor
-    columns, values = (np.concatenate([part.ravel() for part in side]) for side in zip(*terms, strict=True))
+    columns, values = (
+        np.concatenate([part.ravel() for part in side]) for side in zip(*terms, strict=True)
+    )
     used = values != 0
-    return Row(columns[used], values[used], float(constant), tolerance, Priced(multipliers, cut.periods))
+    return Row(
+        columns[used], values[used], float(constant), tolerance, Priced(multipliers, cut.periods)
+    )
 
 
 def _conflict(master: Master, cut: Cut, bound: Lagrangian) -> Conflict | None:

@@ -1,140 +1,124 @@
-"""Look for schedules in small parts of the master. Nothing here ever reports a bound.
-
-Each search fixes most of the commitment, dives on what is left, and then branches for a
-while. The first is on the *core*: the cells that a relaxation leaves undecided. Later ones
-are around the best schedule, by turns where it differs from the relaxation, in a window of
-periods, and on a few units.
-"""
+"""Improve the best schedule, by whichever kind of search has been paying best."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
-import os
 import numpy as np
 
-from ucbenders.benders.separation import Separation
+from ucbenders.benders import neighbourhoods
+from ucbenders.benders.local_search import LocalSearch
+from ucbenders.benders.root_prices import RootPrices
 from ucbenders.benders.splitting import merge_commitment
-from ucbenders.bnb.branching import PseudoCosts
-from ucbenders.bnb.diving import dive
 from ucbenders.bnb.problem import INTEGRALITY, Array
-from ucbenders.bnb.propagation import Propagator
-from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Tree
 
-LEAST_GAIN = 0.02
-"""As a share of the target gap: a schedule that saves less is not worth looking for."""
+FIRST_SIZE, LEAST_SIZE = 120.0, 20.0
+"""Cells to set free. The number grows while searches finish, and shrinks when they do not."""
 
-NODES = 20
-"""How far one search branches."""
+MEMORY = 0.7
+"""The weight that a move's record keeps each time the move is made again."""
 
-FIRST_SIZE, LEAST_SIZE = 80.0, 20.0
-"""Cells set free around the best schedule. The number grows while searches finish early."""
+
+@dataclass(frozen=True, eq=False)
+class _Scene:
+    """The numbers on in the best schedule and in a relaxation, and the cells still open."""
+
+    best: Array
+    relaxed: Array
+    open_cells: Array
+
+    @property
+    def differs(self) -> Array:
+        return np.abs(self.relaxed - self.best) > INTEGRALITY
+
+    @property
+    def interest(self) -> Array:
+        return np.abs(self.relaxed - self.best).sum(axis=0) + 0.2
+
+
+@dataclass(eq=False)
+class _Move:
+    """One kind of search, with its recent successes and work."""
+
+    run: Callable[[_Scene, int], bool]
+    size: float = FIRST_SIZE
+    successes: float = 0.0
+    work: float = 0.0
 
 
 class Heuristics:
-    """The searches on one master. `work` is their LP effort so far.
+    """`failures` counts the searches since the last better schedule."""
 
-    `margins`, if given, tells by cell how clear a call its commitment is.
-    """
-
-    def __init__(
-        self, separation: Separation, pseudo_costs: PseudoCosts, margins: Callable[[], Array] | None
-    ) -> None:
-        self.separation, self.pseudo_costs, self.margins = separation, pseudo_costs, margins
-        self.master, self.ledger = separation.master, separation.ledger
-        self.work, self.failures = 0.0, 0
+    def __init__(self, local: LocalSearch, prices: RootPrices | None) -> None:
+        self.local, self.prices, self.ledger = local, prices, local.ledger
+        self.fleet = local.master.system.fleet
+        self.failures = 0
         self._random = np.random.default_rng(self.ledger.tuning.seed)
-        self._size, self._turn, self._whole_points = FIRST_SIZE, 0, 0
-        self._tried: set[bytes] = set()
+        self._moves = [
+            _Move(partial(self._towards_relaxation, neighbourhoods.differing_units)),
+            _Move(partial(self._towards_relaxation, neighbourhoods.differing_periods)),
+            _Move(partial(self._around, neighbourhoods.in_window)),
+            _Move(partial(self._around, neighbourhoods.of_units)),
+            *([_Move(self._dive_on_prices)] if prices else []),
+        ]
 
-    def search_core(self, relaxed: Array) -> None:
-        """Search the roundings of `relaxed`, the numbers on, and more if they hold no schedule."""
-        fewest, most = np.floor(relaxed + INTEGRALITY), np.ceil(relaxed - INTEGRALITY)
-        known = self._whole_points
-        for reach in (0, 1, 3, self.master.system.periods):
-            # Let each change of status come up to `reach` periods sooner or later.
-            self._search(_spread(fewest, reach, np.minimum), _spread(most, reach, np.maximum))
-            if self._whole_points > known:
-                return
+    @property
+    def work(self) -> float:
+        return self.local.work + (self.prices.work if self.prices else 0.0)
 
     def improve(self, relaxed: Array, open_cells: Array | None = None) -> None:
-        """Search one neighbourhood of the best schedule, within `open_cells` if given."""
-        before = self.ledger.upper_bound
-        if self.ledger.best is None:
-            self._search(np.floor(relaxed + INTEGRALITY), self.master.system.fleet.most[0])
+        """Make one search, guided by the `relaxed` numbers on, and within `open_cells`."""
+        ledger, fleet = self.ledger, self.fleet
+        cost, work = ledger.upper_bound, self.work
+        if ledger.best is None:
+            self.local.search(np.floor(relaxed + INTEGRALITY), fleet.most[0])
         else:
-            best = merge_commitment(self.master.system.fleet, self.ledger.best.on).on
-            differs = np.abs(relaxed - best) > INTEGRALITY
-            self._turn += 1
-            free = differs if self._turn % 4 == 1 else self._choose(differs, open_cells)
-            reach = np.ceil(np.abs(relaxed - best) - INTEGRALITY).clip(1) * free
-            up, down = (relaxed > best, relaxed < best) if free is differs else (1, 1)
-            finished = self._search(best - reach * down, best + reach * up)
-            if free is not differs:
-                self._size = max(self._size * (1.25 if finished else 0.8), LEAST_SIZE)
-        self.failures = 0 if self.ledger.upper_bound < before else self.failures + 1
+            best = merge_commitment(fleet, ledger.best.on).on
+            open_cells = fleet.fewest[0] < fleet.most[0] if open_cells is None else open_cells
+            # Each move gets work in proportion to its successes, and none is starved.
+            move = min(self._moves, key=lambda move: move.work / (0.3 + move.successes))
+            finished = move.run(_Scene(best, relaxed, open_cells), int(min(move.size, best.size)))
+            move.size = min(max(move.size * (1.25 if finished else 0.8), LEAST_SIZE), best.size)
+            move.successes = MEMORY * move.successes + (ledger.upper_bound < cost)
+            move.work += self.work - work
+            if __import__("os").environ.get("H"):
+                print(
+                    "   move",
+                    self._moves.index(move),
+                    round(self.work - work),
+                    round(cost - ledger.upper_bound),
+                )
+        self.failures = 0 if ledger.upper_bound < cost else self.failures + 1
 
-    def _choose(self, differs: Array, open_cells: Array | None) -> Array:
-        """Return the cells to set free: close calls, in some periods or of some units."""
-        fleet = self.master.system.fleet
-        candidates = (fleet.fewest[0] < fleet.most[0]) if open_cells is None else open_cells | differs
-        margins = self.margins() if self.margins else np.ones(differs.shape)
-        rank = np.where(differs, margins.min() / 2, margins)
-        rank = _spread(rank, 1, np.minimum) * self._random.lognormal(0, 1.0, (len(fleet), 1))
-        if self._turn % 2:
-            rank = np.broadcast_to(rank.min(axis=1, keepdims=True), rank.shape) * (1 + rank)
-        else:
-            width = self._random.integers(3, 8)
-            weights = differs.sum(axis=0) + 0.5
-            middle = self._random.choice(fleet.periods, p=weights / weights.sum())
-            rank = rank * 4.0 ** (np.abs(np.arange(fleet.periods) - middle) - width).clip(0, 20)
-        order = np.argsort(np.where(candidates, rank, np.inf), axis=None, kind="stable")
-        free = np.zeros(rank.shape, bool)
-        free.flat[order[: int(min(self._size, rank.size))]] = True
-        return free & candidates
+    def _towards_relaxation(self, choose: Callable[..., Array], scene: _Scene, size: int) -> bool:
+        """Let some cells move from the best schedule towards the relaxation."""
+        target = np.where(
+            choose(self._random, np.abs(scene.relaxed - scene.best), size),
+            scene.relaxed,
+            scene.best,
+        )
+        fewest, most = np.floor(target + INTEGRALITY), np.ceil(target - INTEGRALITY)
+        return self.local.search(np.minimum(fewest, scene.best), np.maximum(most, scene.best))
 
-    def _search(self, fewest: Array, most: Array) -> bool:
-        """Search the numbers on from `fewest` to `most`. Tell whether that search finished."""
-        master, ledger = self.master, self.ledger
-        box = master.box(fewest, most)
-        on = master.counts[0]
-        key = box.lower[on].tobytes() + box.upper[on].tobytes()
-        self.work += 1
-        if key in self._tried or not Propagator(master.problem, box).tighten(box):
-            return True
-        self._tried.add(key)
-        relaxation = Relaxation(master.problem, master.pool, box, ledger.deadline, prove_empty=False)
-        tree = Tree(relaxation, box, self, self.pseudo_costs, probes=0, precision=10 * ledger.gap, patience=1)
-        tree.step()
-        if tree.root_solution and not tree.finished:
-            master.retention.freeze(box, tree.root_solution, box.lower[on] < box.upper[on])
-            relaxation.shrink(box)
-            dive(relaxation, tree.root.box(box), tree.root_solution, self, upward=float(os.environ.get("UP",.8)), share=float(os.environ.get("SH",.3)))
-        while not tree.finished and tree.nodes < NODES:
-            ledger.checkpoint()
-            tree.step()
-        self.work += relaxation.work
-        if os.environ.get("H"): print("   search",self._turn%4,(box.lower[on]<box.upper[on]).sum(),tree.nodes,tree.finished,round(relaxation.work),round(tree.root.bound),round(ledger.upper_bound),round(ledger.seconds,2))
-        ledger.checkpoint()
-        return tree.finished
+    def _around(self, choose: Callable[..., Array], scene: _Scene, size: int) -> bool:
+        """Let the cells that `choose` picks change by one unit."""
+        margins = (
+            self.fleet.by_group(self.prices.margins) / self.fleet.count[:, None]
+            if self.prices
+            else np.ones(scene.best.shape)
+        )
+        regret = np.where(scene.differs, margins.min() / 4, margins) * (1 + self.fleet.top[0])
+        regret = np.where(scene.open_cells | scene.differs, regret, np.inf)
+        free = choose(self._random, regret, scene.interest, size)
+        return self.local.search(scene.best - free, scene.best + free)
 
-    def cutoff(self) -> float:
-        return self.ledger.cutoff(LEAST_GAIN)
-
-    def separate(self, solution: Solution, depth: int) -> int:
-        self.ledger.checkpoint()
-        return self.separation.separate(solution, depth=1)
-
-    def enforce(self, solution: Solution) -> int:
-        added = self.separation.enforce(solution)
-        self._whole_points += not added
-        return added
-
-
-def _spread(values: Array, reach: int, combine: np.ufunc) -> Array:
-    """Combine each cell with those up to `reach` periods before and after it."""
-    for _ in range(reach):
-        padded = np.pad(values, ((0, 0), (1, 1)), "edge")
-        values = combine(values, combine(padded[:, :-2], padded[:, 2:]))
-    return values
+    def _dive_on_prices(self, scene: _Scene, size: int) -> bool:
+        """Keep the best schedule outside a long window, and dive again inside it."""
+        assert self.prices and self.ledger.best
+        half_width = int(self._random.integers(8, 32))
+        outside = neighbourhoods.distance_from_window(self._random, scene.interest, half_width) > 0
+        status = np.where(outside, self.ledger.best.on, np.nan)
+        self.local.search_core(self.fleet.by_group(self.prices.dive(status, self._random)))
+        return True

@@ -76,7 +76,13 @@ class Ledger:
     """Keeps the record for `system`, in which every unit stands alone."""
 
     def __init__(
-        self, system: System, gap: float, began: float, deadline: float, tuning: Tuning, callbacks: Callbacks
+        self,
+        system: System,
+        gap: float,
+        began: float,
+        deadline: float,
+        tuning: Tuning,
+        callbacks: Callbacks,
     ) -> None:
         self.system, self.tuning, self.callbacks = system, tuning, callbacks
         self.gap, self.began, self.deadline = max(gap, LEAST_GAP), began, deadline
@@ -146,7 +152,9 @@ class Ledger:
             self.best = Best(on, dispatch, schedule, check)
             self._note_bounds()
             if self.callbacks.on_incumbent:
-                found = Incumbent(phase=self.phase, seconds=self.seconds, objective=check.cost, schedule=schedule)
+                found = Incumbent(
+                    phase=self.phase, seconds=self.seconds, objective=check.cost, schedule=schedule
+                )
                 self.callbacks.on_incumbent(found)
             self.checkpoint()
         return check.cost

@@ -39,7 +39,9 @@ class Master:
         self.counts = add_commitment(fleet, columns, rows)
         self.retention = kept = Retention(system, retained, self.counts, columns, rows)
         empty = kept.units.all() and kept.holds_sources
-        self.theta = columns.add(self._least_theta(), 0 if empty else np.inf, 1, np.arange(fleet.periods))
+        self.theta = columns.add(
+            self._least_theta(), 0 if empty else np.inf, 1, np.arange(fleet.periods)
+        )
         self.period = columns.tag
         loose = len(system.sources.bus) or system.reserves.most_shortfall.any()
         self.separable = not (coupled_units(system) & ~kept.units).any() and (
@@ -68,13 +70,17 @@ class Master:
         system, fleet, kept = self.system, self.system.fleet, self.retention
         least, _ = fleet.curves.respond(np.zeros_like(fleet.low), fleet.high[MIDDLE])
         theta = (fleet.count * ~kept.units) @ (least - fleet.curves.base)
-        return theta if kept.holds_sources else theta + system_terms(system, Multipliers.of(system))[2]
+        return (
+            theta if kept.holds_sources else theta + system_terms(system, Multipliers.of(system))[2]
+        )
 
     def point(self, values: Array, whole: bool) -> Point:
         """Read the commitment out of column values."""
         counts = np.rint(values[self.counts]) + 0.0 if whole else values[self.counts]
         on, first, last, single = counts
-        counts[3] = np.where(self.system.fleet.matters[3, :, None], single, (first + last - on).clip(0))
+        counts[3] = np.where(
+            self.system.fleet.matters[3, :, None], single, (first + last - on).clip(0)
+        )
         return Point(counts)
 
     def estimates(self, values: Array) -> Array:

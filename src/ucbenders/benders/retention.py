@@ -38,7 +38,9 @@ SPREAD = 0.12
 def coupled_units(system: System) -> Array:
     """Return the groups that one energy price per period cannot stand for."""
     eligible = system.reserves.eligible.all(axis=0)
-    return system.fleet.ramped | ~eligible | bool(len(system.grid.watched) or system.grid.islands > 1)
+    return (
+        system.fleet.ramped | ~eligible | bool(len(system.grid.watched) or system.grid.islands > 1)
+    )
 
 
 def choose_retained(system: System, retention: str | float) -> Array | None:
@@ -74,7 +76,9 @@ class Retention:
         most = fleet.most * (fleet.matters & self.units)[..., None]
         self._program = program = Program(system, most, with_sources=self.holds_sources)
         inner, slots = program.columns, program.count
-        self._own = own = columns.add(*(a[slots:] for a in (inner.lower, inner.upper, inner.cost, inner.tag)))
+        self._own = own = columns.add(
+            *(a[slots:] for a in (inner.lower, inner.upper, inner.cost, inner.tag))
+        )
 
         # The master is linear. Each curved segment gets a column for its cost above the
         # tangent at zero, which `tangent_rows` hold up.
@@ -127,7 +131,10 @@ class Retention:
         fleet = self._program.system.fleet
         anchor = (power - fleet.low)[self._cells].clip(0, self._width)
         tolerance = max(tolerance / max(where.sum(), 1), LEAST_TANGENT_ERROR)
-        below, above = anchor - SPREAD * self._width, np.minimum(anchor + SPREAD * self._width, self._width)
+        below, above = (
+            anchor - SPREAD * self._width,
+            np.minimum(anchor + SPREAD * self._width, self._width),
+        )
         inner = (below > 0) & (anchor < self._width)
         return [
             *self._tangents(np.flatnonzero(where[self._cells] & inner), below, tolerance),
@@ -158,7 +165,10 @@ class Retention:
         segments = program.segments - program.count
         columns = self._own[segments]
         free = (box.lower[columns] < box.upper[columns]) & ~frozen[segments]
-        pull = np.abs(solution.reduced_costs[columns]) * ~undecided[program.group[slot], program.period[slot]]
+        pull = (
+            np.abs(solution.reduced_costs[columns])
+            * ~undecided[program.group[slot], program.period[slot]]
+        )
         order = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")][FREE_SEGMENTS:]
         frozen[segments[order[pull[order] > 0]]] = True
         columns = self._own[frozen]
@@ -181,7 +191,9 @@ class Retention:
         limits = self._program.violated_limits(self._embed @ values[: self._embed.shape[1]])
         matrix, floor = self.flow_rows(limits)
         none = Multipliers.of(system, feasibility=True)
-        origins = (Priced(replace(none, lines={k: 1.0}), range(k.period, k.period + 1)) for k in limits)
+        origins = (
+            Priced(replace(none, lines={k: 1.0}), range(k.period, k.period + 1)) for k in limits
+        )
         return [
             Row(*entries, bound, origin=origin)
             for entries, bound, origin in zip(_by_row(matrix), floor, origins, strict=True)

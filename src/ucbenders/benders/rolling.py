@@ -59,7 +59,9 @@ def solve_rolling(case: Case, *, window: int, step: int | None = None, **options
         if result.schedule is None or stopped:
             # The first window is a relaxation of the case, so its infeasibility is the case's.
             status = result.status if result.status is Status.INFEASIBLE else Status.UNKNOWN
-            outcome = Result(status=status, stop_reason=result.stop_reason, explanation=result.explanation)
+            outcome = Result(
+                status=status, stop_reason=result.stop_reason, explanation=result.explanation
+            )
             outcome = replace(outcome, notes=(f"the rolling horizon stopped in {phase}",))
             break
         solved.append((max(kept - 1, 0), result))
@@ -83,7 +85,9 @@ def _without_bounds(callbacks: Callbacks, phase: str, began: float) -> Callbacks
     def on_round(state: Round) -> None:
         if callbacks.on_round:
             seconds = time.monotonic() - began
-            callbacks.on_round(replace(state, phase=phase, seconds=seconds, lower_bound=None, upper_bound=None))
+            callbacks.on_round(
+                replace(state, phase=phase, seconds=seconds, lower_bound=None, upper_bound=None)
+            )
 
     return Callbacks(on_round=on_round, on_cut=callbacks.on_cut)
 
@@ -93,7 +97,9 @@ def _splice(
 ) -> dict[str, tuple[Any, ...]]:
     """Lay series over one another from their first periods on. A missing name is zero."""
     joined = {name: [0.0] * periods for _, series in parts for name in series}
-    for (first, series), end in zip(parts, [*(first for first, _ in parts[1:]), periods], strict=True):
+    for (first, series), end in zip(
+        parts, [*(first for first, _ in parts[1:]), periods], strict=True
+    ):
         for name, values in series.items():
             joined[name][first:end] = values[: end - first]
     return {name: tuple(values) for name, values in joined.items()}
@@ -102,7 +108,9 @@ def _splice(
 def _join(solved: Sequence[tuple[int, Result]], periods: int) -> Schedule:
     return Schedule(
         *(
-            _splice([(first, getattr(result.schedule, field.name)) for first, result in solved], periods)
+            _splice(
+                [(first, getattr(result.schedule, field.name)) for first, result in solved], periods
+            )
             for field in fields(Schedule)
         )
     )

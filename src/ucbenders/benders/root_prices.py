@@ -7,10 +7,11 @@ import time
 from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.prices.ascent import Ascent, unit_prices
-from ucbenders.benders.prices.levels import choose_levels
+from ucbenders.benders.prices.diving import dive_on_prices
 from ucbenders.benders.prices.paths import Paths
 from ucbenders.benders.repair import repair
 from ucbenders.benders.separation import Separation
@@ -21,7 +22,7 @@ from ucbenders.dispatch.system import System
 LARGE = 1500
 """From this many undecided (group, period) cells on, prices are quicker than the root LP."""
 
-PRECISION, COARSEST, FINEST = 0.05, 1e-4, 2e-6
+PRECISION, FINEST, COARSEST = 0.05, 2e-6, 1.5e-4
 """The ascent aims for this share of the target gap, within these relative limits."""
 
 MAX_ROUNDINGS = 12
@@ -29,7 +30,13 @@ MAX_ROUNDINGS = 12
 TIME_SHARE = 0.35
 """With no schedule after this share of the time limit, the ascent pauses to make one."""
 
-SHIFTS = 0.004 * 2.0 ** np.arange(9)
+WEIGHTY = 0.3
+"""A decision is weighty if it puts this share of the target gap at stake."""
+
+MOSTLY_ON = 0.3
+"""A share above this is rounded up, since a repair mends too much capacity less often."""
+
+SHIFTS = 0.004 * 3.0 ** np.arange(6)
 """Relative changes of the prices, to see which commitments are close calls."""
 
 
@@ -41,71 +48,111 @@ def wants_prices(system: System) -> bool:
 
 
 class RootPrices:
-    """Prices for one system, and what they suggest."""
+    """Prices for the ledger's system, and what they suggest. Arrays are (units, periods).
 
-    def __init__(self, system: System, ledger: Ledger) -> None:
-        self.system, self.ledger = system, ledger
-        self.ascent = Ascent(system, Paths(system.fleet, choose_levels(system.fleet)))
+    `work` is the effort of the dives so far.
+    """
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.system, self.ledger = ledger.system, ledger
+        self.ascent = Ascent(self.system, Paths(self.system.fleet))
+        self.work = 0.0
         self._precision = float(np.clip(PRECISION * ledger.gap, FINEST, COARSEST))
         self._pause = ledger.began + TIME_SHARE * (ledger.deadline - ledger.began)
-        self._bounds: list[float] = []
 
-    def climb(self) -> None:
-        """Raise the bound as far as the rows now priced allow."""
-        self.ledger.enter("prices")
+    def run(self) -> None:
+        """Raise the bound, make a first schedule, and go on for as long as roundings pay."""
+        bounds = [self._climb()]
+        self._find_schedule()
+        if self.ascent.refine():
+            bounds = [self._climb()]
+        while len(bounds) <= MAX_ROUNDINGS and self.ascent.add_roundings():
+            bounds.append(self._climb())
+            if (
+                bounds[-1] - bounds[-3:][0]
+                < self._precision * abs(bounds[-1]) * (1 + (len(bounds) > 2)) / 2
+            ):
+                break
+
+    def _climb(self) -> float:
         self.ledger.prove(self.ascent.best.bound, self.ascent.best)
+        self.ledger.checkpoint()
         for best in self.ascent.climb(self._precision):
             self.ledger.prove(best.bound, best)
             self.ledger.checkpoint()
             if time.monotonic() > self._pause:
-                self.find_schedule()
-        self.ledger.checkpoint()
-        self._bounds.append(self.ascent.best.bound)
+                self._find_schedule()
+        return self.ascent.best.bound
 
-    def round(self, patience: int) -> None:
-        """Price roundings too, until `patience` rounds in a row have gained next to nothing."""
-        bounds = self._bounds
-        while len(bounds) <= MAX_ROUNDINGS:
-            if len(bounds) > patience and bounds[-1] - bounds[-1 - patience] < self._precision * abs(bounds[-1]):
-                return
-            if not self.ascent.add_roundings():
-                return
-            self.climb()
-
-    def find_schedule(self) -> None:
-        """Round the mixture of schedules and repair it, unless that is no longer needed."""
+    def _find_schedule(self) -> None:
         self._pause = math.inf
-        if self.ledger.best is None and self.ledger.tuning.heuristics:
-            fleet, on = self.system.fleet, self.ascent.mixture()[0]
-            rough = np.empty_like(self.ledger.system.fleet.low)
-            for members, count in zip(fleet.members, on, strict=True):
-                rough[members] = count > np.arange(len(members))[:, None] + 0.3
-            repair(self.ledger, rough, self.ascent.paths if self.system is self.ledger.system else None)
+        if self.ledger.tuning.heuristics:
+            repair(self.ledger, 1.0 * (self.shares > MOSTLY_ON), self.ascent.paths)
+
+    @property
+    def shares(self) -> Array:
+        """The share of the mixture of schedules in which each unit is on."""
+        return self.ascent.mixture()[0]
+
+    @property
+    def _stake(self) -> float:
+        return WEIGHTY * self.ledger.gap * abs(self.ascent.best.bound)
+
+    def leaves_weighty_starts(self) -> bool:
+        """Tell whether one undecided start can cost a good part of the gap."""
+        undecided = (self.ascent.mixture()[1] % 1 > 0).any(axis=1)
+        return bool((self.system.fleet.coldest_start_cost[undecided] > self._stake).any())
+
+    def dive(self, status: Array | None = None, random: Generator | None = None) -> Array:
+        """Dive from the best prices, keeping `status`, and offer a repair of the outcome.
+
+        Returns the shares on, which are fractional where the dive left them open.
+        """
+        last = ascent = self.ascent
+        for ascent in dive_on_prices(self.ascent, status, self._precision, self._stake, random):
+            self.work += self.ascent.paths.work
+            self.ledger.checkpoint()
+            last = ascent
+        shares = last.mixture()[0]
+        self.work += 3 * self.ascent.paths.work
+        repair(self.ledger, 1.0 * (shares > MOSTLY_ON), self.ascent.paths)
+        return shares
 
     def seed(self, separation: Separation) -> None:
         """Give a new master the roundings, and the cuts and tangents of prices near the best."""
-        best, kept = self.ascent.best, separation.master.retention
-        separation.add_count_rows(best.roundings)
+        best, master = self.ascent.best, separation.master
+        system, fleet, kept = master.system, master.system.fleet, master.retention
+        if system is self.system:
+            separation.add_count_rows(best.roundings)
+        energy, reserve = best.multipliers.energy, best.multipliers.reserve
         if not kept.units.all():
-            net = best.multipliers.energy - best.multipliers.reserve.sum(axis=0)
-            shifts = np.r_[0, SHIFTS[1::2], -SHIFTS[1::2]]
-            separation.add_prices([best.multipliers, *(Multipliers.of(self.system, net * (1 + s)) for s in shifts)])
-        energy, reserve = unit_prices(self.system, best.multipliers)
-        _, ideal = self.system.fleet.curves.respond(energy - reserve, self.system.fleet.high[0])
-        power = np.where(best.response.on, best.response.power, ideal)
-        tolerance = separation.tolerance(best.bound) * self.system.periods
-        separation.master.pool.add(kept.tangents_around(power, self.ascent.mixture()[0] > 0, tolerance))
+            net = energy - reserve.sum(axis=0)
+            nearby = [
+                Multipliers.of(system, net * (1 + shift))
+                for shift in (0, *SHIFTS[:-1], *-SHIFTS[:-1])
+            ]
+            separation.add_prices([Multipliers.of(system, energy, reserve=reserve), *nearby])
+        if fleet.curves.curvature[kept.units].any():
+            _, ideal = fleet.curves.respond(
+                np.subtract(*unit_prices(system, best.multipliers)), fleet.high[0]
+            )
+            running = fleet.by_group(best.response.on)
+            power = np.where(running, fleet.by_group(best.response.power) / running.clip(1), ideal)
+            tolerance = separation.tolerance(best.bound) * system.periods
+            master.pool.add(kept.tangents_around(power, fleet.by_group(self.shares) > 0, tolerance))
 
     @cached_property
     def margins(self) -> Array:
-        """(groups, periods): the least relative change of prices that changes the commitment."""
-        best = self.ascent.best
-        energy, reserve = unit_prices(self.system, best.multipliers)
-        margins = np.full(energy.shape, 4 * SHIFTS[-1])
+        """The least relative change of prices that changes each commitment."""
+        energy, reserve = unit_prices(self.system, self.ascent.best.multipliers)
+        margins = np.full(energy.shape, 3 * SHIFTS[-1])
         for shift in SHIFTS[::-1]:
-            for sign in (1, -1):
-                change = sign * shift * np.abs(energy).mean()
-                on = best.paths.cheapest(energy + change, reserve * (1 + sign * shift)).on
-                margins[on != best.response.on] = shift
-                self.ledger.checkpoint()
+            more, fewer = (
+                self.ascent.paths.cheapest(
+                    energy + change * np.abs(energy).mean(), reserve * (1 + change)
+                ).on
+                for change in (shift, -shift)
+            )
+            margins[more != fewer] = shift
+            self.ledger.checkpoint()
         return margins

@@ -8,7 +8,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ucbenders.benders.capacity import CapacityRounding, CountRow, energy_multipliers, reserve_multipliers
+from ucbenders.benders.capacity import (
+    CapacityRounding,
+    CountRow,
+    energy_multipliers,
+    reserve_multipliers,
+)
 from ucbenders.benders.cut_rows import check_form, cut_row
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.master import Master
@@ -51,7 +56,9 @@ class Separation:
 
     def add_capacity_rows(self) -> None:
         """Add the bounds on total output, which the paper leaves to feasibility cuts."""
-        self.add_prices(energy_multipliers(self.master.system), lasting=self.master.retention.units.all())
+        self.add_prices(
+            energy_multipliers(self.master.system), lasting=self.master.retention.units.all()
+        )
 
     def add_prices(self, prices: Iterable[Multipliers], *, lasting: bool = False) -> None:
         """Add the cuts of multipliers that are known before any point is."""
@@ -63,7 +70,8 @@ class Separation:
     def add_count_rows(self, rows: Iterable[CountRow]) -> int:
         columns = self.master.counts.ravel()
         return self.master.pool.add(
-            Row(columns[row.places], row.values, row.bound, LEAST_VIOLATION, row.origin) for row in rows
+            Row(columns[row.places], row.values, row.bound, LEAST_VIOLATION, row.origin)
+            for row in rows
         )
 
     def round_capacity(self, solution: Solution) -> int:
@@ -106,7 +114,12 @@ class Separation:
 
     def _rows(self, evidence: Evidence, cuts: Iterable[Cut], tolerance: float) -> list[Row]:
         return [
-            cut_row(self.master, cut, cut.multipliers and evidence._lagrangian(cut.multipliers), tolerance)
+            cut_row(
+                self.master,
+                cut,
+                cut.multipliers and evidence._lagrangian(cut.multipliers),
+                tolerance,
+            )
             for cut in cuts
         ]
 
@@ -124,7 +137,9 @@ class Separation:
         tally.cuts_made += len(cuts)
         self.ledger.inspect(cuts, self.master.system)
         rows = self._rows(evidence, cuts, self.tolerance(solution.bound))
-        kept = [(cut, row) for cut, row in zip(cuts, rows, strict=True) if row.cuts_off(solution.values)]
+        kept = [
+            (cut, row) for cut, row in zip(cuts, rows, strict=True) if row.cuts_off(solution.values)
+        ]
         for cut, _ in kept:
             self.ledger.record_cut(cut)
         return self.master.pool.add(row for _, row in kept)

@@ -34,7 +34,9 @@ def to_schedule(system: System, on: Array, dispatch: Dispatch) -> Schedule:
     return Schedule(_by_name(units, on.astype(int)), _by_name(units, dispatch.power), **series)
 
 
-def settle(system: System, dispatch: Dispatch, schedule: Schedule, check: ScheduleCheck) -> dict[str, Any]:
+def settle(
+    system: System, dispatch: Dispatch, schedule: Schedule, check: ScheduleCheck
+) -> dict[str, Any]:
     """Return the fields of a `Result` that hold prices, flows and payments."""
     case, multipliers, reserves = system.case, dispatch.multipliers, system.reserves
     per_hour = 60 / case.period_minutes
@@ -49,7 +51,9 @@ def settle(system: System, dispatch: Dispatch, schedule: Schedule, check: Schedu
         "prices": prices,
         "reserve_prices": reserve_prices,
         "flows": {name: tuple(flows) for name, flows in check.flows.items()},
-        "congestion": _by_name([system.grid.lines[k] for k in binding], per_hour * congestion[binding]),
+        "congestion": _by_name(
+            [system.grid.lines[k] for k in binding], per_hour * congestion[binding]
+        ),
         "make_whole": make_whole(case, schedule, check, prices, reserve_prices),
     }
 

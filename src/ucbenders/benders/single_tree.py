@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ucbenders.benders.certificate import TreeProof
 from ucbenders.benders.heuristics import Heuristics
 from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.local_search import LocalSearch
 from ucbenders.benders.master import Master
-from ucbenders.benders.certificate import TreeProof
 from ucbenders.benders.retention import choose_retained
 from ucbenders.benders.root_prices import RootPrices, wants_prices
 from ucbenders.benders.separation import Separation
@@ -20,32 +21,32 @@ from ucbenders.cuts.registry import Combination
 from ucbenders.dispatch.fleet import identical_units
 from ucbenders.dispatch.system import System
 
-PATIENCE = 6
-"""Searches around the best schedule that may fail in a row before the tree has its turn."""
+ROOT_SOLVES = 25
+"""About what the root of the whole tree costs, in LPs of the master's size. The search around
+the core gives way to the tree once it has spent that much without success."""
 
-HEURISTIC_SHARE = 1.0
-"""The heuristics' share of the tree's LP work. It falls with each search that fails."""
+HEURISTIC_SHARE, PATIENCE = 0.6, 4
+"""The heuristics' share of the tree's work, which halves after this many failures."""
 
 
 def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -> None:
     """Run until the ledger stops it, or until the search is complete."""
+    prices = None
     for system in _systems(ledger, strategy):
-        prices = None
-        if ledger.tuning.root_prices and wants_prices(system):
-            prices = RootPrices(system, ledger)
-            prices.climb()
-            prices.find_schedule()
-            prices.round(patience=1)
+        if prices is None and ledger.tuning.root_prices and wants_prices(system):
+            ledger.enter("prices")
+            prices = RootPrices(ledger)
+            prices.run()
         master = Master(system, choose_retained(system, ledger.tuning.retention))
         separation = Separation(master, strategy, ledger)
         separation.add_capacity_rows()
         pseudo_costs = PseudoCosts(len(master.problem.box().lower), ledger.tuning.seed)
-        heuristics = Heuristics(separation, pseudo_costs, prices and (lambda p=prices: p.margins))
+        heuristics = Heuristics(LocalSearch(separation, pseudo_costs), prices)
         if prices:
             prices.seed(separation)
             if ledger.tuning.heuristics:
                 _search_core(prices, heuristics)
-        _WholeSearch(heuristics, keep_proof).run(core_searched=prices is not None)
+        _WholeSearch(heuristics, keep_proof).run()
 
 
 def _systems(ledger: Ledger, strategy: Combination) -> Iterator[System]:
@@ -64,48 +65,55 @@ def _systems(ledger: Ledger, strategy: Combination) -> Iterator[System]:
 
 
 def _search_core(prices: RootPrices, heuristics: Heuristics) -> None:
-    """Search the core, then around the best schedule for as long as a root LP would take."""
-    ledger, problem = heuristics.ledger, heuristics.master.problem
+    """Search the cells that the prices leave undecided, then around the best schedule."""
+    ledger, local = heuristics.ledger, heuristics.local
     ledger.enter("core")
-    heuristics.search_core(prices.ascent.mixture()[0])
-    prices.round(patience=3)
-    heuristics.separation.add_count_rows(prices.ascent.best.roundings)
-    ledger.enter("core")
-    root_work = 20 * lp_work(*problem.matrix.shape)
-    while ledger.best and (heuristics.failures < PATIENCE or heuristics.work < root_work):
-        heuristics.improve(prices.ascent.mixture()[0])
+    shares = prices.dive() if prices.leaves_weighty_starts() else prices.shares
+    local.search_core(heuristics.fleet.by_group(shares))
+    budget, last_success = ROOT_SOLVES * lp_work(*local.master.problem.matrix.shape), 0.0
+    while ledger.best and heuristics.work - last_success < budget:
+        heuristics.improve(heuristics.fleet.by_group(prices.shares))
+        last_success = last_success if heuristics.failures else heuristics.work
 
 
 class _WholeSearch:
     """The tree over the whole master, whose bound is the case's. It is its own tree's client."""
 
     def __init__(self, heuristics: Heuristics, keep_proof: bool) -> None:
-        self.heuristics, self.separation = heuristics, heuristics.separation
-        self.master, self.ledger = master, ledger = heuristics.master, heuristics.ledger
-        box = master.problem.box()
-        relaxation = Relaxation(master.problem, master.pool, box, ledger.deadline)
+        self.heuristics, local = heuristics, heuristics.local
+        self.separation, self.master, self.ledger = local.separation, local.master, local.ledger
+        problem, box = self.master.problem, self.master.problem.box()
+        relaxation = Relaxation(problem, self.master.pool, box, self.ledger.deadline)
         self.tree = Tree(
-            relaxation, box, self, heuristics.pseudo_costs, precision=ledger.gap, keep_proof=keep_proof
+            relaxation,
+            box,
+            self,
+            local.pseudo_costs,
+            precision=self.ledger.gap,
+            keep_proof=keep_proof,
         )
-        self.proof = TreeProof(master, self.tree)
+        self.proof = TreeProof(self.master, self.tree)
+        self._allowance = heuristics.work
 
-    def run(self, core_searched: bool) -> None:
-        tree, ledger, heuristics = self.tree, self.ledger, self.heuristics
-        heuristics.work = 0
+    def run(self) -> None:
+        tree, ledger = self.tree, self.ledger
         while not tree.finished:
             ledger.enter("tree" if tree.nodes else "root")
-            before = tree.nodes
+            nodes, work = tree.nodes, tree.relaxation.work
             tree.step()
-            ledger.tally.nodes += tree.nodes - before
+            ledger.tally.nodes += tree.nodes - nodes
             self._report()
-            if tree.finished or not (ledger.tuning.heuristics and tree.last_solution):
-                continue
-            on = self.master.counts[0]
-            if tree.nodes == 1 and not core_searched:
-                heuristics.search_core(tree.last_solution.values[on])
-            elif heuristics.work <= tree.relaxation.work * HEURISTIC_SHARE / (1 + heuristics.failures / PATIENCE):
-                box = tree.root.box(tree.box)
-                heuristics.improve(tree.last_solution.values[on], box.lower[on] < box.upper[on])
+            if ledger.tuning.heuristics and tree.last_solution and not tree.finished:
+                self._look_for_schedules(tree.last_solution, tree.relaxation.work - work)
+
+    def _look_for_schedules(self, solution: Solution, tree_work: float) -> None:
+        tree, heuristics, on = self.tree, self.heuristics, self.master.counts[0]
+        self._allowance += tree_work * HEURISTIC_SHARE / (1 + heuristics.failures / PATIENCE)
+        if tree.nodes == 1:
+            heuristics.local.search_core(solution.values[on])
+        while heuristics.work < self._allowance:
+            box = tree.root.box(tree.box)
+            heuristics.improve(solution.values[on], box.lower[on] < box.upper[on])
 
     def _report(self) -> None:
         self.ledger.prove(self.tree.lower_bound, self.proof)

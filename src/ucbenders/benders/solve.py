@@ -2,35 +2,36 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import platform
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from numbers import Real
 from typing import Any
 
 from ucbenders import __version__
 from ucbenders.benders.certificate import certificate_bytes
-from ucbenders.benders.warm_start import warm_start
-from ucbenders.formats.output import atomic_output, check_writable
 from ucbenders.benders.classic import solve_classic
 from ucbenders.benders.events import Callbacks
+from ucbenders.benders.infeasibility import explain_infeasibility, obvious_conflicts
 from ucbenders.benders.ledger import Ledger, Stop
 from ucbenders.benders.options import METHODS, Tuning
 from ucbenders.benders.settlement import settle
 from ucbenders.benders.single_tree import solve_single_tree
-from ucbenders.cuts.registry import StrategySpec, load_strategy
+from ucbenders.benders.warm_start import warm_start
+from ucbenders.cuts.registry import Combination, StrategySpec, load_strategy
 from ucbenders.dispatch.system import System
+from ucbenders.formats.output import atomic_output, check_writable
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.result import Result, Status, StopReason, relative_gap
 from ucbenders.model.schedule import Schedule
 
-logger = logging.getLogger("ucbenders")
+EXPLANATION_SECONDS = 30.0
+"""The most time spent on narrowing down why a case is infeasible."""
 
 COMPLETE_GAP = 1e-6
 """A complete search is optimal if the LPs' own tolerances left no more than this gap."""
@@ -72,26 +73,60 @@ def solve(
     _check_options(case, method, gap, time_limit)
     tuning, strategy = tuning or Tuning(), load_strategy(cuts)
     if reason := strategy.why_not(case):
-        raise InputError(f"the cut strategy {strategy.name} does not apply to {case.name}: {reason}")
+        raise InputError(
+            f"the cut strategy {strategy.name} does not apply to {case.name}: {reason}"
+        )
     options = {"method": method, "cuts": strategy.name, "gap": gap, "time_limit": time_limit}
     deadline = began + (math.inf if time_limit is None else time_limit)
     ledger = Ledger(System(case), gap, began, deadline, tuning, callbacks or Callbacks())
     if certificate is not None:
         check_writable(certificate)
+    explanation: list[str] = []
     try:
-        if start is not None:
-            warm_start(ledger, start)
-        run = solve_classic if method == "classic" else solve_single_tree
-        run(ledger, strategy, certificate is not None)
-        reason = StopReason.SEARCH_COMPLETE
-    except Stop as stop:
-        reason = stop.reason
+        explanation = obvious_conflicts(case)
+        if explanation and certificate is None:
+            ledger.prove(math.inf, proof=None)
+        stop_reason = _search(ledger, method, strategy, start, certificate is not None)
+        if ledger.lower_bound == math.inf and not explanation:
+            explanation = _explain(ledger)
     except KeyboardInterrupt:
-        reason = StopReason.INTERRUPTED
+        stop_reason = StopReason.INTERRUPTED
     if certificate is not None:
         with atomic_output(certificate) as path:
             path.write_bytes(certificate_bytes(ledger.system, ledger.proven.proof))
-    return _result(ledger, reason, options | asdict(tuning) | {"start": start is not None})
+    result = _result(ledger, stop_reason, options | asdict(tuning) | {"start": start is not None})
+    return result if ledger.best else replace(result, explanation=tuple(explanation))
+
+
+def _search(
+    ledger: Ledger,
+    method: str,
+    strategy: Combination,
+    start: Result | Schedule | None,
+    keep_proof: bool,
+) -> StopReason:
+    try:
+        ledger.checkpoint()
+        if start is not None:
+            warm_start(ledger, start)
+        (solve_classic if method == "classic" else solve_single_tree)(ledger, strategy, keep_proof)
+    except Stop as stop:
+        return stop.reason
+    return StopReason.SEARCH_COMPLETE
+
+
+def _explain(ledger: Ledger) -> list[str]:
+    """Narrow a proven infeasibility down to a few rules, by solving relaxed copies of the case."""
+    deadline = min(ledger.deadline, time.monotonic() + EXPLANATION_SECONDS)
+
+    def is_infeasible(case: Case) -> bool:
+        if obvious_conflicts(case):
+            return True
+        trial = Ledger(System(case), 0.5, time.monotonic(), deadline, Tuning(), Callbacks())
+        _search(trial, "auto", load_strategy(), None, keep_proof=False)
+        return trial.lower_bound == math.inf
+
+    return explain_infeasibility(ledger.system.case, is_infeasible, deadline - time.monotonic())
 
 
 def _check_options(case: Case, method: str, gap: float, time_limit: float | None) -> None:

@@ -21,12 +21,13 @@ def split_counts(fleet: Fleet, point: Point) -> Array:
 
 def merge_commitment(fleet: Fleet, on: Array) -> Point:
     """Return the counts of a commitment, (units, periods)."""
-    group_of = np.empty(len(on), int)
-    group_of[np.concatenate(fleet.members)] = np.repeat(np.arange(len(fleet)), fleet.count.astype(int))
-    each = Point.from_commitment(on.astype(float), 1.0 * (fleet.initial_status > 0)[group_of])
-    counts = np.zeros_like(fleet.most)
-    np.add.at(counts, (slice(None), group_of), each.counts)
-    return Point(counts)
+    was_on = np.empty(len(on))
+    was_on[np.concatenate(fleet.members)] = np.repeat(
+        fleet.initial_status > 0, fleet.count.astype(int)
+    )
+    return Point(
+        np.array([fleet.by_group(each) for each in Point.from_commitment(1.0 * on, was_on).counts])
+    )
 
 
 def _split(fleet: Fleet, group: int, counts: Array) -> Array:
@@ -58,6 +59,10 @@ def _split(fleet: Fleet, group: int, counts: Array) -> Array:
 def _cheapest_spells(fleet: Fleet, group: int, starts: Array, spells: Array) -> Array:
     """Return the spell off that each start ends."""
     off = starts[:, None] - spells
-    cost = np.where(off >= fleet.min_down[group], fleet.start_cost[group, off.clip(0, fleet.periods - 1)], np.inf)
+    cost = np.where(
+        off >= fleet.min_down[group],
+        fleet.start_cost[group, off.clip(0, fleet.periods - 1)],
+        np.inf,
+    )
     cost = np.where(spells < 0, fleet.first_start_cost[group, starts, None], cost)
     return linear_sum_assignment(cost)[1]

@@ -26,7 +26,9 @@ def window_case(case: Case, past: Schedule | None, first: int, end: int) -> Case
         for unit in units:
             if unit.ramp_down is not None and past.power[unit.name][first] > 0:
                 minimum = (past.power[unit.name][first],) + (0.0,) * (end - first - 1)
-                contracts.append(Contract(f"{unit.name} as scheduled{'.' * taken}", unit.name, minimum=minimum))
+                contracts.append(
+                    Contract(f"{unit.name} as scheduled{'.' * taken}", unit.name, minimum=minimum)
+                )
     return replace(window, units=units, contracts=contracts)
 
 

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from enum import Enum, auto
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +23,9 @@ ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("highs-ipm", {}),
 )
 """Methods and options, in the order in which a numerically troubled LP tries them."""
+
+LONG_LP = 30_000
+"""From this many non-zeros on, one LP can take seconds."""
 
 
 class LpStatus(Enum):
@@ -59,7 +66,8 @@ def solve_lp(
         seconds = deadline - time.monotonic()
         if seconds <= 0:
             break
-        result = linprog(
+        call = partial(
+            linprog,
             cost,
             A_ub=inequalities,
             b_ub=np.r_[-floor[above], ceiling[below]],
@@ -69,6 +77,9 @@ def solve_lp(
             method=method,
             options=options | ({"time_limit": seconds} if math.isfinite(seconds) else {}),
         )
+        result = _within(call, deadline) if matrix.nnz > LONG_LP else call()
+        if result is None:
+            break
         if result.status == 0:
             multipliers[equal] = result.eqlin.marginals
             multipliers[above] -= result.ineqlin.marginals[: len(above)]
@@ -77,6 +88,27 @@ def solve_lp(
         if result.status in (2, 3):
             return LpResult(LpStatus.INFEASIBLE if result.status == 2 else LpStatus.UNBOUNDED)
     return LpResult(LpStatus.FAILED)
+
+
+def _within(call: Callable[[], Any], deadline: float) -> Any:
+    """Return the result of `call`, or None if the deadline passes first.
+
+    Inside `linprog` Ctrl-C goes unheard, and its presolve can overrun a time limit by a
+    minute. So a long LP runs in a thread, which is abandoned in either event.
+    """
+    outcome: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([outcome], timeout=0.1).done:
+        if time.monotonic() > deadline + 0.1:
+            return None
+    return outcome.result()
 
 
 def solve_elastic(

@@ -15,7 +15,7 @@ import numpy as np
 
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.node import Branch, Fixings, Node, Witness
-from ucbenders.bnb.problem import Array, Box
+from ucbenders.bnb.problem import Box
 from ucbenders.bnb.relaxation import Outcome, Relaxation, Solution
 
 ROOT_ROUNDS = 60

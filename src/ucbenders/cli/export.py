@@ -12,6 +12,12 @@ from ucbenders.cli.paths import check_outputs
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
     parser.add_argument("target", metavar="TARGET", help="a .mps or .lp file")
+    parser.add_argument(
+        "--tangents",
+        type=int,
+        metavar="N",
+        help="replace each quadratic cost by N tangents below it, for solvers with no MIQP",
+    )
 
 
 def run(options: argparse.Namespace) -> Exit:
@@ -19,6 +25,6 @@ def run(options: argparse.Namespace) -> Exit:
     from ucbenders.formats.export import export_model
 
     check_outputs([options.target], [options.case])
-    export_model(load_case(options.case), options.target)
+    export_model(load_case(options.case), options.target, tangents=options.tangents)
     say(f"Wrote {options.target}.")
     return Exit.SUCCESS

@@ -48,4 +48,6 @@ class MinimalConflict:
                 signs.flat[blamed] = 2 * decisions.flat[blamed] - 1
                 on, first, last, single = signs
                 constant = 1.0 - (signs > 0).sum()
-                yield replace(proof, constant=constant, on=on, first=first, last=last, single=single)
+                yield replace(
+                    proof, constant=constant, on=on, first=first, last=last, single=single
+                )

@@ -119,7 +119,9 @@ def _find(name: str) -> Any:
         try:
             return entry.load()
         except Exception as error:
-            raise InputError(f"strategy {name!r} ({entry.value}) fails to load: {error!r}") from error
+            raise InputError(
+                f"strategy {name!r} ({entry.value}) fails to load: {error!r}"
+            ) from error
     known = strategy_names()
     hint = "".join(f" Did you mean {near!r}?" for near in difflib.get_close_matches(name, known, 1))
     raise InputError(f"unknown cut strategy {name!r}.{hint} Known: {', '.join(known)}.")

@@ -19,6 +19,9 @@ from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
 from ucbenders.qp import QpStatus, solve_qp
 
+FREE_PER_PERIOD = 50
+"""Segments left free at first, on either side of each period's margin."""
+
 
 class FixedProgram:
     """Minimise ``cost·x + curvature·x²`` with ``floor ≤ matrix·x ≤ ceiling``, x in bounds.
@@ -74,8 +77,46 @@ class FixedProgram:
         return values
 
     def solve(self, start: Array, deadline: float) -> LpResult:
+        """Solve from `start`, which should be near the optimum.
+
+        In a large fleet, most segments that no ramp touches are far from the margin. They
+        are held at `start` until their reduced costs say otherwise.
+        """
+        free_per_period = FREE_PER_PERIOD
+        held = self._far_from_margin(start, free_per_period)
+        while True:
+            bounds = np.where(held, start, self.lower), np.where(held, start, self.upper)
+            result = self._solve_within(*bounds, start, deadline)
+            if result.status is LpStatus.INFEASIBLE and held.any():
+                free_per_period *= 8
+                held &= self._far_from_margin(start, free_per_period)
+                continue
+            if result.status is not LpStatus.OPTIMAL:
+                return result
+            reduced = self.cost + 2 * self.curvature * start - result.multipliers @ self.matrix
+            wrong = held & (np.where(start > self.lower, reduced, -reduced) > FEASIBILITY)
+            if not wrong.any():
+                return result
+            # The prices overshoot while segments are held, so free the nearest of them first.
+            free_per_period *= 3
+            held &= ~wrong | self._far_from_margin(start, free_per_period)
+
+    def _far_from_margin(self, start: Array, free_per_period: int) -> Array:
+        """Return the full and the empty segments of ramp-free units, but for the nearest."""
+        program, held = self._program, np.zeros(len(start), bool)
+        columns = program.segments[~self.system.fleet.ramped[program.group[program.segment_slot]]]
+        if len(columns) > 4 * free_per_period * self.system.periods:
+            for side, sign in ((self.lower, 1), (self.upper, -1)):
+                there = columns[start[columns] == side[columns]]
+                there = there[np.lexsort((sign * self.cost[there], program.columns.tag[there]))]
+                period = program.columns.tag[there]
+                held[there] = (
+                    np.arange(len(there)) - np.searchsorted(period, period) >= free_per_period
+                )
+        return held
+
+    def _solve_within(self, lower: Array, upper: Array, start: Array, deadline: float) -> LpResult:
         """Solve without the fixed columns, and without the rows that cannot bind."""
-        lower, upper = self.lower, self.upper
         free = np.flatnonzero(lower < upper)
         values, duals = np.where(lower < upper, 0.0, lower), np.zeros(len(self.floor))
         shift, matrix = self.matrix @ values, self.matrix[:, free]
@@ -89,7 +130,12 @@ class FixedProgram:
             seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
             hessian = sparse.diags_array(2 * self.curvature[free], format="csr")
             found = solve_qp(
-                hessian, self.cost[free], *rows, bounds=bounds, start=start[free], time_limit=seconds
+                hessian,
+                self.cost[free],
+                *rows,
+                bounds=bounds,
+                start=start[free],
+                time_limit=seconds,
             )
             status = _STATUSES.get(found.status, LpStatus.FAILED)
             result = LpResult(status, found.x, found.multipliers)
@@ -111,7 +157,9 @@ class FixedProgram:
             np.ones((reserve.shape[0] // periods, balance.shape[0] // periods)),
             sparse.eye_array(periods),
         )
-        least, _ = activity(sparse.csr_array(reserve + same_period @ balance), self.lower, self.upper)
+        least, _ = activity(
+            sparse.csr_array(reserve + same_period @ balance), self.lower, self.upper
+        )
         needed = self.floor[self._reserve] + same_period @ self.floor[self._balance]
         return least < needed - FEASIBILITY
 
@@ -141,7 +189,11 @@ class FixedProgram:
         program, power = self._program, np.zeros_like(self.system.fleet.low)
         np.add.at(power, program.slots[1:], program.power @ values)
         costs = (self.cost + self.curvature * values) * values
-        return np.bincount(program.columns.tag, costs, self.system.periods), power, values[program.sources]
+        return (
+            np.bincount(program.columns.tag, costs, self.system.periods),
+            power,
+            values[program.sources],
+        )
 
 
 _STATUSES = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}

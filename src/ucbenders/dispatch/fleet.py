@@ -156,6 +156,11 @@ class Fleet:
         self.fewest = np.zeros_like(self.most)
         self.fewest[0] = on * self.count[:, None]
 
+    def by_group(self, values: Array) -> Array:
+        """Add up rows, one for each unit of the case, by group."""
+        first = np.cumsum(self.count) - self.count
+        return np.add.reduceat(1.0 * values[np.concatenate(self.members)], first.astype(int))
+
     def roles(self, point: Point) -> Array:
         """Return the number of units in each role, (roles, groups, periods)."""
         roles = np.tensordot(ROLES_FROM_COUNTS, point.counts * self.matters[..., None], 1)

@@ -94,7 +94,9 @@ class Lagrangian:
         self.weight = 0.0 if multipliers.feasibility else 1.0
         self.bus_prices, self.row_terms, self.source_terms = system_terms(system, multipliers)
         self.constant = self.row_terms + self.source_terms
-        self.tied = np.r_[multipliers.ramp_up.any(axis=0) | multipliers.ramp_down.any(axis=0), False]
+        self.tied = np.r_[
+            multipliers.ramp_up.any(axis=0) | multipliers.ramp_down.any(axis=0), False
+        ]
         self._value_roles()
         self.coefficients = system.fleet.by_count(self.role_values)
         self.coefficients.flags.writeable = False

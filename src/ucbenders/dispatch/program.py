@@ -90,11 +90,15 @@ class Program:
     def segment_rows(self) -> sparse.csr_array:
         """``segment − width·count ≤ 0``. With fixed counts, the column bounds say the same."""
         rows = np.arange(len(self.segments))
-        return self._rows(len(rows), (rows, self.segments, 1), (rows, self.segment_slot, -self.width))
+        return self._rows(
+            len(rows), (rows, self.segments, 1), (rows, self.segment_slot, -self.width)
+        )
 
     def headroom_rows(self) -> sparse.csr_array:
         """``output + reserve − top·count ≤ 0``, where the reserve has a column."""
-        top = self._rows(len(self._held), (np.arange(len(self._held)), self._held, self._top[self._held]))
+        top = self._rows(
+            len(self._held), (np.arange(len(self._held)), self._held, self._top[self._held])
+        )
         return (self.power + self.reserve)[self._held] - top
 
     def ramp_rows(self, upward: bool) -> tuple[Array, sparse.csr_array]:

@@ -115,7 +115,9 @@ class System:
         self.grid = grid or Grid(case)
         self.sources = Sources(case, self.grid)
         self.reserves = Reserves(case, self.fleet)
-        buses = [self.grid.bus_index[unit.bus or ""] if case.network else 0 for unit in self.fleet.units]
+        buses = [
+            self.grid.bus_index[unit.bus or ""] if case.network else 0 for unit in self.fleet.units
+        ]
         self.bus = np.array(buses, int)
         self.demand = np.zeros((self.grid.islands, self.periods))
         np.add.at(self.demand, self.grid.island, self.grid.load)

@@ -15,4 +15,12 @@ from ucbenders.testing.enumeration import (  # noqa: E402
 )
 from ucbenders.testing.generators import commitments, systems  # noqa: E402
 
-__all__ = ["ConformanceError", "check_strategy", "commitments", "dispatch_cost", "enumerate_optimum", "switching_cost", "systems"]
+__all__ = [
+    "ConformanceError",
+    "check_strategy",
+    "commitments",
+    "dispatch_cost",
+    "enumerate_optimum",
+    "switching_cost",
+    "systems",
+]

@@ -92,10 +92,16 @@ def check_strategy(
         return _wrong_cut(system, cuts)
 
     options: dict[str, Any] = {"database": None, "deadline": None, "max_examples": examples}
-    options |= {"phases": [Phase.generate, Phase.shrink], "suppress_health_check": list(HealthCheck)}
+    options |= {
+        "phases": [Phase.generate, Phase.shrink],
+        "suppress_health_check": list(HealthCheck),
+    }
     try:
         smallest = find(
-            trials, lambda trial: bool(fault(trial)), settings=settings(**options), random=random.Random(seed)
+            trials,
+            lambda trial: bool(fault(trial)),
+            settings=settings(**options),
+            random=random.Random(seed),
         )
     except NoSuchExample:
         if not checked:
@@ -107,7 +113,9 @@ def check_strategy(
 def _cuts(strategy: Combination, system: System, *drawn: Commitment) -> Iterator[Cut]:
     """Ask the strategy at two commitments, and between them."""
     subproblem, units = Subproblem(system), system.case.units
-    one, other = (merge_commitment(system.fleet, np.array([on[u.name] for u in units])) for on in drawn)
+    one, other = (
+        merge_commitment(system.fleet, np.array([on[u.name] for u in units])) for on in drawn
+    )
     between = one.towards(other, 0.4)
     for point in (between, one, other):
         evidence = Evidence(
@@ -158,7 +166,9 @@ def _wrong_cut(system: System, cuts: Sequence[Cut]) -> ConformanceError | None:
             if cut.feasibility:
                 message = f"a feasibility cut on {where} removes this commitment, by {value:.6g}"
             elif cost is not None and claim > cost:
-                message = f"a cut claims that {where} cost {value:.10g}, but they can cost {cost:.10g}"
+                message = (
+                    f"a cut claims that {where} cost {value:.10g}, but they can cost {cost:.10g}"
+                )
             else:
                 continue
             return ConformanceError(message, case, dict(zip(names, rows, strict=True)), cut)

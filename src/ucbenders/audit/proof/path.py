@@ -110,7 +110,9 @@ def _free(plant: Plant, period: int, offers: Sequence[Offer], weight: int) -> li
         if terms != last:
             offer = Offer(energy, reserve, Fraction(0))
             last, value = terms, down(net_cost(plant, period, role, offer, weight))
-        tables.append(Table([value + down(fixed) if plant.allowed[period][role] else NEVER], [0], 0))
+        tables.append(
+            Table([value + down(fixed) if plant.allowed[period][role] else NEVER], [0], 0)
+        )
     return tables
 
 
@@ -121,7 +123,9 @@ class _Levels:
         self.plant = plant
         low, high = min(plant.low), max(map(max, plant.high))
         anchors = {*plant.low, *(limit for row in plant.high for limit in row)}
-        anchors |= {kink for curve in set(plant.curves) for kink in curve.kinks if low < kink < high}
+        anchors |= {
+            kink for curve in set(plant.curves) for kink in curve.kinks if low < kink < high
+        }
         limits_reserve = plant.deliverable and plant.up is not None
         if limits_reserve:
             anchors |= {top - plant.up for top in {top for row in plant.top for top in row}}
@@ -130,8 +134,13 @@ class _Levels:
             raise ProofError(f"the step of unit {plant.unit.name} gives too many levels")
         every = (low + offset + k * step for offset in offsets for k in range(count))
         self.power = power = sorted(level for level in every if level <= high)
-        up, fall = (high - low if ramp is None else -(-ramp // step) * step for ramp in (plant.up, plant.down))
-        self.windows = [slice(bisect_left(power, p - up), bisect_right(power, p + fall)) for p in power]
+        up, fall = (
+            high - low if ramp is None else -(-ramp // step) * step
+            for ramp in (plant.up, plant.down)
+        )
+        self.windows = [
+            slice(bisect_left(power, p - up), bisect_right(power, p + fall)) for p in power
+        ]
         self.reach = [level + plant.up for level in power] if limits_reserve else []
         gap = max((b - a for a, b in pairwise(power)), default=0)
         self.costs = {

@@ -57,7 +57,10 @@ class Market:
 
     def _turnover(self, period: int) -> int:
         """Return a bound on the sum of all injections and withdrawals, in MW."""
-        units = sum(n * plant.high[period][MIDDLE] for n, plant in zip(self.counts, self.plants, strict=True))
+        units = sum(
+            n * plant.high[period][MIDDLE]
+            for n, plant in zip(self.counts, self.plants, strict=True)
+        )
         sources = sum(max(-low, high) for _, _, low, high in self.sources[period])
         return math.ceil(units + sources + sum(map(abs, self.loads[period])))
 
@@ -69,14 +72,20 @@ class Market:
             for r in case.renewables
         ]
         for load in case.price_sensitive_loads:
-            found.append((self.bus_of(load), exact(load.revenue, period), -exact(load.demand, period), ZERO))
+            found.append(
+                (self.bus_of(load), exact(load.revenue, period), -exact(load.demand, period), ZERO)
+            )
         if case.shed_price is not None:
             price = exact(case.shed_price, period)
             found += [(bus, price, ZERO, max(load, ZERO)) for bus, load in enumerate(loads)]
         if case.surplus_price is not None:
-            spills = [(self.bus_of(p), exact(p.p_max, period)) for p in (*case.units, *case.renewables)]
+            spills = [
+                (self.bus_of(p), exact(p.p_max, period)) for p in (*case.units, *case.renewables)
+            ]
             spills += [(bus, -load) for bus, load in enumerate(loads) if load < 0]
-            found += [(bus, -exact(case.surplus_price, period), -most, ZERO) for bus, most in spills]
+            found += [
+                (bus, -exact(case.surplus_price, period), -most, ZERO) for bus, most in spills
+            ]
         return found
 
 
@@ -95,8 +104,12 @@ class Prices:
                 plant = market.plants[index(group, len(market.plants))]
                 if getattr(plant.unit, name) is None:
                     raise ProofError(f"it prices a ramp that unit {plant.unit.name} does not have")
-                self.ramps[name, group, index(period, periods.stop, periods.start + 1)] = number(value, 0)
-        self.constant = self._price_lines(record.get("lines", ())) + sum(map(self._constant, periods))
+                self.ramps[name, group, index(period, periods.stop, periods.start + 1)] = number(
+                    value, 0
+                )
+        self.constant = self._price_lines(record.get("lines", ())) + sum(
+            map(self._constant, periods)
+        )
 
     def _price_lines(self, entries: Any) -> Fraction:
         """Shift the bus prices, and return the line limits' part of the constant."""
@@ -108,14 +121,18 @@ class Prices:
             index(period, self.periods.stop, self.periods.start)
             intact = index(outage, len(lines), -1) < 0
             rating = exact(line.limit if intact else line.emergency_limit, period)
-            if rating is None or not (intact or (lines[outage].name in outages and outage != place)):
+            if rating is None or not (
+                intact or (lines[outage].name in outages and outage != place)
+            ):
                 raise ProofError(f"it prices a limit that line {line.name} does not have")
             if line.overflow_price is not None:  # above this price, overflowing would pay
                 left = self.weight * exact(line.overflow_price, period) - charged[place, period]
                 price = max(-left, min(price, left))
                 charged[place, period] += abs(price)
             factors, error = market.flows.shift_factors(place, outage)
-            self.bus[period] = [old - price * h for old, h in zip(self.bus[period], factors, strict=True)]
+            self.bus[period] = [
+                old - price * h for old, h in zip(self.bus[period], factors, strict=True)
+            ]
             constant -= abs(price) * (rating + error * market.turnover(period))
         return constant
 

@@ -58,7 +58,9 @@ def _rounded(market: Market, row: Row, complemented: set[Place], divisor: Fracti
         sign = -1 if place in most else 1
         whole, part = divmod(sign * size / divisor, 1)
         rounded[place] = sign * (whole + min(part / fraction, Fraction(1)))
-    return rounded, Fraction(math.ceil(right) + sum(rounded[k] * count for k, count in most.items()))
+    return rounded, Fraction(
+        math.ceil(right) + sum(rounded[k] * count for k, count in most.items())
+    )
 
 
 def _no_good(market: Market, row: Row, values: dict[Place, int]) -> Row:

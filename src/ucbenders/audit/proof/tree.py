@@ -65,7 +65,9 @@ class _Replay:
         self.market = market = Market(case, certificate["groups"])
         rows = certificate["rows"]
         self.row = cache(lambda k: derive(market, rows[index(k, len(rows))]))
-        self.variables = [[read_place(market, p) for p in each] for each in certificate["variables"]]
+        self.variables = [
+            [read_place(market, p) for p in each] for each in certificate["variables"]
+        ]
         self.most = [sum(market.counts[place[1]] for place in each) for each in self.variables]
 
     def limits(self, box: Box, variable: Any) -> tuple[int, int]:
@@ -107,7 +109,9 @@ class _Replay:
             raise ProofError("its leaves do not cover all schedules")
         return result
 
-    def narrow(self, box: Box, bound: Bound, variable: int, low: int, high: int) -> tuple[Box, Bound]:
+    def narrow(
+        self, box: Box, bound: Bound, variable: int, low: int, high: int
+    ) -> tuple[Box, Bound]:
         old = self.limits(box, variable)
         box[variable] = low, high = max(old[0], low), min(old[1], high)
         return box, bound if low <= high else NEVER
@@ -136,5 +140,7 @@ class _Replay:
                 roles[role] = roles[role]._replace(fixed=roles[role].fixed - credit)
         steps = {index(k, len(groups)): number(step, 1e-100) for k, step in record.get("steps", ())}
         for group, plant in enumerate(market.plants):
-            constant += market.counts[group] * cheapest_path(plant, offers[group], weight, steps.get(group))
+            constant += market.counts[group] * cheapest_path(
+                plant, offers[group], weight, steps.get(group)
+            )
         return _Inequality(weight, constant, rates)

@@ -8,14 +8,16 @@ cut off the mixture of schedules are priced too, and the ascent goes on.
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ucbenders.benders.capacity import CapacityRounding, CountRow
 from ucbenders.benders.prices.bundle import Bundle
+from ucbenders.benders.prices.levels import Levels
 from ucbenders.benders.prices.paths import Paths, Response
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.lagrangian import Multipliers, system_terms
@@ -33,7 +35,7 @@ NOISE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class PriceProof:
-    """The `bound` that some prices give, with each unit's cheapest path through `paths`.
+    """The `bound` that some prices give, with each unit's cheapest path over its `levels`.
 
     Attributes
     ----------
@@ -42,7 +44,7 @@ class PriceProof:
     """
 
     system: System
-    paths: Paths
+    levels: Mapping[int, Levels]
     multipliers: Multipliers
     roundings: Sequence[CountRow]
     prices: Array
@@ -74,7 +76,11 @@ def _dearest_schedule(system: System) -> float:
     running = np.maximum(fleet.curves.base, fleet.curves.cost(fleet.high[0])).clip(0).sum(axis=1)
     switching = system.periods * (np.abs(fleet.coldest_start_cost) + np.abs(fleet.stop_cost))
     others = np.abs(sources.cost * [sources.low, sources.high]).sum()
-    return fleet.count @ (running + switching) + others + reserves.shortfall_price @ reserves.amount.sum(axis=1)
+    return (
+        fleet.count @ (running + switching)
+        + others
+        + reserves.shortfall_price @ reserves.amount.sum(axis=1)
+    )
 
 
 class Ascent:
@@ -82,11 +88,16 @@ class Ascent:
 
     def __init__(self, system: System, paths: Paths) -> None:
         self.system, self.paths, self.bundle = system, paths, Bundle(system)
+        self._status: Array | None = None
         self._rounding, self._rows = CapacityRounding(system), list[CountRow]()
         start, self._dearest = first_prices(system), 2 * _dearest_schedule(system) + 1
-        self.best = self._centre = self._evaluate(np.r_[start.energy.ravel(), start.reserve.ravel()])
+        self.best = self._centre = self._evaluate(
+            np.r_[start.energy.ravel(), start.reserve.ravel()]
+        )
         # σ, in money per MW²: at first, a third of the demand missing doubles a price.
-        self._reach = 3 * max(np.abs(start.energy).mean(), 1e-6) / max(np.abs(system.demand).mean(), 1.0)
+        self._reach = self._first_reach = (
+            3 * max(np.abs(start.energy).mean(), 1e-6) / max(np.abs(system.demand).mean(), 1.0)
+        )
         self._expected = 0.1 * abs(self.best.bound)
 
     def _evaluate(self, prices: Array) -> PriceProof:
@@ -100,14 +111,16 @@ class Ascent:
         if len(weights):
             by_count = (weights @ bundle.roundings).reshape(system.fleet.most.shape)
             extra = -np.tensordot(COUNTS_FROM_ROLES.T, by_count, 1)
-        response = self.paths.cheapest(*unit_prices(system, multipliers), extra)
+        response = self.paths.cheapest(*unit_prices(system, multipliers), extra, self._status)
         sources = system_terms(system, multipliers)[2].sum()
         bound = float(prices @ bundle.need + sources + system.fleet.count @ response.value)
         if bound > self._dearest:  # no schedule can cost that much, so there is none
             bound = math.inf
         else:
             bundle.add(response, prices)
-        return PriceProof(system, self.paths, multipliers, self._rows, prices, bound, response)
+        return PriceProof(
+            system, self.paths.levels, multipliers, self._rows, prices, bound, response
+        )
 
     def climb(self, precision: float) -> Iterator[PriceProof]:
         """Yield the best bound after each round, until it is within about `precision`."""
@@ -133,6 +146,27 @@ class Ascent:
             elif rise < 0:
                 self._reach /= 2 if rise < -3 else 1.3
 
+    def refine(self) -> bool:
+        """Give finer levels to the units whose rounded ramps matter. Tell whether there were any."""
+        finer = self.paths.finer_levels(self.best.response)
+        if finer:
+            self.paths = Paths(self.system.fleet, self.paths.levels | finer)
+            self.bundle = self.bundle.without(list(finer))
+            self._centre = self._evaluate(self._centre.prices)
+            self.best = max(self.best, self._centre, key=lambda proof: proof.bound)
+        return bool(finer)
+
+    def restricted(self, status: Array) -> Ascent:
+        """Return a copy that holds units at `status` where it is 0 or 1.
+
+        Its bounds are not the case's.
+        """
+        other = copy.copy(self)
+        other._status, other.bundle = status, self.bundle.consistent_with(status)
+        other.best = other._centre = other._evaluate(self._centre.prices)
+        other._reach = min(self._reach, 3 * self._first_reach)
+        return other
+
     def mixture(self) -> Array:
         """Return the counts of the mixture of schedules that meets the rows at least cost."""
         counts = self.bundle.mixture()
@@ -142,7 +176,9 @@ class Ascent:
         """Price the roundings that cut off the mixture, and stop pricing idle ones."""
         new = self._rounding.separate(self.mixture())
         if new:
-            plain, weights = np.split(self._centre.prices, [len(self._centre.prices) - len(self._rows)])
+            plain, weights = np.split(
+                self._centre.prices, [len(self._centre.prices) - len(self._rows)]
+            )
             kept = weights > 1e-5 * np.abs(plain).max()
             self._rows = [row for row, keep in zip(self._rows, kept, strict=True) if keep] + new
             self.bundle.set_roundings(self._rows)

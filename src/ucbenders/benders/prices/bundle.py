@@ -6,6 +6,7 @@ group owns some schedules. Each source, and the slack of each inequality, owns i
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -59,7 +60,9 @@ class Bundle:
         self._sources = (
             len(fleet) + np.arange(len(cost) + len(slacks)) // 2,
             np.r_[cost, np.zeros(len(slacks))],
-            np.block([[use, np.zeros((len(use), len(rows)))], [np.zeros((len(slacks), plain)), slacks]]),
+            np.block(
+                [[use, np.zeros((len(use), len(rows)))], [np.zeros((len(slacks), plain)), slacks]]
+            ),
         )
 
     def _counts(self, owner: Array, on: Array) -> sparse.csr_array:
@@ -68,7 +71,9 @@ class Bundle:
         counts = Point.from_commitment(1.0 * on, 1.0 * (fleet.initial_status[owner] > 0)).counts
         kind, schedule, period = np.nonzero(counts)
         places = np.ravel_multi_index((kind, owner[schedule], period), fleet.most.shape)
-        return assemble((len(owner), fleet.most.size), (schedule, places, fleet.count[owner[schedule]]))
+        return assemble(
+            (len(owner), fleet.most.size), (schedule, places, fleet.count[owner[schedule]])
+        )
 
     def _rounding_use(self, owner: Array, on: Array) -> Array:
         if not self.roundings.shape[0]:
@@ -85,7 +90,9 @@ class Bundle:
         island = system.grid.island[system.bus[new], None] == np.arange(system.grid.islands)
         energy = island[..., None] * response.power[new, None]
         reserve = system.reserves.eligible.T[new, :, None] * response.reserve[new, None]
-        use = np.hstack([energy, reserve]).reshape(len(new), len(self._plain_need)) * count[new, None]
+        use = (
+            np.hstack([energy, reserve]).reshape(len(new), len(self._plain_need)) * count[new, None]
+        )
         use = np.hstack([use, self._rounding_use(new, response.on[new])])
 
         used = (self._weight > LEAST_WEIGHT) | (values <= known[self._owner])
@@ -113,9 +120,32 @@ class Bundle:
         prices[self.system.demand.size :] = prices[self.system.demand.size :].clip(0)
         return prices, float(weight @ cost + prices @ (self.need - weight @ use))
 
+    def schedules(self, group: int) -> tuple[Array, Array]:
+        """Return the commitments of a group's schedules, and their weights in the mixture."""
+        own = self._owner == group
+        return self._on[own], self._weight[own]
+
+    def consistent_with(self, status: Array) -> Bundle:
+        """Return a copy without the schedules that differ from `status` where that is 0 or 1."""
+        return self._only((self._on != 1 - status[self._owner]).all(axis=1))
+
+    def without(self, groups: Sequence[int]) -> Bundle:
+        """Return a copy without the schedules of `groups`."""
+        return self._only(~np.isin(self._owner, groups))
+
+    def _only(self, kept: Array) -> Bundle:
+        other = copy.copy(self)
+        other._owner, other._cost, other._use, other._on, other._idle, other._weight = (
+            each[kept]
+            for each in (self._owner, self._cost, self._use, self._on, self._idle, self._weight)
+        )
+        return other
+
     def mixture(self) -> Array:
         """Return the counts of the last mixture, (4, groups, periods)."""
-        return (self._weight @ self._counts(self._owner, self._on)).reshape(self.system.fleet.most.shape)
+        return (self._weight @ self._counts(self._owner, self._on)).reshape(
+            self.system.fleet.most.shape
+        )
 
 
 def _source_choices(system: System) -> tuple[Array, Array]:
@@ -125,12 +155,23 @@ def _source_choices(system: System) -> tuple[Array, Array]:
     rows = np.eye(islands + sets)
     spare = -(system.fleet.count @ system.fleet.top[0]) - reserves.required
     kinds = [  # the rows that it serves, then its cost, least and most by period
-        *zip(rows[system.grid.island[sources.bus]], sources.cost, sources.low, sources.high, strict=True),
+        *zip(
+            rows[system.grid.island[sources.bus]],
+            sources.cost,
+            sources.low,
+            sources.high,
+            strict=True,
+        ),
         *(
             (members @ rows[islands:], np.full(periods, price), 0 * most, most)
-            for members, price, most in zip(reserves.members.T, reserves.shortfall_price, reserves.most_shortfall, strict=True)
+            for members, price, most in zip(
+                reserves.members.T, reserves.shortfall_price, reserves.most_shortfall, strict=True
+            )
         ),
-        *((row, 0 * least, least, 0 * least) for row, least in zip(rows[islands:], spare, strict=True)),
+        *(
+            (row, 0 * least, least, 0 * least)
+            for row, least in zip(rows[islands:], spare, strict=True)
+        ),
     ]
     pooled: dict[tuple[bytes, int, float], Array] = {}
     for row, costs, *limits in kinds:

@@ -25,7 +25,13 @@ TO_BOUNDARY = 0.99
 
 
 def best_prices(
-    owner: Array, cost: Array, use: Array, need: Array, centre: Array, reach: float, tolerance: float
+    owner: Array,
+    cost: Array,
+    use: Array,
+    need: Array,
+    centre: Array,
+    reach: float,
+    tolerance: float,
 ) -> tuple[Array, Array]:
     """Return the model's best prices to within `tolerance`, and the weight of each choice.
 

@@ -22,11 +22,11 @@ from ucbenders.dispatch.fleet import Fleet
 SAME_LEVEL = 1e-8
 """MW. Levels this close differ by rounding."""
 
-STATES = 100_000
+STATES = 80_000
 """The number of (level, time on) states to spend on a fleet, which sets the time of a pass."""
 
-FEWEST_LEVELS, MOST_LEVELS = 24, 96
-"""Limits on one unit's share of the states."""
+USUAL_LEVELS, MOST_LEVELS = 64, 240
+"""The most for one unit: at first, and once its rounded ramps turn out to matter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,16 @@ class Levels:
     ramp_up: float
     ramp_down: float
 
+    @property
+    def ramps(self) -> float:
+        """The sum of the finite relaxed ramps: the less, the closer to the unit's own."""
+        return sum(ramp for ramp in (self.ramp_up, self.ramp_down) if ramp < math.inf)
 
-def choose_levels(fleet: Fleet) -> dict[int, Levels]:
-    """Return levels for each ramp-bound group. One left out is priced as free of ramps."""
-    groups = np.flatnonzero(fleet.ramped)
+
+def choose_levels(fleet: Fleet, groups: Array, most: int = USUAL_LEVELS) -> dict[int, Levels]:
+    """Return up to `most` levels for each of `groups`. One left out is priced as free of ramps."""
     lanes = fleet.min_up[groups].clip(2, fleet.periods + 1).sum()
-    budget = float(np.clip(STATES / max(lanes, 1), FEWEST_LEVELS, MOST_LEVELS))
+    budget = float(np.clip(STATES / max(lanes, 1), most / 4, most))
     found = {int(group): _levels(fleet, group, budget) for group in groups}
     return {group: levels for group, levels in found.items() if levels is not None}
 
@@ -71,7 +75,9 @@ def _levels(fleet: Fleet, group: int, budget: float) -> Levels | None:
     step = float(steps[best] * max(1.0, sizes[best] / MOST_LEVELS))
 
     shifts = np.arange(math.ceil((high - low) / step) + 2) * step
-    power = np.sort(((anchors - low + SAME_LEVEL) % step - SAME_LEVEL + low + shifts[:, None]).ravel())
+    power = np.sort(
+        ((anchors - low + SAME_LEVEL) % step - SAME_LEVEL + low + shifts[:, None]).ravel()
+    )
     power = power[(np.diff(power, prepend=-np.inf) > SAME_LEVEL) & (power <= high + SAME_LEVEL)]
     relaxed = np.ceil(np.array([up, down]) / step) * step
     return Levels(step, power.clip(low, high), *relaxed)

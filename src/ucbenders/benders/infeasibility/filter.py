@@ -13,8 +13,8 @@ import time
 from collections.abc import Callable, Sequence
 
 from ucbenders.audit.violations import megawatts
-from ucbenders.benders.infeasibility_rules import Rule, relaxed, rules_of, select_periods
-from ucbenders.benders.infeasibility_wording import period_list
+from ucbenders.benders.infeasibility.rules import Rule, relaxed, rules_of, select_periods
+from ucbenders.benders.infeasibility.wording import period_list
 from ucbenders.model.case import Case
 
 SHORTFALL_DIGITS = 2

@@ -5,7 +5,7 @@ own. It is quick and sound, but misses conflicts that span periods or lines. For
 `explain_infeasibility` drops rules for as long as the case stays provably infeasible.
 """
 
-from ucbenders.benders.infeasibility_filter import explain_infeasibility
-from ucbenders.benders.infeasibility_obvious import obvious_conflicts
+from ucbenders.benders.infeasibility.filter import explain_infeasibility
+from ucbenders.benders.infeasibility.obvious import obvious_conflicts
 
 __all__ = ["explain_infeasibility", "obvious_conflicts"]

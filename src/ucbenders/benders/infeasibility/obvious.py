@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ucbenders.audit.balance import bus_of, island_buses
 from ucbenders.audit.violations import megawatts, tolerance
-from ucbenders.benders.infeasibility_reach import Reach, unit_reach
-from ucbenders.benders.infeasibility_wording import listed
+from ucbenders.benders.infeasibility.reach import Reach, unit_reach
+from ucbenders.benders.infeasibility.wording import listed
 from ucbenders.model.case import Case
 from ucbenders.model.series import at
 from ucbenders.model.units import Unit

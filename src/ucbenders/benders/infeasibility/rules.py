@@ -12,7 +12,7 @@ from typing import Any
 
 from ucbenders.audit.balance import spill_limits
 from ucbenders.audit.violations import megawatts
-from ucbenders.benders.infeasibility_wording import period_list
+from ucbenders.benders.infeasibility.wording import period_list
 from ucbenders.model.case import Case
 from ucbenders.model.costs import QuadraticCost
 from ucbenders.model.network import Network

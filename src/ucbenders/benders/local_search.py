@@ -1,0 +1,103 @@
+"""Search a small part of the master for schedules. Nothing here ever reports a bound."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ucbenders.benders.neighbourhoods import spread
+from ucbenders.benders.separation import Separation
+from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.diving import dive
+from ucbenders.bnb.problem import INTEGRALITY, Array
+from ucbenders.bnb.propagation import Propagator
+from ucbenders.bnb.relaxation import Relaxation, Solution
+from ucbenders.bnb.tree import Tree
+
+LEAST_GAIN = 0.02
+"""As a share of the target gap: a schedule that saves less is not worth looking for."""
+
+NODES, WORK = 30, 300
+"""A search stops branching after this many nodes, or this much LP work."""
+
+BATCH = 0.15
+"""The share of the fractional counts that a dive rounds at once."""
+
+UPWARD = 0.7
+"""Dives lean towards switching on, which seldom leaves no feasible dispatch."""
+
+
+class LocalSearch:
+    """Fixes most of the commitment, dives on the rest, and then branches for a while.
+
+    It is the client of its own trees. `work` is the LP effort so far.
+    """
+
+    def __init__(self, separation: Separation, pseudo_costs: PseudoCosts) -> None:
+        self.separation, self.pseudo_costs = separation, pseudo_costs
+        self.master, self.ledger = separation.master, separation.ledger
+        self.work = 0.0
+        self._tried: set[int] = set()
+
+    def search_core(self, relaxed: Array) -> None:
+        """Search the roundings of `relaxed`, the numbers on, and further while no schedule is known."""
+        fewest, most = np.floor(relaxed + INTEGRALITY), np.ceil(relaxed - INTEGRALITY)
+        for reach in (0, 1, 3):  # each change of status may come this much sooner or later
+            self.search(spread(fewest, reach, np.minimum), spread(most, reach, np.maximum))
+            if self.ledger.best:
+                return
+
+    def search(self, fewest: Array, most: Array) -> bool:
+        """Search the numbers on from `fewest` to `most`. Tell whether that search finished."""
+        master, ledger = self.master, self.ledger
+        box, on = master.box(fewest, most), master.counts[0]
+        key = hash((box.lower[on].tobytes(), box.upper[on].tobytes()))
+        self.work += 1
+        if key in self._tried or not Propagator(master.problem, box).tighten(box):
+            return True
+        self._tried.add(key)
+        relaxation = Relaxation(
+            master.problem, master.pool, box, ledger.deadline, prove_empty=False
+        )
+        tree = Tree(
+            relaxation,
+            box,
+            self,
+            self.pseudo_costs,
+            probes=0,
+            precision=10 * ledger.gap,
+            patience=1,
+        )
+        tree.step()
+        if tree.root_solution and not tree.finished:
+            master.retention.freeze(box, tree.root_solution, box.lower[on] < box.upper[on])
+            relaxation.shrink(box)
+            dive(
+                relaxation, tree.root.box(box), tree.root_solution, self, upward=UPWARD, share=BATCH
+            )
+        while not tree.finished and tree.nodes < NODES and relaxation.work < WORK:
+            ledger.checkpoint()
+            tree.step()
+        self.work += relaxation.work
+        if __import__("os").environ.get("H"):
+            print(
+                "   search",
+                (box.lower[on] < box.upper[on]).sum(),
+                tree.nodes,
+                tree.finished,
+                round(relaxation.work),
+                np.round(tree.root.bound),
+                np.round(ledger.upper_bound),
+                round(ledger.seconds, 2),
+            )
+        ledger.checkpoint()
+        return tree.finished
+
+    def cutoff(self) -> float:
+        return self.ledger.cutoff(LEAST_GAIN)
+
+    def separate(self, solution: Solution, depth: int) -> int:
+        self.ledger.checkpoint()
+        return self.separation.separate(solution, depth=1)
+
+    def enforce(self, solution: Solution) -> int:
+        return self.separation.enforce(solution)

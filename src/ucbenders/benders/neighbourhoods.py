@@ -1,0 +1,64 @@
+"""Which cells to set free around the best schedule. All arrays are (groups, periods)."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import Generator
+
+from ucbenders.bnb.problem import Array
+
+
+def spread(values: Array, reach: int, combine: np.ufunc) -> Array:
+    """Combine each cell with those up to `reach` periods before and after it."""
+    for _ in range(reach):
+        padded = np.pad(values, ((0, 0), (1, 1)), "edge")
+        values = combine(values, combine(padded[:, :-2], padded[:, 2:]))
+    return values
+
+
+def distance_from_window(random: Generator, interest: Array, half_width: int) -> Array:
+    """Return each period's distance from a window, placed at random by its `interest`."""
+    middle = random.choice(len(interest), p=interest / interest.sum())
+    return (np.abs(np.arange(len(interest)) - middle) - half_width).clip(0)
+
+
+def in_window(random: Generator, regret: Array, interest: Array, size: int) -> Array:
+    """Return the `size` closest calls in and near a short window."""
+    distance = distance_from_window(random, interest, int(random.integers(2, 8)))
+    return _least(_blurred(random, regret) * 4.0 ** distance.clip(0, 20), size)
+
+
+def of_units(random: Generator, regret: Array, interest: Array, size: int) -> Array:
+    """Return the `size` closest calls of a few units, over the whole horizon."""
+    blurred = _blurred(random, regret)
+    return _least(blurred.min(axis=1, keepdims=True) ** 3 * blurred, size)
+
+
+def differing_units(random: Generator, difference: Array, size: int) -> Array:
+    """Return about `size` cells with a `difference`, by whole units, the most different first."""
+    return _whole_rows(
+        difference, -difference.max(axis=1) * random.lognormal(0, 1, len(difference)), size
+    )
+
+
+def differing_periods(random: Generator, difference: Array, size: int) -> Array:
+    """Return about `size` cells with a `difference`, by whole periods next to each other."""
+    return _whole_rows(
+        difference.T, distance_from_window(random, difference.sum(axis=0) + 0.2, 0), size
+    ).T
+
+
+def _whole_rows(difference: Array, rank: Array, size: int) -> Array:
+    order, differs = np.argsort(rank, kind="stable"), difference > 0
+    taken = np.searchsorted(differs.sum(axis=1)[order].cumsum(), size) + 1
+    return differs & np.isin(np.arange(len(rank)), order[:taken])[:, None]
+
+
+def _blurred(random: Generator, regret: Array) -> Array:
+    return spread(regret, 1, np.minimum) * random.lognormal(0, 1, (len(regret), 1))
+
+
+def _least(rank: Array, size: int) -> Array:
+    chosen = np.zeros(rank.shape, bool)
+    chosen.flat[np.argsort(rank, axis=None, kind="stable")[:size]] = True
+    return chosen & np.isfinite(rank)

@@ -25,12 +25,12 @@ def paths_of(system):
 @given(systems(max_units=4, min_periods=2, max_periods=6, infeasible=False))
 def test_price_bound_never_exceeds_the_optimum(case):
     system, optimum = System(case), milp_optimum(case)
-    ascent = Ascent(system, paths_of(system))
+    ascent = Ascent(system)
     for _ in range(3):
         assert max(best.bound for best in ascent.climb(1e-6)) <= optimum + 1e-6 * max(
             abs(optimum), 1
         )
-        ascent.add_roundings()
+        ascent.add_limits() or ascent.refine() or ascent.add_roundings()
 
 
 @settings(max_examples=100)

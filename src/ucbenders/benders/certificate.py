@@ -45,7 +45,7 @@ def certificate_bytes(system: System, proof: object) -> bytes:
     if isinstance(proof, TreeProof):
         writer: _Writer = _TreeWriter(proof)
     elif isinstance(proof, PriceProof):
-        writer = _Writer(proof.system)
+        writer = _Writer(system)
         writer.add_price_bound(proof)
     else:
         writer = _Writer(system)
@@ -73,13 +73,13 @@ class _Writer:
         self.unproven: set[int] = set()
 
     def add_price_bound(self, proof: PriceProof) -> None:
-        weights = proof.prices[len(proof.prices) - len(proof.roundings) :]
+        weights = proof.prices[proof.rows.rounded]
         bound = {
             "feasibility": proof.bound == math.inf,
             "prices": _prices(proof.multipliers, range(self.system.periods)),
             "rows": [
                 [self.row(row.origin), weight * row.origin.divisor]
-                for row, weight in zip(proof.roundings, weights.tolist(), strict=True)
+                for row, weight in zip(proof.rows.roundings, weights.tolist(), strict=True)
                 if weight > 0
             ],
             "steps": [[group, levels.step] for group, levels in proof.levels.items()],

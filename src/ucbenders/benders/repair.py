@@ -10,7 +10,8 @@ import numpy as np
 
 from ucbenders.benders.capacity import energy_multipliers, reserve_multipliers
 from ucbenders.benders.ledger import Ledger
-from ucbenders.benders.prices.ascent import first_prices, unit_prices
+from ucbenders.benders.prices.ascent import unit_prices
+from ucbenders.benders.prices.estimates import first_prices
 from ucbenders.benders.prices.paths import Paths
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.lagrangian import Lagrangian

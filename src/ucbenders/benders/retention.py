@@ -185,10 +185,17 @@ class Retention:
 
     def line_rows(self, values: Array) -> list[Row]:
         """Return the line limits that `values` break: the network's feasibility cuts."""
-        system = self._program.system
-        if not (len(system.grid.watched) and self.units.all()):
+        if not len(self._program.system.grid.watched):
             return []
-        limits = self._program.violated_limits(self._embed @ values[: self._embed.shape[1]])
+        return self.limit_rows(
+            self._program.violated_limits(self._embed @ values[: self._embed.shape[1]])
+        )
+
+    def limit_rows(self, limits: Sequence[Limit]) -> list[Row]:
+        """Return rows for line limits, if the master holds all the injections."""
+        system = self._program.system
+        if not (limits and self.units.all()):
+            return []
         matrix, floor = self.flow_rows(limits)
         none = Multipliers.of(system, feasibility=True)
         origins = (

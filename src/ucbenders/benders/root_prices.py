@@ -12,7 +12,6 @@ from numpy.random import Generator
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.prices.ascent import Ascent, unit_prices
 from ucbenders.benders.prices.diving import dive_on_prices
-from ucbenders.benders.prices.paths import Paths
 from ucbenders.benders.repair import repair
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.problem import Array
@@ -25,7 +24,7 @@ LARGE = 1500
 PRECISION, FINEST, COARSEST = 0.05, 2e-6, 1.5e-4
 """The ascent aims for this share of the target gap, within these relative limits."""
 
-MAX_ROUNDINGS = 12
+MAX_ROUNDINGS = MAX_LIMIT_ROUNDS = 12
 
 TIME_SHARE = 0.35
 """With no schedule after this share of the time limit, the ascent pauses to make one."""
@@ -41,10 +40,10 @@ SHIFTS = 0.004 * 3.0 ** np.arange(6)
 
 
 def wants_prices(system: System) -> bool:
-    """Tell whether the price phase is likely to pay. It is blind to line limits."""
+    """Tell whether the price phase is likely to pay."""
     fleet = system.fleet
     undecided = (fleet.fewest[0] < fleet.most[0]).sum()
-    return not len(system.grid.watched) and (fleet.ramped.any() or undecided >= LARGE)
+    return bool(fleet.ramped.any() or undecided >= LARGE or len(system.grid.watched))
 
 
 class RootPrices:
@@ -55,7 +54,7 @@ class RootPrices:
 
     def __init__(self, ledger: Ledger) -> None:
         self.system, self.ledger = ledger.system, ledger
-        self.ascent = Ascent(self.system, Paths(self.system.fleet))
+        self.ascent = Ascent(self.system)
         self.work = 0.0
         self._precision = float(np.clip(PRECISION * ledger.gap, FINEST, COARSEST))
         self._pause = ledger.began + TIME_SHARE * (ledger.deadline - ledger.began)
@@ -77,11 +76,14 @@ class RootPrices:
     def _climb(self) -> float:
         self.ledger.prove(self.ascent.best.bound, self.ascent.best)
         self.ledger.checkpoint()
-        for best in self.ascent.climb(self._precision):
-            self.ledger.prove(best.bound, best)
-            self.ledger.checkpoint()
-            if time.monotonic() > self._pause:
-                self._find_schedule()
+        for _ in range(MAX_LIMIT_ROUNDS):
+            for best in self.ascent.climb(self._precision):
+                self.ledger.prove(best.bound, best)
+                self.ledger.checkpoint()
+                if time.monotonic() > self._pause:
+                    self._find_schedule()
+            if not self.ascent.add_limits():
+                break
         return self.ascent.best.bound
 
     def _find_schedule(self) -> None:
@@ -123,7 +125,8 @@ class RootPrices:
         best, master = self.ascent.best, separation.master
         system, fleet, kept = master.system, master.system.fleet, master.retention
         if system is self.system:
-            separation.add_count_rows(best.roundings)
+            separation.add_count_rows(best.rows.roundings)
+        master.pool.add(kept.limit_rows(best.rows.limits))
         energy, reserve = best.multipliers.energy, best.multipliers.reserve
         if not kept.units.all():
             net = energy - reserve.sum(axis=0)

@@ -90,7 +90,7 @@ class Lagrangian:
 
     def __init__(self, system: System, multipliers: Multipliers) -> None:
         self.system = system
-        self.multipliers = multipliers = _made_valid(system, multipliers)
+        self.multipliers = multipliers = made_valid(system, multipliers)
         self.weight = 0.0 if multipliers.feasibility else 1.0
         self.bus_prices, self.row_terms, self.source_terms = system_terms(system, multipliers)
         self.constant = self.row_terms + self.source_terms
@@ -147,7 +147,7 @@ def system_terms(system: System, multipliers: Multipliers) -> tuple[Array, Array
     return prices, rows, terms + (np.minimum(net, 0) * reserves.most_shortfall).sum(axis=0)
 
 
-def _made_valid(system: System, multipliers: Multipliers) -> Multipliers:
+def made_valid(system: System, multipliers: Multipliers) -> Multipliers:
     """Drop wrong signs and rows that do not exist; keep line prices below the overflow price."""
     grid, fleet = system.grid, system.fleet
     lines = {

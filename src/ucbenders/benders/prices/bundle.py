@@ -1,185 +1,137 @@
-"""The schedules that the units have answered with so far, and their mixture.
-
-The priced rows are the balances, the reserve rows and any roundings, in this order. Each
-group owns some schedules. Each source, and the slack of each inequality, owns its two extremes.
-"""
+"""The schedules that the units have answered with so far, and their mixture."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ucbenders.benders.capacity import CountRow
 from ucbenders.benders.prices.interior import best_prices
 from ucbenders.benders.prices.paths import Response
-from ucbenders.bnb.assembly import assemble
+from ucbenders.benders.prices.priced_rows import PricedRows
 from ucbenders.bnb.problem import Array
-from ucbenders.dispatch.point import Point
-from ucbenders.dispatch.system import System
 
 PATIENCE, LEAST_WEIGHT = 4, 0.01
 """A schedule is dropped after this many rounds below this weight."""
 
+NEAR_PRICE = 3.0
+"""A source is in the model once its cost has come within this many mean prices of its bus's.
+Until then it rests at one limit, as shedding at hundreds of buses mostly does."""
+
+
+class Schedules(NamedTuple):
+    """One row for each schedule, sorted by `unit`. `use` is on the priced rows."""
+
+    unit: Array
+    cost: Array
+    on: Array
+    power: Array
+    reserve: Array
+    use: Array
+    weight: Array
+    idle: Array
+
+    def take(self, rows: Array) -> Schedules:
+        return Schedules(*(column[rows] for column in self))
+
 
 class Bundle:
-    """Schedules by group, each for all the group's units.
+    """The model of the price bound. Its methods replace arrays and never write into them."""
 
-    Attributes
-    ----------
-    need
-        (rows,): the right-hand sides.
-    roundings
-        (roundings, 4·groups·periods). Each is multiplied by its divisor, to be in MW like
-        the other rows.
-    """
-
-    def __init__(self, system: System) -> None:
-        self.system = system
-        self._plain_need = np.r_[system.demand.ravel(), system.reserves.required.ravel()]
-        self._plain_sources = _source_choices(system)
-        self._owner, self._idle = np.zeros((2, 0), int)
-        self._cost, self._weight = np.zeros((2, 0))
-        self._use = np.zeros((0, len(self._plain_need)))
-        self._on = np.zeros((0, system.periods), bool)
-        self.set_roundings([])
-
-    def set_roundings(self, rows: Sequence[CountRow]) -> None:
-        """Price `rows` from now on, in place of the roundings before."""
-        fleet, plain = self.system.fleet, len(self._plain_need)
-        entries = [(k, row.places, row.values * row.origin.divisor) for k, row in enumerate(rows)]
-        self.roundings = assemble((len(rows), fleet.most.size), ([], [], []), *entries)
-        bounds = np.array([row.bound * row.origin.divisor for row in rows])
-        self.need = np.r_[self._plain_need, bounds]
-        self._use = np.hstack([self._use[:, :plain], self._rounding_use(self._owner, self._on)])
-        cost, use = self._plain_sources
-        spare = self.roundings.maximum(0) @ fleet.most.ravel() + np.abs(bounds)
-        slacks = np.kron(np.diag(spare), [[0.0], [-1.0]]).reshape(2 * len(rows), len(rows))
-        self._sources = (
-            len(fleet) + np.arange(len(cost) + len(slacks)) // 2,
-            np.r_[cost, np.zeros(len(slacks))],
-            np.block(
-                [[use, np.zeros((len(use), len(rows)))], [np.zeros((len(slacks), plain)), slacks]]
-            ),
+    def __init__(self, rows: PricedRows) -> None:
+        self.system, sources = rows.system, rows.system.sources
+        none, series = np.zeros(0, int), np.zeros((0, self.system.periods))
+        self.schedules = Schedules(
+            none, 0.0 * none, series > 0, series, series, series, 0.0 * none, none
         )
+        self._in_model, self._injections = np.zeros(sources.cost.shape, bool), sources.low
+        self.set_rows(rows)
 
-    def _counts(self, owner: Array, on: Array) -> sparse.csr_array:
-        """Return each schedule's counts, (schedules, 4·groups·periods)."""
-        fleet = self.system.fleet
-        counts = Point.from_commitment(1.0 * on, 1.0 * (fleet.initial_status[owner] > 0)).counts
-        kind, schedule, period = np.nonzero(counts)
-        places = np.ravel_multi_index((kind, owner[schedule], period), fleet.most.shape)
-        return assemble(
-            (len(owner), fleet.most.size), (schedule, places, fleet.count[owner[schedule]])
-        )
+    def set_rows(self, rows: PricedRows) -> None:
+        """Price `rows` from now on."""
+        own = self.schedules
+        self.rows, self._slacks = rows, rows.slacks()
+        self.schedules = own._replace(use=rows.use(own.unit, own.on, own.power, own.reserve))
 
-    def _rounding_use(self, owner: Array, on: Array) -> Array:
-        if not self.roundings.shape[0]:
-            return np.zeros((len(owner), 0))
-        return (self._counts(owner, on) @ self.roundings.T).toarray()
-
-    def add(self, response: Response, prices: Array) -> None:
+    def add(self, response: Response, prices: Array, bus_prices: Array) -> None:
         """Add the answers to `prices` that beat all known ones, and drop those long unused."""
-        system, count = self.system, self.system.fleet.count
-        values, value = self._cost - self._use @ prices, count * response.value
-        known = np.full(len(count), np.inf)
-        np.minimum.at(known, self._owner, values)
-        new = np.flatnonzero(value < known - 1e-9 * (1 + np.abs(value)))
-        island = system.grid.island[system.bus[new], None] == np.arange(system.grid.islands)
-        energy = island[..., None] * response.power[new, None]
-        reserve = system.reserves.eligible.T[new, :, None] * response.reserve[new, None]
-        use = (
-            np.hstack([energy, reserve]).reshape(len(new), len(self._plain_need)) * count[new, None]
+        old, sources = self.schedules, self.system.sources
+        values, known = old.cost - old.use @ prices, np.full(len(response.value), np.inf)
+        np.minimum.at(known, old.unit, values)
+        used = (old.weight > LEAST_WEIGHT) | (values <= known[old.unit])
+        old = old._replace(idle=np.where(used, 0, old.idle + 1))
+        unit = np.flatnonzero(response.value < known - 1e-9 * (1 + np.abs(response.value)))
+        series = response.on[unit], response.power[unit], response.reserve[unit]
+        use = self.rows.use(unit, *series)
+        new = Schedules(
+            unit, response.value[unit] + use @ prices, *series, use, 0.0 * unit, 0 * unit
         )
-        use = np.hstack([use, self._rounding_use(new, response.on[new])])
+        both = Schedules(*map(np.concatenate, zip(old, new, strict=True)))
+        kept = np.flatnonzero(both.idle < PATIENCE)
+        self.schedules = both.take(kept[np.argsort(both.unit[kept], kind="stable")])
 
-        used = (self._weight > LEAST_WEIGHT) | (values <= known[self._owner])
-        self._idle = np.where(used, 0, self._idle + 1)
-        kept = self._idle < PATIENCE
-        order = np.argsort(np.r_[self._owner[kept], new], kind="stable")
-        self._owner, self._cost, self._use, self._on, self._idle, self._weight = (
-            np.concatenate([old[kept], added])[order]
-            for old, added in (
-                (self._owner, new),
-                (self._cost, value[new] + use @ prices),
-                (self._use, use),
-                (self._on, response.on[new]),
-                (self._idle, np.zeros(len(new), int)),
-                (self._weight, np.zeros(len(new))),
-            )
-        )
+        margin = bus_prices[sources.bus] - sources.cost
+        answer = np.where(margin > 0, sources.high, sources.low)
+        moved = (answer != self._injections) & bool(len(old.unit))
+        near = np.abs(margin) <= NEAR_PRICE * np.abs(bus_prices).mean()
+        self._in_model = self._in_model | (sources.low < sources.high) & (near | moved)
+        self._injections = np.where(self._in_model & bool(len(old.unit)), self._injections, answer)
 
     def best_prices(self, centre: Array, reach: float, tolerance: float) -> tuple[Array, float]:
         """Mix the schedules anew. Return the model's best prices, and the bound it expects."""
-        own = self._owner, self._cost, self._use
-        owner, cost, use = (np.concatenate(pair) for pair in zip(own, self._sources, strict=True))
-        prices, weight = best_prices(owner, cost, use, self.need, centre, reach, tolerance)
-        self._weight = weight[: len(self._owner)]
-        prices[self.system.demand.size :] = prices[self.system.demand.size :].clip(0)
-        return prices, float(weight @ cost + prices @ (self.need - weight @ use))
-
-    def schedules(self, group: int) -> tuple[Array, Array]:
-        """Return the commitments of a group's schedules, and their weights in the mixture."""
-        own = self._owner == group
-        return self._on[own], self._weight[own]
-
-    def consistent_with(self, status: Array) -> Bundle:
-        """Return a copy without the schedules that differ from `status` where that is 0 or 1."""
-        return self._only((self._on != 1 - status[self._owner]).all(axis=1))
-
-    def without(self, groups: Sequence[int]) -> Bundle:
-        """Return a copy without the schedules of `groups`."""
-        return self._only(~np.isin(self._owner, groups))
-
-    def _only(self, kept: Array) -> Bundle:
-        other = copy.copy(self)
-        other._owner, other._cost, other._use, other._on, other._idle, other._weight = (
-            each[kept]
-            for each in (self._owner, self._cost, self._use, self._on, self._idle, self._weight)
+        own, rows, sources = self.schedules, self.rows, self.system.sources
+        source, period = np.nonzero(self._in_model)
+        resting, span = (
+            np.where(self._in_model, sources.low, self._injections),
+            (sources.high - sources.low)[source, period],
         )
-        return other
+        need = rows.need - (rows.share[sources.bus] * resting[:, rows.period]).sum(axis=0)
+        # Each source and slack chooses between nothing more and its most.
+        most_use = (
+            rows.share[sources.bus[source]] * (period[:, None] == rows.period) * span[:, None]
+        )
+        most_cost = np.r_[sources.cost[source, period] * span, self._slacks[0]]
+        cost = np.r_[own.cost, np.kron(most_cost, [0, 1])]
+        use = np.zeros((len(cost), len(need)))
+        use[: len(own.cost)], use[len(own.cost) + 1 :: 2] = (
+            own.use,
+            np.r_[most_use, self._slacks[1]],
+        )
+        owner = np.r_[own.unit, len(self.system.fleet) + np.arange(len(most_cost)).repeat(2)]
+        prices, weight = best_prices(owner, cost, use, need, centre, reach, tolerance)
+
+        self.schedules = own._replace(weight=weight[: len(own.cost)])
+        self._injections = resting.copy()
+        self._injections[source, period] += span * weight[len(own.cost) + 1 :: 2][: len(span)]
+        expected = weight @ cost + (sources.cost * resting).sum() + prices @ (need - weight @ use)
+        return prices, float(expected)
 
     def mixture(self) -> Array:
-        """Return the counts of the last mixture, (4, groups, periods)."""
-        return (self._weight @ self._counts(self._owner, self._on)).reshape(
+        """Return the counts of the last mixture, (4, units, periods)."""
+        own = self.schedules
+        return (own.weight @ self.rows.counts(own.unit, own.on)).reshape(
             self.system.fleet.most.shape
         )
 
+    def supply(self) -> Array:
+        """Return what the last mixture feeds in, (buses, periods)."""
+        system, own = self.system, self.schedules
+        supply = np.zeros_like(system.grid.load)
+        np.add.at(supply, system.bus[own.unit], own.weight[:, None] * own.power)
+        np.add.at(supply, system.sources.bus, self._injections)
+        return supply
 
-def _source_choices(system: System) -> tuple[Array, Array]:
-    """Return the two extremes of each source, shortfall and spare reserve in each period."""
-    sources, reserves, periods = system.sources, system.reserves, system.periods
-    islands, sets = system.grid.islands, len(reserves.members)
-    rows = np.eye(islands + sets)
-    spare = -(system.fleet.count @ system.fleet.top[0]) - reserves.required
-    kinds = [  # the rows that it serves, then its cost, least and most by period
-        *zip(
-            rows[system.grid.island[sources.bus]],
-            sources.cost,
-            sources.low,
-            sources.high,
-            strict=True,
-        ),
-        *(
-            (members @ rows[islands:], np.full(periods, price), 0 * most, most)
-            for members, price, most in zip(
-                reserves.members.T, reserves.shortfall_price, reserves.most_shortfall, strict=True
-            )
-        ),
-        *(
-            (row, 0 * least, least, 0 * least)
-            for row, least in zip(rows[islands:], spare, strict=True)
-        ),
-    ]
-    pooled: dict[tuple[bytes, int, float], Array] = {}
-    for row, costs, *limits in kinds:
-        for period in np.flatnonzero(np.any(limits, axis=0)):
-            key = row.tobytes(), period, costs[period]
-            pooled[key] = pooled.get(key, 0) + np.array(limits)[:, period]
-    use = np.zeros((len(pooled), 2, islands + sets, periods))
-    for index, ((row, period, _), ends) in enumerate(pooled.items()):
-        use[index, ..., period] = np.outer(ends, np.frombuffer(row))
-    cost = np.array([price * ends for (_, _, price), ends in pooled.items()]).ravel()
-    return cost, use.reshape(len(cost), rows.shape[0] * periods)
+    def consistent_with(self, status: Array) -> Bundle:
+        """Return a copy without the schedules that differ from `status` where that is 0 or 1."""
+        return self._only((self.schedules.on != 1 - status[self.schedules.unit]).all(axis=1))
+
+    def without(self, units: Sequence[int]) -> Bundle:
+        """Return a copy without the schedules of `units`."""
+        return self._only(~np.isin(self.schedules.unit, units))
+
+    def _only(self, kept: Array) -> Bundle:
+        other = copy.copy(self)
+        other.schedules = self.schedules.take(kept)
+        return other

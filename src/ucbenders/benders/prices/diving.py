@@ -84,7 +84,8 @@ def _stretches(ascent: Ascent, random: Generator | None) -> list[Stretch]:
     money = np.abs(fleet.curves.base) + np.abs(fleet.coldest_start_cost / fleet.min_up)[:, None]
     found = []
     for unit in np.flatnonzero(undecided.any(axis=1)).tolist():
-        schedules, weights = ascent.bundle.schedules(unit)
+        own = ascent.bundle.schedules.unit == unit
+        schedules, weights = ascent.bundle.schedules.on[own], ascent.bundle.schedules.weight[own]
         edges = np.flatnonzero(np.diff(undecided[unit], prepend=False, append=False))
         for periods in map(slice, edges[::2], edges[1::2]):
             patterns, which = np.unique(schedules[:, periods], axis=0, return_inverse=True)

@@ -1,0 +1,23 @@
+"""Every script in examples/ runs from anywhere, and prints what it promises."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+EXPECTED = {
+    "certified_solve.py": "the lower bound is proven",
+    "congested_network.py": "town        10.00   40.00   70.00",
+    "own_strategy.py": "cuts passed",
+    "rolling_week.py": "168 periods",
+}
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.glob("*.py")))
+def test_example_runs(name, tmp_path):
+    command = [sys.executable, EXAMPLES / name]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert EXPECTED[name] in run.stdout

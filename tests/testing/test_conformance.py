@@ -1,0 +1,72 @@
+"""The conformance check catches planted faults, and shrinks them to a case one can read."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ucbenders import InputError
+from ucbenders.cuts import Cut, InvalidCutError
+from ucbenders.testing import ConformanceError, check_strategy, dispatch_cost, systems
+
+
+def correct(evidence):
+    return evidence.cuts(evidence.dispatch.multipliers)
+
+
+def flipped_sign(evidence):
+    return [replace(cut, on=-cut.on) for cut in correct(evidence)]
+
+
+def dropped_ramp_term(evidence):
+    """Forget the multiplier times the ramp-up limit, which each unit that ran before is owed."""
+    limits = np.array([[unit.ramp_up or 0] for unit in evidence.units])
+    for cut in correct(evidence):
+        owed = (cut.multipliers.ramp_up * limits)[:, cut.periods]
+        yield replace(cut, on=cut.on + owed, first=cut.first - owed)
+
+
+def equation_28_as_printed(evidence):
+    """The paper's cut without ramps. As printed, it lacks each multiplier times Q̄."""
+    dispatch, units = evidence.dispatch, evidence.units
+    if not (dispatch.feasible and evidence.whole):
+        return
+    a, b, c, low, high = np.array(
+        [[unit.cost.a, unit.cost.b, unit.cost.c, unit.p_min, unit.p_max] for unit in units]
+    ).T[..., None]
+    above = dispatch.power - low * evidence.point.on
+    price, slope = dispatch.multipliers.energy[0], b + 2 * c * low
+    rent = (price - slope - 2 * c * above).clip(0)
+    yield Cut(
+        periods=range(evidence.case.periods),
+        constant=(slope * above + c * above**2).sum() + price @ evidence.case.demand,
+        on=a + b * low + c * low**2 - rent * (high - low) - price * low,
+    )
+
+
+@pytest.mark.parametrize(
+    ("strategy", "cases", "most_cells"),
+    [
+        (flipped_sign, None, 1),
+        (dropped_ramp_term, None, 4),
+        (equation_28_as_printed, systems(others=False, quadratic_costs=True), 1),
+    ],
+)
+def test_a_planted_fault_is_caught_and_shrunk(strategy, cases, most_cells):
+    with pytest.raises(ConformanceError) as caught:
+        check_strategy(strategy, cases=cases)
+    case, commitment = caught.value.case, caught.value.commitment
+    assert len(case.units) * case.periods <= most_cells
+    assert not (case.network or case.reserves or case.renewables)
+    assert dispatch_cost(case, commitment) is not None
+    assert str(commitment) in str(caught.value)
+
+
+def test_a_strategy_that_makes_no_cuts_does_not_pass():
+    with pytest.raises(InputError, match="made no cut"):
+        check_strategy(lambda evidence: [], examples=5)
+
+
+def test_a_malformed_cut_does_not_pass():
+    with pytest.raises(InvalidCutError, match="must return cuts"):
+        check_strategy(lambda evidence: [None], examples=1)

@@ -96,6 +96,10 @@ def _prove(
         )
     if claimed is None:
         return replace(verdict, message="the result claims no lower bound")
+    if verdict.cost is not None and claimed - verdict.cost > COST_TOLERANCE * max(
+        abs(verdict.cost), 1
+    ):
+        return _failed(verdict, "bound", f"{claimed:.12g} is claimed, but the schedule costs less")
     if claimed == math.inf:
         if proven < claimed:
             return _failed(verdict, "bound", f"infeasibility is claimed, but not proven{remark}")

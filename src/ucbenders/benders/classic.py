@@ -2,6 +2,9 @@
 
 The lower bound is the one that the master's search proved, and not the value of the master's
 solution as in the paper's (31): a solution found to within a gap bounds nothing.
+
+Early masters know little of the cost, so they are solved roughly. Only a round that adds no cut
+is repeated with the master solved in full.
 """
 
 from __future__ import annotations
@@ -37,7 +40,8 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
     while True:
         open_gap = 0.0 if exact else ledger.round().gap or WIDEST_MASTER_GAP
         gap = min(MASTER_SHARE * max(open_gap, ledger.gap), WIDEST_MASTER_GAP)
-        solution = _MasterSearch(separation, gap).solve(pseudo_costs, keep_proof)
+        nodes = math.inf if exact else 1 + ledger.tally.rounds
+        solution = _MasterSearch(separation, gap).solve(pseudo_costs, nodes, keep_proof)
         added = solution is not None and separation.enforce(solution)
         ledger.checkpoint()
         if not added and (exact or solution is None):
@@ -53,7 +57,8 @@ class _MasterSearch:
         self.ledger, self.master = separation.ledger, separation.master
         self.best: Solution | None = None
 
-    def solve(self, pseudo_costs: PseudoCosts, keep_proof: bool) -> Solution | None:
+    def solve(self, pseudo_costs: PseudoCosts, nodes: float, keep_proof: bool) -> Solution | None:
+        """Return the best point below the ledger's cutoff. With one in hand, stop after `nodes`."""
         problem, pool, ledger = self.master.problem, self.master.pool, self.ledger
         relaxation = Relaxation(problem, pool, problem.box(), ledger.deadline)
         diver = Relaxation(problem, pool, problem.box(), ledger.deadline, prove_empty=False)
@@ -61,7 +66,7 @@ class _MasterSearch:
             relaxation, problem.box(), self, pseudo_costs, precision=self.gap, keep_proof=keep_proof
         )
         proof = TreeProof(self.master, tree)
-        while not tree.finished:
+        while not tree.finished and not (self.best and tree.nodes >= nodes):
             tree.step()
             ledger.tally.nodes += 1
             ledger.prove(tree.lower_bound, proof)

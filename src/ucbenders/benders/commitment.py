@@ -14,8 +14,8 @@ from ucbenders.bnb.assembly import Columns, Rows, assemble
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet
 
-SIMILAR_SIZE = 1.1
-"""Units within this ratio of capacity stand in for each other in the reserve rows."""
+SIMILAR_SIZES = (1.1, 1.6, np.inf)
+"""Ratios of capacity within which units stand in for each other: closely, roughly, at all."""
 
 
 def add_commitment(fleet: Fleet, columns: Columns, rows: Rows) -> Array:
@@ -93,13 +93,14 @@ def similar_sums(fleet: Fleet, on: Array, columns: int) -> sparse.csr_array:
     Branching on one unit lets its near twin take its place, and the bound hardly moves.
     """
     size = fleet.top[0].max(axis=1)
+    undecided = np.flatnonzero((fleet.fewest[0] < fleet.most[0]).any(axis=1))
     classes: list[list[int]] = []
-    for group in np.argsort(size, kind="stable"):
-        if (fleet.fewest[0, group] < fleet.most[0, group]).any():
-            if not classes or size[group] > SIMILAR_SIZE * size[classes[-1][0]]:
-                classes.append([])
-            classes[-1].append(group)
-    classes = [members for members in classes if len(members) > 1]
+    for ratio in SIMILAR_SIZES:
+        left = undecided[np.argsort(size[undecided], kind="stable")]
+        while len(left):
+            members, left = np.split(left, [(size[left] / ratio <= size[left[0]]).sum()])
+            if len(members) > 1 and members.tolist() not in classes:
+                classes.append(members.tolist())
     period = np.arange(fleet.periods)
     entries = [(k * fleet.periods + period, on[members], 1) for k, members in enumerate(classes)]
     return assemble((len(classes) * fleet.periods, columns), ([], [], []), *entries)

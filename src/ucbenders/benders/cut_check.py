@@ -43,5 +43,5 @@ def _check(cut: Cut, system: System, on: Array, costs: Array) -> None:
         raise InvalidCutError(
             f"a feasibility cut on {where} removes a feasible schedule, by {value:.6g}"
             if cut.feasibility
-            else f"a cut claims that {where} cost {value:.10g}, but a schedule has them at {limit:.10g}"
+            else f"a cut claims that {where} cost {value:.10g}, but they can cost {limit:.10g}"
         )

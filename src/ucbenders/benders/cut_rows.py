@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from numbers import Real
+
 import numpy as np
 
 from ucbenders.benders.master import Master
 from ucbenders.benders.origins import Conflict, Priced, Unproven
 from ucbenders.bnb.pool import Row
 from ucbenders.cuts.interface import Cut, InvalidCutError
-from ucbenders.dispatch.lagrangian import Lagrangian
+from ucbenders.dispatch.lagrangian import Lagrangian, Multipliers
 from ucbenders.dispatch.point import COUNTS_FROM_ROLES, SINGLE
 from ucbenders.dispatch.system import System
 
@@ -37,6 +39,10 @@ def check_form(system: System, cut: object) -> Cut:
         part = getattr(cut, name)
         if np.shape(part) != shape and (part is not None or name == "on"):
             raise InvalidCutError(f"a cut's `{name}` must have shape {shape}, not {np.shape(part)}")
+    if not isinstance(cut.constant, Real):
+        raise InvalidCutError(f"a cut's constant must be a number, not {cut.constant!r}")
+    if not isinstance(cut.multipliers, Multipliers | None):
+        raise InvalidCutError("a cut's multipliers must be `Multipliers`, or None")
     if not np.isfinite(cut.constant + cut.coefficients.sum()):
         raise InvalidCutError("a cut holds a number that is not finite")
     return cut

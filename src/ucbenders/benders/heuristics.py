@@ -14,7 +14,7 @@ from ucbenders.benders.root_prices import RootPrices
 from ucbenders.benders.splitting import merge_commitment
 from ucbenders.bnb.problem import INTEGRALITY, Array
 
-FIRST_SIZE, LEAST_SIZE = 120.0, 20.0
+FIRST_SIZE, LEAST_SIZE = 85.0, 20.0
 """Cells to set free. The number grows while searches finish, and shrinks when they do not."""
 
 MEMORY = 0.7
@@ -83,13 +83,6 @@ class Heuristics:
             move.size = min(max(move.size * (1.25 if finished else 0.8), LEAST_SIZE), best.size)
             move.successes = MEMORY * move.successes + (ledger.upper_bound < cost)
             move.work += self.work - work
-            if __import__("os").environ.get("H"):
-                print(
-                    "   move",
-                    self._moves.index(move),
-                    round(self.work - work),
-                    round(cost - ledger.upper_bound),
-                )
         self.failures = 0 if ledger.upper_bound < cost else self.failures + 1
 
     def _towards_relaxation(self, choose: Callable[..., Array], scene: _Scene, size: int) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ucbenders.benders.neighbourhoods import spread
+from ucbenders.benders.neighbourhoods import spread, stopgaps
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
@@ -16,8 +16,14 @@ from ucbenders.bnb.tree import Tree
 LEAST_GAIN = 0.02
 """As a share of the target gap: a schedule that saves less is not worth looking for."""
 
-NODES, WORK = 30, 300
+NODES, WORK = 20, 300
 """A search stops branching after this many nodes, or this much LP work."""
+
+DIVE_SOLVES = 30
+"""A dive gives up after this many LPs, unless there is no schedule yet."""
+
+STOPGAPS = 150
+"""Cells of small units that are added to a core."""
 
 BATCH = 0.15
 """The share of the fractional counts that a dive rounds at once."""
@@ -39,8 +45,11 @@ class LocalSearch:
         self._tried: set[int] = set()
 
     def search_core(self, relaxed: Array) -> None:
-        """Search the roundings of `relaxed`, the numbers on, and further while no schedule is known."""
+        """Search the roundings of `relaxed`, the numbers on; and wider, until one is feasible."""
         fewest, most = np.floor(relaxed + INTEGRALITY), np.ceil(relaxed - INTEGRALITY)
+        fleet = self.master.system.fleet
+        call_cost = fleet.coldest_start_cost[:, None] + fleet.min_up[:, None] * fleet.curves.base
+        most += stopgaps(call_cost, most < fleet.most[0], fewest < most, STOPGAPS)
         for reach in (0, 1, 3):  # each change of status may come this much sooner or later
             self.search(spread(fewest, reach, np.minimum), spread(most, reach, np.maximum))
             if self.ledger.best:
@@ -64,31 +73,20 @@ class LocalSearch:
             self,
             self.pseudo_costs,
             probes=0,
-            precision=10 * ledger.gap,
+            precision=ledger.gap,
             patience=1,
         )
         tree.step()
         if tree.root_solution and not tree.finished:
             master.retention.freeze(box, tree.root_solution, box.lower[on] < box.upper[on])
             relaxation.shrink(box)
-            dive(
-                relaxation, tree.root.box(box), tree.root_solution, self, upward=UPWARD, share=BATCH
-            )
+            solves = DIVE_SOLVES * (1 if ledger.best else 4)
+            start = tree.root.box(box), tree.root_solution
+            dive(relaxation, *start, self, upward=UPWARD, share=BATCH, most_solves=solves)
         while not tree.finished and tree.nodes < NODES and relaxation.work < WORK:
             ledger.checkpoint()
             tree.step()
         self.work += relaxation.work
-        if __import__("os").environ.get("H"):
-            print(
-                "   search",
-                (box.lower[on] < box.upper[on]).sum(),
-                tree.nodes,
-                tree.finished,
-                round(relaxation.work),
-                np.round(tree.root.bound),
-                np.round(ledger.upper_bound),
-                round(ledger.seconds, 2),
-            )
         ledger.checkpoint()
         return tree.finished
 
@@ -97,7 +95,7 @@ class LocalSearch:
 
     def separate(self, solution: Solution, depth: int) -> int:
         self.ledger.checkpoint()
-        return self.separation.separate(solution, depth=1)
+        return self.separation.separate(solution, depth, local=True)
 
     def enforce(self, solution: Solution) -> int:
         return self.separation.enforce(solution)

@@ -16,6 +16,16 @@ def spread(values: Array, reach: int, combine: np.ufunc) -> Array:
     return values
 
 
+def stopgaps(call_cost: Array, room: Array, undecided: Array, size: int) -> Array:
+    """Return `size` cells with `room` for one more unit, of those that are cheapest to call on.
+
+    They lie in and next to periods with an `undecided` cell. A relaxation has no use for such
+    units, since it can run a fraction of a large one, but a whole schedule does.
+    """
+    near = spread(undecided.sum(axis=0, keepdims=True) > 0, 1, np.maximum)
+    return _least(np.where(room & near, call_cost, np.inf), size)
+
+
 def distance_from_window(random: Generator, interest: Array, half_width: int) -> Array:
     """Return each period's distance from a window, placed at random by its `interest`."""
     middle = random.choice(len(interest), p=interest / interest.sum())

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import math
+import os
 from dataclasses import dataclass
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from ucbenders.model.errors import InputError
 
+if TYPE_CHECKING:
+    from ucbenders.benders.events import Callbacks
+    from ucbenders.cuts.registry import StrategySpec
+    from ucbenders.model.result import Result
+    from ucbenders.model.schedule import Schedule
+
+DEFAULT_GAP = 1e-3
 METHODS = ("auto", "classic")
 RETENTIONS = ("auto", "none", "all")
 
@@ -53,3 +63,26 @@ class Tuning:
             raise InputError(f"the seed must not be negative, not {self.seed}")
         if self.node_limit is not None and self.node_limit < 1:
             raise InputError(f"the node limit must be at least 1, not {self.node_limit}")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `solve`, checked."""
+
+    method: str = "auto"
+    cuts: StrategySpec = None
+    gap: float = DEFAULT_GAP
+    time_limit: float | None = None
+    start: Result | Schedule | None = None
+    certificate: str | os.PathLike[str] | None = None
+    tuning: Tuning | None = None
+    callbacks: Callbacks | None = None
+
+    def __post_init__(self) -> None:
+        gap, limit = self.gap, self.time_limit
+        if self.method not in METHODS:
+            raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
+        if not (isinstance(gap, Real) and 0 <= gap < 1):
+            raise InputError(f"the gap must be at least 0 and below 1 (0.001 is 0.1%), not {gap!r}")
+        if limit is not None and not (isinstance(limit, Real) and 0 <= limit < math.inf):
+            raise InputError(f"the time limit must be a number of seconds, not {limit!r}")

@@ -25,8 +25,8 @@ INSISTENCE = 30.0
 """How many times more a change that a cut asked for weighs than the rough commitment."""
 
 
-def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> bool:
-    """Offer the ledger a schedule near `rough`, (units, periods). Tell whether one was found.
+def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> Array | None:
+    """Offer the ledger a schedule near `rough`, (units, periods). Return its commitment, if any.
 
     `rough` is 1 for on, 0 for off, and NaN where it has no opinion. `paths` may be given to
     save building them again.
@@ -51,17 +51,17 @@ def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> bool:
             try:
                 dispatch = ledger.subproblem_for(system).solve(point)
             except DispatchError:
-                return False
+                return None
             if dispatch.feasible or dispatches == MAX_DISPATCHES:
-                return dispatch.feasible and ledger.offer(on) < np.inf
+                return on if dispatch.feasible and ledger.offer(on) < np.inf else None
             changes = _changes(
                 system, Lagrangian(system, dispatch.multipliers), point, asked, dispatches
             )
         if not np.any(changes):
-            return False
+            return None
         wish = np.where(changes, INSISTENCE * np.sign(changes), wish)
         ledger.checkpoint()
-    return False
+    return None
 
 
 def _changes(

@@ -123,11 +123,11 @@ class Retention:
         count, power = self._counts @ values[: self._counts.shape[1]], values[self._segments]
         anchor = (power / np.maximum(count, 1e-6)).clip(0, self._width)
         missing = self._curvature * anchor * (2 * power - anchor * count) - values[self._excess]
-        tolerance = max(tolerance / max(np.count_nonzero(power), 1), LEAST_TANGENT_ERROR)
+        tolerance = max(tolerance / max(int(np.count_nonzero(power)), 1), LEAST_TANGENT_ERROR)
         return self._tangents(np.flatnonzero(missing > tolerance), anchor, tolerance)
 
     def tangents_around(self, power: Array, where: Array, tolerance: float) -> list[Row]:
-        """Return two tangents that meet at `power`, in the cells `where`; both (groups, periods)."""
+        """Return two tangents that meet at `power`, (groups, periods), in the cells `where`."""
         fleet = self._program.system.fleet
         anchor = (power - fleet.low)[self._cells].clip(0, self._width)
         tolerance = max(tolerance / max(where.sum(), 1), LEAST_TANGENT_ERROR)

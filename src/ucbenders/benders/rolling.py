@@ -15,8 +15,9 @@ from typing import Any
 
 from ucbenders.audit.schedule import check_schedule
 from ucbenders.benders.events import Callbacks, Round
+from ucbenders.benders.options import Request
 from ucbenders.benders.settlement import make_whole
-from ucbenders.benders.solve import solve
+from ucbenders.benders.solve import explained, search, solve
 from ucbenders.benders.windows import window_case
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
@@ -36,21 +37,18 @@ def solve_rolling(case: Case, *, window: int, step: int | None = None, **options
     step = window if step is None else step
     if not 1 <= step <= window:
         raise InputError(f"the step must be from 1 to the window of {window} periods, not {step}")
-    if options.get("start") or options.get("certificate"):
+    request, began = Request(**options), time.monotonic()
+    if request.start or request.certificate:
         raise InputError("a rolling horizon takes no start, and has no bound to certify")
-    began, limit = time.monotonic(), options.get("time_limit")
-    callbacks = options.get("callbacks") or Callbacks()
-    solved: list[tuple[int, Result]] = []  # the first period of each window's model
-    kept, end = 0, min(window, case.periods)
+    if window >= case.periods:
+        return solve(case, **options)
+    solved: list[tuple[int, Result]] = []  # each with the first period of its model
+    kept, end = 0, window
     while True:
-        if kept == 0 and end == case.periods and not solved:
-            return solve(case, **options)
-        if limit is not None:
-            left = 1 + math.ceil((case.periods - end) / step)
-            options["time_limit"] = max(limit - (time.monotonic() - began), 0) / left
-        phase = f"periods {kept + 1}-{end}"
-        part = window_case(case, _join(solved, kept) if solved else None, max(kept - 1, 0), end)
-        result = solve(part, **options | {"callbacks": _without_bounds(callbacks, phase, began)})
+        phase, first = f"periods {kept + 1}-{end}", max(kept - 1, 0)
+        part = window_case(case, _join(solved, kept) if solved else None, first, end)
+        windows_left = 1 + math.ceil((case.periods - end) / step)
+        result = _solve_window(part, request, phase, began, windows_left)
         if result.status is Status.INFEASIBLE and solved:
             first, _ = solved.pop()
             kept = first + 1 if solved else 0
@@ -58,13 +56,14 @@ def solve_rolling(case: Case, *, window: int, step: int | None = None, **options
         stopped = result.stop_reason is StopReason.INTERRUPTED and end < case.periods
         if result.schedule is None or stopped:
             # The first window is a relaxation of the case, so its infeasibility is the case's.
-            status = result.status if result.status is Status.INFEASIBLE else Status.UNKNOWN
             outcome = Result(
-                status=status, stop_reason=result.stop_reason, explanation=result.explanation
+                status=Status.INFEASIBLE if result.status is Status.INFEASIBLE else Status.UNKNOWN,
+                stop_reason=result.stop_reason,
+                explanation=explained(part, result, _time_left(request, began)).explanation,
+                notes=(f"the rolling horizon stopped in {phase}",),
             )
-            outcome = replace(outcome, notes=(f"the rolling horizon stopped in {phase}",))
             break
-        solved.append((max(kept - 1, 0), result))
+        solved.append((first, result))
         if end == case.periods:
             outcome = _joined_result(case, solved, time.monotonic() - began)
             break
@@ -74,9 +73,32 @@ def solve_rolling(case: Case, *, window: int, step: int | None = None, **options
         seconds=time.monotonic() - began,
         case_name=case.name,
         case_hash=case_hash(case),
-        options={**result.options, "time_limit": limit, "window": window, "step": step},
+        options={
+            **result.options,
+            "time_limit": request.time_limit,
+            "window": window,
+            "step": step,
+        },
         versions=result.versions,
     )
+
+
+def _time_left(request: Request, began: float, shared_by: int = 1) -> float | None:
+    limit = request.time_limit
+    return limit if limit is None else max(began + limit - time.monotonic(), 0) / shared_by
+
+
+def _solve_window(
+    part: Case, request: Request, phase: str, began: float, windows_left: int
+) -> Result:
+    """Solve in an even share of the time left; or in all of it, if that finds no schedule."""
+    callbacks = _without_bounds(request.callbacks or Callbacks(), phase, began)
+    for shared_by in (windows_left, 1):
+        limit = _time_left(request, began, shared_by)
+        result = search(part, replace(request, time_limit=limit, callbacks=callbacks))
+        if result.schedule or result.stop_reason is not StopReason.TIME_LIMIT:
+            break
+    return result
 
 
 def _without_bounds(callbacks: Callbacks, phase: str, began: float) -> Callbacks:

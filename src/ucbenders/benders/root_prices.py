@@ -21,6 +21,9 @@ from ucbenders.dispatch.system import System
 LARGE = 1500
 """From this many undecided (group, period) cells on, prices are quicker than the root LP."""
 
+MOST_PRICES = 2000
+"""The ascent solves dense systems in the prices, so it stops paying at about a month of hours."""
+
 PRECISION, FINEST, COARSEST = 0.05, 2e-6, 1.5e-4
 """The ascent aims for this share of the target gap, within these relative limits."""
 
@@ -43,6 +46,8 @@ def wants_prices(system: System) -> bool:
     """Tell whether the price phase is likely to pay."""
     fleet = system.fleet
     undecided = (fleet.fewest[0] < fleet.most[0]).sum()
+    if system.demand.size + system.reserves.required.size > MOST_PRICES:
+        return False
     return bool(fleet.ramped.any() or undecided >= LARGE or len(system.grid.watched))
 
 
@@ -108,7 +113,8 @@ class RootPrices:
     def dive(self, status: Array | None = None, random: Generator | None = None) -> Array:
         """Dive from the best prices, keeping `status`, and offer a repair of the outcome.
 
-        Returns the shares on, which are fractional where the dive left them open.
+        Returns the shares on, which are fractional where the dive left them open or the repair
+        changed them.
         """
         last = ascent = self.ascent
         for ascent in dive_on_prices(self.ascent, status, self._precision, self._stake, random):
@@ -117,8 +123,8 @@ class RootPrices:
             last = ascent
         shares = last.mixture()[0]
         self.work += 3 * self.ascent.paths.work
-        repair(self.ledger, 1.0 * (shares > MOSTLY_ON), self.ascent.paths)
-        return shares
+        repaired = repair(self.ledger, 1.0 * (shares > MOSTLY_ON), self.ascent.paths)
+        return shares if repaired is None else (shares + repaired) / 2
 
     def seed(self, separation: Separation) -> None:
         """Give a new master the roundings, and the cuts and tangents of prices near the best."""

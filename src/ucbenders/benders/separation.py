@@ -31,6 +31,9 @@ from ucbenders.dispatch.subproblem import DispatchError
 CUT_ERROR = 0.03
 """The share of the target gap that may be lost to cuts too shallow to add."""
 
+ASK_EVERY = 3
+"""Below the root the pool holds most cuts already, so only one node in so many asks for more."""
+
 LEAST_CUT_ERROR = 1e-6
 """In money per period: ten times what an LP can tell."""
 
@@ -49,7 +52,7 @@ class Separation:
         self.master, self.strategy, self.ledger = master, strategy.fresh(), ledger
         self.subproblem = ledger.subproblem_for(master.system)
         self.rounding = CapacityRounding(master.system)
-        self.master_optimum = math.inf
+        self.master_optimum, self._nodes = math.inf, 0
         self._mean, self._seen = np.zeros(master.counts.shape), 0
         ledger.pool = master.pool
         self.add_prices(reserve_multipliers(master.system), lasting=True)
@@ -57,7 +60,7 @@ class Separation:
     def add_capacity_rows(self) -> None:
         """Add the bounds on total output, which the paper leaves to feasibility cuts."""
         self.add_prices(
-            energy_multipliers(self.master.system), lasting=self.master.retention.units.all()
+            energy_multipliers(self.master.system), lasting=all(self.master.retention.units)
         )
 
     def add_prices(self, prices: Iterable[Multipliers], *, lasting: bool = False) -> None:
@@ -78,11 +81,16 @@ class Separation:
         """Add the roundings that cut off a fractional point, and return their number."""
         return self.add_count_rows(self.rounding.separate(solution.values[self.master.counts]))
 
-    def separate(self, solution: Solution, depth: int) -> int:
-        """Add rows against a fractional point, and return their number."""
+    def separate(self, solution: Solution, depth: int, *, local: bool = False) -> int:
+        """Add rows against a fractional point, and return their number.
+
+        The root of a `local` search is, to the strategy, one more point inside the tree.
+        """
+        at_root = depth == 0 and not local
         added = self.round_capacity(solution)
-        if depth == 0 or self.strategy.at_every_node:
-            evidence = self._evidence(solution.values, whole=False, at_root=depth == 0)
+        self._nodes += 1
+        if at_root or (self.strategy.in_tree and (depth == 0 or self._nodes % ASK_EVERY == 0)):
+            evidence = self._evidence(solution.values, whole=False, at_root=at_root)
             added += self._ask_strategy(evidence, solution)
         return added + self._add_retained_rows(solution)
 
@@ -117,7 +125,7 @@ class Separation:
             cut_row(
                 self.master,
                 cut,
-                cut.multipliers and evidence._lagrangian(cut.multipliers),
+                evidence._lagrangian(cut.multipliers) if cut.multipliers else None,
                 tolerance,
             )
             for cut in cuts

@@ -44,7 +44,7 @@ def settle(
     congestion = np.zeros_like(system.grid.normal)
     for limit, value in multipliers.lines.items():
         congestion[limit.line, limit.period] += value
-    binding = np.flatnonzero(congestion.any(axis=1))
+    binding = np.flatnonzero(congestion.any(axis=1)).tolist()
     prices = _by_name(case.buses, per_hour * bus_prices + 0.0)
     reserve_prices = _by_name(case.reserves, per_hour * reserves.members.T @ multipliers.reserve)
     return {
@@ -68,7 +68,7 @@ def make_whole(
     payments = {}
     for unit in case.units:
         served = reserve_prices if unit.reserves is None else unit.reserves
-        best = np.max([np.zeros(case.periods), *(reserve_prices[name] for name in served)], axis=0)
+        best = np.max([[0.0] * case.periods, *(reserve_prices[name] for name in served)], axis=0)
         energy = prices[unit.bus if case.network and unit.bus else SYSTEM_BUS]
         hourly = np.dot(energy, schedule.power[unit.name]) + np.dot(best, check.reserve[unit.name])
         missing = check.unit_costs[unit.name] - float(hourly) * case.period_minutes / 60

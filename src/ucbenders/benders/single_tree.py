@@ -21,7 +21,7 @@ from ucbenders.cuts.registry import Combination
 from ucbenders.dispatch.fleet import identical_units
 from ucbenders.dispatch.system import System
 
-ROOT_SOLVES = 25
+ROOT_SOLVES = 14
 """About what the root of the whole tree costs, in LPs of the master's size. The search around
 the core gives way to the tree once it has spent that much without success."""
 
@@ -57,7 +57,10 @@ def _systems(ledger: Ledger, strategy: Combination) -> Iterator[System]:
     """
     each, groups = ledger.system, 0
     merging = ledger.tuning.merging and strategy.merging
-    for mergeable in (np.full(len(each.fleet), merging), merging & ~each.fleet.ramped):
+    for mergeable in (
+        np.full(len(each.fleet), merging),
+        np.where(each.fleet.ramped, False, merging),
+    ):
         members = identical_units(each.case, mergeable)
         if len(members) > groups:
             groups = len(members)

@@ -1,40 +1,31 @@
-"""`solve`: check the options, run a method, and turn the ledger into a result."""
+"""`solve`: run a method, write its certificate, and explain an infeasibility."""
 
 from __future__ import annotations
 
 import math
 import os
-import platform
 import time
 from dataclasses import asdict, replace
-from importlib.metadata import version
-from numbers import Real
-from typing import Any
 
-from ucbenders import __version__
 from ucbenders.benders.certificate import certificate_bytes
 from ucbenders.benders.classic import solve_classic
 from ucbenders.benders.events import Callbacks
 from ucbenders.benders.infeasibility import explain_infeasibility, obvious_conflicts
 from ucbenders.benders.ledger import Ledger, Stop
-from ucbenders.benders.options import METHODS, Tuning
-from ucbenders.benders.settlement import settle
+from ucbenders.benders.options import DEFAULT_GAP, Request, Tuning
+from ucbenders.benders.outcome import to_result
 from ucbenders.benders.single_tree import solve_single_tree
 from ucbenders.benders.warm_start import warm_start
-from ucbenders.cuts.registry import Combination, StrategySpec, load_strategy
+from ucbenders.cuts.registry import StrategySpec, load_strategy
 from ucbenders.dispatch.system import System
 from ucbenders.formats.output import atomic_output, check_writable
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
-from ucbenders.model.fingerprint import case_hash
-from ucbenders.model.result import Result, Status, StopReason, relative_gap
+from ucbenders.model.result import Result, Status, StopReason
 from ucbenders.model.schedule import Schedule
 
 EXPLANATION_SECONDS = 30.0
 """The most time spent on narrowing down why a case is infeasible."""
-
-COMPLETE_GAP = 1e-6
-"""A complete search is optimal if the LPs' own tolerances left no more than this gap."""
 
 
 def solve(
@@ -42,7 +33,7 @@ def solve(
     *,
     method: str = "auto",
     cuts: StrategySpec = None,
-    gap: float = 1e-3,
+    gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     start: Result | Schedule | None = None,
     certificate: str | os.PathLike[str] | None = None,
@@ -69,111 +60,72 @@ def solve(
     certificate
         Where to write the proof of the lower bound, for `ucbenders.verify`.
     """
-    began = time.monotonic()
-    _check_options(case, method, gap, time_limit)
-    tuning, strategy = tuning or Tuning(), load_strategy(cuts)
+    request = Request(method, cuts, gap, time_limit, start, certificate, tuning, callbacks)
+    return explained(case, search(case, request), time_limit)
+
+
+def search(case: Case, request: Request) -> Result:
+    """Solve `case`. Only an obvious infeasibility comes with its explanation."""
+    began, certificate = time.monotonic(), request.certificate
+    if not isinstance(case, Case):
+        raise TypeError(f"solve needs a Case, not {type(case).__name__}: see load_case")
+    tuning, strategy = request.tuning or Tuning(), load_strategy(request.cuts)
     if reason := strategy.why_not(case):
         raise InputError(
             f"the cut strategy {strategy.name} does not apply to {case.name}: {reason}"
         )
-    options = {"method": method, "cuts": strategy.name, "gap": gap, "time_limit": time_limit}
-    deadline = began + (math.inf if time_limit is None else time_limit)
-    ledger = Ledger(System(case), gap, began, deadline, tuning, callbacks or Callbacks())
     if certificate is not None:
         check_writable(certificate)
-    explanation: list[str] = []
+    deadline = began + (math.inf if request.time_limit is None else request.time_limit)
+    ledger = Ledger(
+        System(case), request.gap, began, deadline, tuning, request.callbacks or Callbacks()
+    )
+    conflicts: list[str] = []
     try:
-        explanation = obvious_conflicts(case)
-        if explanation and certificate is None:
+        conflicts = obvious_conflicts(case)
+        if conflicts and certificate is None:  # sentences are no proof, so a certificate searches
             ledger.prove(math.inf, proof=None)
-        stop_reason = _search(ledger, method, strategy, start, certificate is not None)
-        if ledger.lower_bound == math.inf and not explanation:
-            explanation = _explain(ledger)
+        ledger.checkpoint()
+        if request.start is not None:
+            warm_start(ledger, request.start)
+        method = solve_classic if request.method == "classic" else solve_single_tree
+        method(ledger, strategy, certificate is not None)
+        stop_reason = StopReason.SEARCH_COMPLETE
+    except Stop as stop:
+        stop_reason = stop.reason
     except KeyboardInterrupt:
         stop_reason = StopReason.INTERRUPTED
     if certificate is not None:
         with atomic_output(certificate) as path:
             path.write_bytes(certificate_bytes(ledger.system, ledger.proven.proof))
-    result = _result(ledger, stop_reason, options | asdict(tuning) | {"start": start is not None})
-    return result if ledger.best else replace(result, explanation=tuple(explanation))
+    options = {
+        "method": request.method,
+        "cuts": strategy.name,
+        "gap": request.gap,
+        "time_limit": request.time_limit,
+        "start": request.start is not None,
+    }
+    result = to_result(ledger, stop_reason, options | asdict(tuning))
+    return result if ledger.best else replace(result, explanation=tuple(conflicts))
 
 
-def _search(
-    ledger: Ledger,
-    method: str,
-    strategy: Combination,
-    start: Result | Schedule | None,
-    keep_proof: bool,
-) -> StopReason:
+def explained(case: Case, result: Result, time_limit: float | None) -> Result:
+    """Narrow a proven infeasibility down to a few rules, by solving relaxed copies of `case`."""
+    if result.status is not Status.INFEASIBLE or result.explanation:
+        return result
+    left = math.inf if time_limit is None else time_limit - result.seconds
+    began, seconds = time.monotonic(), min(left, EXPLANATION_SECONDS)
+
+    def is_infeasible(relaxed: Case) -> bool:
+        trial = search(relaxed, Request(time_limit=max(began + seconds - time.monotonic(), 0)))
+        if trial.stop_reason is StopReason.INTERRUPTED:
+            raise KeyboardInterrupt
+        return trial.status is Status.INFEASIBLE
+
     try:
-        ledger.checkpoint()
-        if start is not None:
-            warm_start(ledger, start)
-        (solve_classic if method == "classic" else solve_single_tree)(ledger, strategy, keep_proof)
-    except Stop as stop:
-        return stop.reason
-    return StopReason.SEARCH_COMPLETE
-
-
-def _explain(ledger: Ledger) -> list[str]:
-    """Narrow a proven infeasibility down to a few rules, by solving relaxed copies of the case."""
-    deadline = min(ledger.deadline, time.monotonic() + EXPLANATION_SECONDS)
-
-    def is_infeasible(case: Case) -> bool:
-        if obvious_conflicts(case):
-            return True
-        trial = Ledger(System(case), 0.5, time.monotonic(), deadline, Tuning(), Callbacks())
-        _search(trial, "auto", load_strategy(), None, keep_proof=False)
-        return trial.lower_bound == math.inf
-
-    return explain_infeasibility(ledger.system.case, is_infeasible, deadline - time.monotonic())
-
-
-def _check_options(case: Case, method: str, gap: float, time_limit: float | None) -> None:
-    if not isinstance(case, Case):
-        raise TypeError(f"solve needs a Case, not {type(case).__name__}: see load_case")
-    if method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-    if not (isinstance(gap, Real) and 0 <= gap < 1):
-        raise InputError(f"the gap must be at least 0 and below 1 (0.001 is 0.1%), not {gap!r}")
-    if time_limit is not None and not (isinstance(time_limit, Real) and 0 <= time_limit < math.inf):
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-
-
-def _result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Result:
-    system, best, last = ledger.system, ledger.best, ledger.round()
-    found: dict[str, Any] = {}
-    status = Status.INFEASIBLE if ledger.lower_bound == math.inf else Status.UNKNOWN
-    if best is not None:
-        gap = relative_gap(last.lower_bound, last.upper_bound)
-        enough = max(ledger.gap, COMPLETE_GAP if reason is StopReason.SEARCH_COMPLETE else 0)
-        status = Status.OPTIMAL if gap is not None and gap <= enough else Status.FEASIBLE
-        found = settle(system, best.dispatch, best.schedule, best.check)
-        found |= {"schedule": best.schedule, "costs": best.check.costs}
-    notes = [
-        f"the loss of line {name} would split the grid, so that contingency is not enforced"
-        for name in system.grid.bridges
-    ]
-    if system.grid.islands > 1:
-        notes.append(f"the network has {system.grid.islands} islands, and each balances on its own")
-    totals = asdict(last)
-    return Result(
-        status=status,
-        stop_reason=reason,
-        objective=totals.pop("upper_bound"),
-        lower_bound=totals.pop("lower_bound"),
-        bound_source=ledger.proven.phase,
-        seconds=totals.pop("seconds"),
-        history=tuple(ledger.history),
-        statistics={name: value for name, value in totals.items() if name != "phase"},
-        notes=(*notes, *ledger.notes),
-        case_name=system.case.name,
-        case_hash=case_hash(system.case),
-        options=options,
-        versions={
-            "ucbenders": __version__,
-            "python": platform.python_version(),
-            **{package: version(package) for package in ("numpy", "scipy", "networkx")},
-        },
-        **found,
+        explanation = tuple(explain_infeasibility(case, is_infeasible, seconds))
+    except KeyboardInterrupt:
+        return result
+    return replace(
+        result, explanation=explanation, seconds=result.seconds + time.monotonic() - began
     )

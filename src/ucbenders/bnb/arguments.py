@@ -34,10 +34,13 @@ def read_problem(
     kinds = _by_column(0 if integrality is None else integrality, size, "integrality")
     if not np.isin(kinds, (0, 1)).all():
         raise ValueError("integrality must be 0 or 1: semi-continuous variables are not supported")
-    if not isinstance(bounds, Bounds):
-        bounds = Bounds(0, np.inf) if bounds is None else Bounds(*bounds)
+    box: Any = (
+        bounds
+        if isinstance(bounds, Bounds)
+        else Bounds(*((0, np.inf) if bounds is None else bounds))
+    )
     integer = kinds == 1
-    lower, upper = _by_column(bounds.lb, size, "bounds"), _by_column(bounds.ub, size, "bounds")
+    lower, upper = _by_column(box.lb, size, "bounds"), _by_column(box.ub, size, "bounds")
     lower[integer] = np.ceil(lower[integer] - INTEGRALITY)
     upper[integer] = np.floor(upper[integer] + INTEGRALITY)
     none = sparse.csr_array((0, size))

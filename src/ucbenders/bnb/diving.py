@@ -24,6 +24,7 @@ def dive(
     *,
     share: float = 0.3,
     upward: float = 0.5,
+    most_solves: int = MAX_SOLVES,
 ) -> None:
     """Look for a solution below `solution`, and hand it to `client.enforce`.
 
@@ -38,7 +39,7 @@ def dive(
     problem = relaxation.problem
     propagator = Propagator(problem, box)
     solves = 0
-    while solves < MAX_SOLVES and solution.bound < client.cutoff():
+    while solves < most_solves and solution.bound < client.cutoff():
         candidates = problem.fractional(solution.values)
         candidates = candidates[candidates < problem.columns]
         added = relaxation.pool.recall_violated(solution.values)

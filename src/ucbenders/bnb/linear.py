@@ -18,11 +18,14 @@ from scipy.optimize import linprog
 from ucbenders.bnb.problem import Array
 
 ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
+    ("highs-ds", {"presolve": False, "simplex_dual_edge_weight_strategy": "devex"}),
     ("highs-ds", {}),
-    ("highs-ds", {"presolve": False}),
     ("highs-ipm", {}),
 )
 """Methods and options, in the order in which a numerically troubled LP tries them."""
+
+SMALL_LP = 3000
+"""From this many columns on, presolve and exact edge weights pay: the first attempt goes last."""
 
 LONG_LP = 30_000
 """From this many non-zeros on, one LP can take seconds."""
@@ -62,7 +65,7 @@ def solve_lp(
     below = np.flatnonzero((floor < ceiling) & np.isfinite(ceiling))
     inequalities = matrix[np.r_[above, below]]
     inequalities.data[: inequalities.indptr[len(above)]] *= -1
-    for method, options in ATTEMPTS:
+    for method, options in ATTEMPTS if len(cost) < SMALL_LP else ATTEMPTS[1:] + ATTEMPTS[:1]:
         seconds = deadline - time.monotonic()
         if seconds <= 0:
             break

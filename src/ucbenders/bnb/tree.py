@@ -139,9 +139,9 @@ class Tree:
             if len(self.problem.fractional(solution.values)):
                 # Below the root, new rows serve the children: a second solve costs a node.
                 added += self.client.separate(solution, node.depth)
-                again = node is self.root and added and not self._stalled(bounds)
+                again = node is self.root and added > 0 and not self._stalled(bounds)
             else:
-                again = added or self.client.enforce(solution)
+                again = added > 0 or self.client.enforce(solution) > 0
             if not again or node.bound >= self.client.cutoff():
                 return solution
             if len(bounds) > WHOLE_ROUNDS:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ucbenders.bnb.problem import Array
-from ucbenders.cuts.interface import Cut
+from ucbenders.cuts.interface import Cut, InvalidCutError
 from ucbenders.dispatch.fixed_program import FixedProgram
 from ucbenders.dispatch.lagrangian import Lagrangian, Multipliers
 from ucbenders.dispatch.merit_order import clear_market
@@ -127,6 +127,15 @@ class Evidence:
 
     def _lagrangian(self, multipliers: Multipliers) -> Lagrangian:
         if multipliers not in self._lagrangians:
+            zero = Multipliers.of(self._system)
+            for name in ("energy", "reserve", "ramp_up", "ramp_down"):
+                found, needed = (
+                    getattr(getattr(each, name), "shape", None) for each in (multipliers, zero)
+                )
+                if found != needed:
+                    raise InvalidCutError(
+                        f"the multipliers' `{name}` must have shape {needed}, not {found}"
+                    )
             self._lagrangians[multipliers] = Lagrangian(self._system, multipliers)
         return self._lagrangians[multipliers]
 

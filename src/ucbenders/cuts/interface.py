@@ -70,8 +70,8 @@ class Strategy(Protocol):
     A class is made anew for each master problem, so it may keep state between calls.
     Three attributes are optional:
 
-    ``at_every_node = True``
-        Also ask at fractional points below the root. By default a strategy is asked at
+    ``in_tree = True``
+        Also ask at some fractional points below the root. By default a strategy is asked at
         every whole point, and at the root's fractional ones.
     ``merging = False``
         The cuts need counts of 0 or 1, so identical units are kept apart.

@@ -20,7 +20,7 @@ from ucbenders.cuts.interface import Cut
 class PriceCuts:
     """One cut per period, with each unit at its exact worth under the prices."""
 
-    at_every_node = True  # equal prices cost next to nothing
+    in_tree = True  # equal prices cost next to nothing
 
     def __call__(self, evidence: Evidence) -> list[Cut]:
         cuts = evidence.cuts(evidence.marginal_prices())

@@ -7,14 +7,14 @@ import difflib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut, Strategy
+from ucbenders.cuts.interface import Cut, InvalidCutError, Strategy
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 
@@ -43,7 +43,7 @@ class Combination:
         self.name, self._templates = name, parts
         self._parts = [_fresh(part) for part in parts]
         self.merging = all(getattr(part, "merging", True) for part in self._parts)
-        self.at_every_node = any(getattr(part, "at_every_node", False) for part in self._parts)
+        self.in_tree = any(getattr(part, "in_tree", False) for part in self._parts)
 
     def fresh(self) -> Combination:
         """Return the same strategies, with none of the state that they have gathered."""
@@ -55,8 +55,13 @@ class Combination:
 
     def __call__(self, evidence: Evidence) -> Iterator[Cut]:
         for part in self._parts:
-            if evidence.whole or evidence.at_root or getattr(part, "at_every_node", False):
-                yield from part(evidence) or ()
+            if evidence.whole or evidence.at_root or getattr(part, "in_tree", False):
+                cuts = part(evidence)
+                if not isinstance(cuts, Iterable | None):
+                    raise InvalidCutError(
+                        f"a strategy must return a list of cuts, not a {type(cuts).__name__}"
+                    )
+                yield from () if cuts is None else cuts
 
 
 def strategy_names() -> list[str]:
@@ -84,7 +89,7 @@ def load_strategy(spec: StrategySpec = None) -> Combination:
     choices = [
         choice
         for entry in given
-        for choice in (map(str.strip, entry.split("+")) if isinstance(entry, str) else [entry])
+        for choice in (split_names(entry) if isinstance(entry, str) else [entry])
     ]
     if not choices:
         raise InputError("no cut strategy was given")
@@ -94,6 +99,15 @@ def load_strategy(spec: StrategySpec = None) -> Combination:
     ]
     parts = [_find(choice) if isinstance(choice, str) else choice for choice in choices]
     return Combination("+".join(names), parts)
+
+
+def split_names(text: str) -> list[str]:
+    """Split ``a+b`` into names. A plus sign in a file's path stays where it is."""
+    names = [""]
+    for piece in text.split("+"):
+        unfinished = any(sign in names[-1] for sign in "/\\") and ".py:" not in names[-1]
+        names[-1:] = [f"{names[-1]}+{piece}"] if unfinished else [names[-1], piece]
+    return [name.strip() for name in names[1:]]
 
 
 def _fresh(part: Any) -> Any:

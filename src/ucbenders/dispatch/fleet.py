@@ -130,7 +130,7 @@ class Fleet:
         fall = (self.top if self.recoverable else self.high)[MIDDLE, :, :-1] - self.low[:, 1:]
         self.ramp_up = np.where(np.pad(rise, ((0, 0), (1, 0))) > up, up, np.inf)
         self.ramp_down = np.where(np.pad(fall, ((0, 0), (1, 0))) > down, down, np.inf)
-        self.ramped = (np.isfinite(self.ramp_up) | np.isfinite(self.ramp_down)).any(axis=1)
+        self.ramped: Array = np.isfinite(np.minimum(self.ramp_up, self.ramp_down).min(axis=1))
 
     def _set_count_bounds(self, committed: Array) -> None:
         status, period = self.initial_status[:, None], np.arange(self.periods)

@@ -18,6 +18,7 @@ only if there is no dispatch at all: this is the feasibility cut.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -128,7 +129,7 @@ class Lagrangian:
     def blocks(self) -> list[range]:
         """Split the horizon wherever no ramp multiplier ties a period to the one before."""
         edges = np.flatnonzero(~self.tied).tolist()
-        return [range(start, end) for start, end in zip(edges, edges[1:], strict=False)]
+        return [range(start, end) for start, end in itertools.pairwise(edges)]
 
 
 def system_terms(system: System, multipliers: Multipliers) -> tuple[Array, Array, Array]:

@@ -38,8 +38,8 @@ def clear_market(system: System, roles: Array, demand: Array, with_sources: bool
     """Meet `demand`, (islands, periods), from the units in `roles` and perhaps the sources."""
     fleet, curves, sources = system.fleet, system.fleet.curves, system.sources
     fill = np.zeros((4, *curves.width.shape))
-    for role in np.flatnonzero(roles.any(axis=(1, 2))):
-        fill[role] = roles[role] * curves.widths(fleet.high[role])
+    for played in np.flatnonzero(roles.any(axis=(1, 2))):
+        fill[played] = roles[played] * curves.widths(fleet.high[played])
     # One offer per segment that has width in any period: its price rises from `first`
     # to `last` as it fills.
     role, segment, group = np.nonzero(fill.any(axis=3))

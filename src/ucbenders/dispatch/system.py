@@ -11,6 +11,7 @@ from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet, table
 from ucbenders.dispatch.grid import Grid
 from ucbenders.model.case import Case
+from ucbenders.model.units import Renewable, Unit
 
 
 @dataclass(eq=False)
@@ -44,7 +45,8 @@ class Sources:
         for load in case.price_sensitive_loads:
             add("served_load", load.name, load.bus, -np.array(load.demand), 0, load.revenue)
         spill = (-grid.load).clip(0)
-        for producer in (*case.units, *case.renewables):
+        producers: list[Unit | Renewable] = [*case.units, *case.renewables]
+        for producer in producers:
             spill[grid.bus_index[producer.bus or ""] if case.network else 0] += producer.p_max
         for name, index in grid.bus_index.items():
             if case.shed_price is not None and (grid.load[index] > 0).any():

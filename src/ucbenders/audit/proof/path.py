@@ -18,7 +18,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ucbenders.audit.proof.plant import FIRST, LAST, MIDDLE, ROLES, SINGLE, Plant
+from ucbenders.audit.proof.plant import BINARY_ERROR, FIRST, LAST, MIDDLE, ROLES, SINGLE, Plant
 from ucbenders.audit.proof.reading import ProofError
 
 GRAIN = 2**40
@@ -98,7 +98,7 @@ def cheapest_path(
             stops, never_on = {}, NEVER
         if period + 1 < periods:
             stops[period + 1] = min(ending) + stop_cost
-    best = min(never_on, *stops.values(), *map(min, lanes))
+    best: Any = min(never_on, *stops.values(), *map(min, lanes))
     return NEVER if best == NEVER else Fraction(best, GRAIN)
 
 
@@ -114,6 +114,10 @@ def _free(plant: Plant, period: int, offers: Sequence[Offer], weight: int) -> li
             Table([value + down(fixed) if plant.allowed[period][role] else NEVER], [0], 0)
         )
     return tables
+
+
+def _round_up(ramp: Fraction, high: Fraction, step: Fraction) -> Fraction:
+    return ramp and math.ceil((ramp + BINARY_ERROR * high) / step) * step
 
 
 class _Levels:
@@ -135,7 +139,7 @@ class _Levels:
         every = (low + offset + k * step for offset in offsets for k in range(count))
         self.power = power = sorted(level for level in every if level <= high)
         up, fall = (
-            high - low if ramp is None else -(-ramp // step) * step
+            high - low if ramp is None else _round_up(ramp, high, step)
             for ramp in (plant.up, plant.down)
         )
         self.windows = [

@@ -22,6 +22,10 @@ MIDDLE, FIRST, LAST, SINGLE = ROLES = range(4)
 LENIENCE = Fraction(1, 10**7)
 """MW by which limits may cross before a role is ruled out. Allowing more lowers a bound."""
 
+BINARY_ERROR = Fraction(1, 2**48)
+"""Relative. As floats, 10.1 + 10.7 falls short of 20.8, and a huge price would make a bound of
+that. So every priced row, and every ramp, gives way by this share of the MW in play."""
+
 
 def exact(series: Any, period: int = 0) -> Any:
     """Return the value of `series` in `period` as a fraction, or None."""
@@ -74,7 +78,9 @@ class Plant:
         p_max, start = exact(unit.p_max, period), exact(unit.startup_limit, period)
         stop = exact(unit.shutdown_limit, period)
         stop_output = exact(unit.shutdown_output_limit, period)
-        promised = max((exact(contract.minimum, period) for contract in contracts), default=0)
+        promised = max(
+            (exact(contract.minimum, period) for contract in contracts), default=Fraction(0)
+        )
         low = max(exact(unit.p_min, period), promised)
         high = least(p_max, *(exact(contract.maximum, period) for contract in contracts))
         top = p_max

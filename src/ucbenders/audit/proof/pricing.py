@@ -17,7 +17,7 @@ from typing import Any
 
 from ucbenders.audit.proof.network import Flows
 from ucbenders.audit.proof.path import Offer
-from ucbenders.audit.proof.plant import FIRST, LAST, MIDDLE, ROLES, Plant, exact
+from ucbenders.audit.proof.plant import BINARY_ERROR, FIRST, LAST, MIDDLE, ROLES, Plant, exact
 from ucbenders.audit.proof.reading import ProofError, index, number, table
 from ucbenders.model.case import Case, ReserveRule
 
@@ -58,8 +58,7 @@ class Market:
     def _turnover(self, period: int) -> int:
         """Return a bound on the sum of all injections and withdrawals, in MW."""
         units = sum(
-            n * plant.high[period][MIDDLE]
-            for n, plant in zip(self.counts, self.plants, strict=True)
+            n * plant.top[period][MIDDLE] for n, plant in zip(self.counts, self.plants, strict=True)
         )
         sources = sum(max(-low, high) for _, _, low, high in self.sources[period])
         return math.ceil(units + sources + sum(map(abs, self.loads[period])))
@@ -79,9 +78,8 @@ class Market:
             price = exact(case.shed_price, period)
             found += [(bus, price, ZERO, max(load, ZERO)) for bus, load in enumerate(loads)]
         if case.surplus_price is not None:
-            spills = [
-                (self.bus_of(p), exact(p.p_max, period)) for p in (*case.units, *case.renewables)
-            ]
+            producers: list[Any] = [*case.units, *case.renewables]
+            spills = [(self.bus_of(p), exact(p.p_max, period)) for p in producers]
             spills += [(bus, -load) for bus, load in enumerate(loads) if load < 0]
             found += [
                 (bus, -exact(case.surplus_price, period), -most, ZERO) for bus, most in spills
@@ -110,6 +108,10 @@ class Prices:
         self.constant = self._price_lines(record.get("lines", ())) + sum(
             map(self._constant, periods)
         )
+        for (_, _, period), price in self.ramps.items():
+            self.constant -= (
+                BINARY_ERROR * price * (market.turnover(period - 1) + market.turnover(period))
+            )
 
     def _price_lines(self, entries: Any) -> Fraction:
         """Shift the bus prices, and return the line limits' part of the constant."""
@@ -133,12 +135,14 @@ class Prices:
             self.bus[period] = [
                 old - price * h for old, h in zip(self.bus[period], factors, strict=True)
             ]
-            constant -= abs(price) * (rating + error * market.turnover(period))
+            constant -= abs(price) * (rating + (error + BINARY_ERROR) * market.turnover(period))
         return constant
 
     def _constant(self, period: int) -> Fraction:
         market, prices = self.market, self.bus[period]
         total = sum((p * load for p, load in zip(prices, market.loads[period], strict=True)), ZERO)
+        dearest = max(map(abs, prices)) + sum(self.reserve[period])
+        total -= BINARY_ERROR * dearest * market.turnover(period)
         for bus, cost, low, high in market.sources[period]:
             margin = self.weight * cost - prices[bus]
             total += margin * (low if margin > 0 else high)

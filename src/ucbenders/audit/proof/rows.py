@@ -67,7 +67,9 @@ def _no_good(market: Market, row: Row, values: dict[Place, int]) -> Row:
     """If no counts that agree with `values` meet `row`, one of `values` must change."""
     sizes, bound = row
     best = sum(
-        size * values[place] if place in values else max(size, 0) * market.counts[place[1]]
+        size * values[place]
+        if place in values
+        else max(size, Fraction(0)) * market.counts[place[1]]
         for place, size in sizes.items()
     )
     if best >= bound or any(market.counts[group] > 1 for _, group, _ in values):

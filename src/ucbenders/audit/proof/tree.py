@@ -39,7 +39,14 @@ def proven_bound(case: Case, certificate: dict[str, Any]) -> Bound:
         raise ProofError("it was written for another case")
     try:
         return _Replay(case, certificate).run(certificate["search"])
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except (
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        OverflowError,
+    ) as error:
         raise ProofError(f"it is malformed: {type(error).__name__}: {error!s:.80}") from None
 
 
@@ -76,7 +83,8 @@ class _Replay:
     def run(self, steps: list[Any]) -> Bound:
         result: Bound = NEVER
         waiting: list[tuple[Box, Bound]] = [({}, -NEVER)]
-        last, least = _Inequality(1, -NEVER, {}), -NEVER
+        last = _Inequality(1, -NEVER, {})
+        least: Bound = -NEVER
         for kind, *details in steps:
             if not waiting:
                 raise ProofError("it goes on after its last leaf")

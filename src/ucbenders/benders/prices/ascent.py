@@ -152,7 +152,7 @@ class Ascent:
         return True
 
     def refine(self) -> bool:
-        """Give finer levels to the units whose rounded ramps matter. Tell whether there were any."""
+        """Give finer levels to units whose rounded ramps matter. Tell whether there were any."""
         finer = self.paths.finer_levels(self.best.response)
         if finer:
             self.paths = Paths(self.system.fleet, self.paths.levels | finer)

@@ -21,13 +21,13 @@ from ucbenders.bnb.problem import Array
 
 MAX_STEPS, ROUNDS_PER_STEP = 14, 6
 
-UNDECIDED, SURE = 0.03, 0.9
+UNDECIDED, SURE = 0.03, 0.8
 """A share nearer than the first to 0 or 1 is decided. A pattern above the second is sure."""
 
 VARIETY = 0.5
 """The spread of the random factors on the weights of patterns, in a varied dive."""
 
-CROWD = 0.1
+CROWD = 0.15
 """Of the stretches that overlap in time, this share is settled in one step, and at least one."""
 
 
@@ -82,7 +82,7 @@ def _stretches(ascent: Ascent, random: Generator | None) -> list[Stretch]:
     fleet, share = ascent.system.fleet, ascent.mixture()[0]
     undecided = (share > UNDECIDED) & (share < 1 - UNDECIDED)
     money = np.abs(fleet.curves.base) + np.abs(fleet.coldest_start_cost / fleet.min_up)[:, None]
-    found = []
+    found: list[tuple[float, int, Stretch]] = []
     for unit in np.flatnonzero(undecided.any(axis=1)).tolist():
         own = ascent.bundle.schedules.unit == unit
         schedules, weights = ascent.bundle.schedules.on[own], ascent.bundle.schedules.weight[own]

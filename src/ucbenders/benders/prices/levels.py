@@ -62,13 +62,14 @@ def _levels(fleet: Fleet, group: int, budget: float) -> Levels | None:
     if len(anchors) > MOST_LEVELS or high <= low:
         return None
 
+    # The pad lets m steps of about ramp/m cover the ramp in the exact checker too.
+    pad = 1e-14 * high
     ramps = np.array([ramp for ramp in (up, down) if 0 < ramp < math.inf] or [high - low])
-    # A step just above ramp/m makes m of them cover the ramp in exact arithmetic too.
-    steps = np.r_[np.outer(ramps, 1 / np.arange(1, 13)).ravel() * (1 + 1e-12)]
+    steps = np.outer(ramps + 2 * pad, 1 / np.arange(1, 13)).ravel()
     offsets = np.sort(anchors % steps[:, None], axis=1)
     classes = (np.diff(offsets, append=offsets[:, :1] + steps[:, None]) > SAME_LEVEL).sum(axis=1)
     sizes = classes * ((high - low) / steps + 0.5)
-    loss = (np.ceil(ramps / steps[:, None]) * steps[:, None] / ramps - 1).sum(axis=1)
+    loss = (np.ceil((ramps + pad) / steps[:, None]) * steps[:, None] / ramps - 1).sum(axis=1)
     if fleet.curves.curvature[group].any():
         loss += 10 * (steps / (high - low)) ** 2
     best = np.lexsort((sizes, np.where(sizes <= budget, loss.round(3), np.inf)))[0]
@@ -79,5 +80,5 @@ def _levels(fleet: Fleet, group: int, budget: float) -> Levels | None:
         ((anchors - low + SAME_LEVEL) % step - SAME_LEVEL + low + shifts[:, None]).ravel()
     )
     power = power[(np.diff(power, prepend=-np.inf) > SAME_LEVEL) & (power <= high + SAME_LEVEL)]
-    relaxed = np.ceil(np.array([up, down]) / step) * step
+    relaxed = np.ceil(np.array([ramp and ramp + pad for ramp in (up, down)]) / step) * step
     return Levels(step, power.clip(low, high), *relaxed)

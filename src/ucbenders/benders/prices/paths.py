@@ -164,7 +164,7 @@ class Paths:
         values[:-1] += cost.take(self._role_level)
 
     def _backward(self, final: Array, stops: Array) -> tuple[Array, Array, Array]:
-        """Return each group's least value, and by period its state and whether it has just started."""
+        """Return each group's least value, and by period its state and whether it starts."""
         graph, periods = self.graph, self.fleet.periods
         running, resting = np.minimum.reduceat(final, graph.first_state), stops.min(axis=0)
         ties = np.flatnonzero(final == running[graph.owner])

@@ -8,7 +8,8 @@ from hypothesis.extra.numpy import arrays
 
 from tests.oracle import milp_optimum
 from ucbenders import Case, PiecewiseCost, Unit
-from ucbenders.audit.proof.path import Offer, cheapest_path
+from ucbenders.audit.proof.levels import Offer
+from ucbenders.audit.proof.path import cheapest_path
 from ucbenders.audit.proof.plant import Plant
 from ucbenders.benders.prices.ascent import Ascent
 from ucbenders.benders.prices.paths import Paths

@@ -184,7 +184,7 @@ def _check_coverage(check: Checker, path: FieldPath, unit: Unit) -> None:
     if isinstance(unit.cost, QuadraticCost):
         return
     for period in _open_periods(check, unit, unit.cost, unit.p_min, unit.p_max):
-        curve: object = at(unit.cost, period or 0)
+        curve = unit.cost[period or 0] if isinstance(unit.cost, tuple) else unit.cost
         if not isinstance(curve, PiecewiseCost):
             continue
         first, last = curve.points[0][0], curve.points[-1][0]

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -33,7 +34,7 @@ def exact(series: Any, period: int = 0) -> Any:
     return None if value is None else Fraction(value)
 
 
-def least(*limits: Any) -> Fraction:
+def least(*limits: Any) -> Any:
     return min(limit for limit in limits if limit is not None)
 
 
@@ -55,70 +56,65 @@ class Curve:
         return constant + (slope + self.square * power) * power
 
 
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The limits of one period. `high` (output), `top` (with reserve) and `allowed` are by role."""
+
+    low: Fraction
+    high: tuple[Fraction, ...]
+    top: tuple[Fraction, ...]
+    allowed: tuple[bool, ...]
+    must_run: bool
+
+
 class Plant:
-    """`low` is by period. `high` (output), `top` (with reserve), `allowed` by period and role."""
+    """A unit's `limits` and `curves`, by period."""
 
     def __init__(self, case: Case, unit: Unit, contracts: Sequence[Contract]) -> None:
         self.unit, self.was_on = unit, unit.initial_status > 0
         self.deliverable = case.reserve_rule != ReserveRule.CAPACITY
         self.up, self.down = exact(unit.ramp_up), exact(unit.ramp_down)
-        curve = cache(Curve)
+        curve, limits = cache(Curve), cache(self._limits)  # most periods are alike
         self.curves = [curve(at(unit.cost, period)) for period in range(case.periods)]
-        self.cost = cache(Curve.__call__)
-        self.low: list[Fraction] = []
-        self.high: list[list[Fraction]] = []
-        self.top: list[list[Fraction]] = []
-        self.allowed: list[list[bool]] = []
-        self.must_run: list[bool] = []
-        for period in range(case.periods):
-            self._add_period(period, contracts)
+        self.limits = [limits(*self._rules(period, contracts)) for period in range(case.periods)]
 
-    def _add_period(self, period: int, contracts: Sequence[Contract]) -> None:
+    def _rules(self, period: int, contracts: Sequence[Contract]) -> tuple[Any, ...]:
         unit = self.unit
-        p_max, start = exact(unit.p_max, period), exact(unit.startup_limit, period)
-        stop = exact(unit.shutdown_limit, period)
-        stop_output = exact(unit.shutdown_output_limit, period)
-        promised = max(
-            (exact(contract.minimum, period) for contract in contracts), default=Fraction(0)
-        )
-        low = max(exact(unit.p_min, period), promised)
-        high = least(p_max, *(exact(contract.maximum, period) for contract in contracts))
-        top = p_max
-
+        promised = max((at(contract.minimum, period) for contract in contracts), default=0)
         fixed = None if unit.fixed_status is None else unit.fixed_status[period]
         must_run = promised > 0 or bool(unit.must_run if fixed is None else fixed)
         must_run |= self.was_on and period < unit.min_up - unit.initial_status
         must_rest = not self.was_on and period < unit.min_down + unit.initial_status
-        if period == 0 and self.was_on and unit.initial_power is not None:
-            before = Fraction(unit.initial_power)
+        ends = unit.startup_limit, unit.shutdown_limit, unit.shutdown_output_limit
+        return (
+            must_run,
+            not must_rest and (fixed is None or bool(fixed)),
+            unit.initial_power if period == 0 and self.was_on else None,
+            max(at(unit.p_min, period), promised),
+            least(at(unit.p_max, period), *(at(each.maximum, period) for each in contracts)),
+            *(at(series, period) for series in (unit.p_max, *ends)),
+        )
+
+    def _limits(self, must_run: bool, may_run: bool, *powers: float | None) -> Limits:
+        before, low, high, top, start, stop, stop_output = map(cache(exact), powers)
+        if before is not None:
             must_run |= least(before, stop, stop_output) < before - LENIENCE
             low = low if self.down is None else max(low, before - self.down)
             if self.up is not None:
                 high = min(high, before + self.up)
                 top = min(top, before + self.up) if self.deliverable else top
-
         ends = [(), (start,), (stop,), (start, stop)]
         highs = [least(high, *ends[role], stop_output if role >= LAST else None) for role in ROLES]
         tops = [least(top, *ends[role]) if self.deliverable else top for role in ROLES]
-        may_run = not must_rest and (fixed is None or bool(fixed))
-        self.allowed.append([may_run and limit >= low - LENIENCE for limit in highs])
-        self.high.append([max(limit, low) for limit in highs])
-        self.top.append([max(pair) for pair in zip(tops, self.high[-1], strict=True)])
-        self.low.append(low)
-        self.must_run.append(must_run)
+        return Limits(
+            low,
+            tuple(max(limit, low) for limit in highs),
+            tuple(max(*pair, low) for pair in zip(tops, highs, strict=True)),
+            tuple(may_run and limit >= low - LENIENCE for limit in highs),
+            must_run,
+        )
 
     def start_cost(self, off: int) -> float:
         steps = self.unit.startup_costs
         reached = [step.cost for step in steps if step.after <= off]
         return reached[-1] if reached else steps[0].cost if steps else 0
-
-    def least_net_cost(self, period: int, high: Fraction, price: Fraction, weight: int) -> Fraction:
-        """Return the minimum of ``weight·cost(p) − price·p`` for p from `low` to `high`."""
-        curve, low = self.curves[period], self.low[period]
-        if not weight:
-            return -price * (high if price > 0 else low)
-        if curve.square > 0:
-            best = min(max((price - curve.lines[0][1]) / (2 * curve.square), low), high)
-            return curve(best) - price * best
-        corners = (low, high, *(kink for kink in curve.kinks if low < kink < high))
-        return min(self.cost(curve, power) - price * power for power in corners)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -16,7 +17,7 @@ from itertools import product
 from typing import Any
 
 from ucbenders.audit.proof.network import Flows
-from ucbenders.audit.proof.path import Offer
+from ucbenders.audit.proof.levels import Offer
 from ucbenders.audit.proof.plant import BINARY_ERROR, FIRST, LAST, MIDDLE, ROLES, Plant, exact
 from ucbenders.audit.proof.reading import ProofError, index, number, table
 from ucbenders.model.case import Case, ReserveRule
@@ -58,7 +59,8 @@ class Market:
     def _turnover(self, period: int) -> int:
         """Return a bound on the sum of all injections and withdrawals, in MW."""
         units = sum(
-            n * plant.top[period][MIDDLE] for n, plant in zip(self.counts, self.plants, strict=True)
+            n * plant.limits[period].top[MIDDLE]
+            for n, plant in zip(self.counts, self.plants, strict=True)
         )
         sources = sum(max(-low, high) for _, _, low, high in self.sources[period])
         return math.ceil(units + sources + sum(map(abs, self.loads[period])))
@@ -96,6 +98,7 @@ class Prices:
         self.bus = {t: [energy[k][t - periods.start] for k in market.flows.island] for t in periods}
         reserve = table(record["reserve"], len(market.sets), len(periods), least=0)
         self.reserve = {t: [row[t - periods.start] for row in reserve] for t in periods}
+        self._plain = cache(self._plain_offer)
         self.ramps: dict[tuple[str, int, int], Fraction] = {}
         for name in ("ramp_up", "ramp_down"):
             for group, period, value in record.get(name, ()):
@@ -154,24 +157,27 @@ class Prices:
             total += price * exact(reserve.amount, period)
         return total
 
-    def offers(self, group: int, period: int) -> list[Offer]:
-        """Return what each role of `group` is offered in `period`."""
-        plant, rule = self.market.plants[group], self.market.case.reserve_rule
-        served, energy = plant.unit.reserves, self.bus[period][self.market.bus_of(plant.unit)]
+    def _plain_offer(self, bus: int, served: Sequence[str] | None, period: int) -> Offer:
         reserve = ZERO
         for members, value in zip(self.market.sets, self.reserve[period], strict=True):
             if served is None or any(member.name in served for member in members):
                 reserve += value
-        up, down, next_up, next_down = ramps = [
+        return Offer(self.bus[period][bus] - reserve, reserve, ZERO)
+
+    def offers(self, group: int, period: int) -> list[Offer]:
+        """Return what each role of `group` is offered in `period`."""
+        plant, rule = self.market.plants[group], self.market.case.reserve_rule
+        plain = self._plain(self.market.bus_of(plant.unit), plant.unit.reserves, period)
+        if not self.ramps:
+            return [plain] * 4
+        up, down, next_up, next_down = [
             self.ramps.get((name, group, t), ZERO)
             for t in (period, period + 1)
             for name in ("ramp_up", "ramp_down")
         ]
-        if not any(ramps):
-            return [Offer(energy - reserve, reserve, ZERO)] * 4
         offers = []
         for role in ROLES:
-            on_power, on_reserve, fixed = energy, reserve, ZERO
+            on_power, on_reserve, fixed = plain.energy + plain.reserve, plain.reserve, ZERO
             if role in (MIDDLE, LAST):  # p + r − p_before ≤ ramp up,  p_before − p ≤ ramp down
                 on_power, on_reserve = on_power - up + down, on_reserve - plant.deliverable * up
                 fixed = -up * (plant.up or 0) - down * (plant.down or 0)

@@ -10,7 +10,6 @@ import math
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ucbenders.audit.proof.path import net_cost
 from ucbenders.audit.proof.pricing import Market, Prices
 from ucbenders.audit.proof.reading import ProofError, index, number
 
@@ -39,8 +38,18 @@ def _feasibility_cut(market: Market, prices: Prices) -> Row:
     sizes = {}
     for group, plant in enumerate(market.plants):
         for period in prices.periods:
-            offers = enumerate(prices.offers(group, period))
-            middle, first, last, single = (-net_cost(plant, period, *pair, 0) for pair in offers)
+            limits = plant.limits[period]
+            roles = list(zip(prices.offers(group, period), limits.high, limits.top, strict=True))
+            earnings = [  # the most that each role can earn; often they are all alike
+                energy * (high if energy > 0 else limits.low) + reserve * top - fixed
+                for (energy, reserve, fixed), high, top in roles[
+                    : 1 if roles == roles[:1] * 4 else 4
+                ]
+            ]
+            if len(earnings) == 1:
+                sizes[0, group, period] = earnings[0]
+                continue
+            middle, first, last, single = earnings
             both = single - first - last + middle if plant.unit.min_up == 1 else 0
             for kind, size in enumerate((middle, first - middle, last - middle, both)):
                 if size:

@@ -19,7 +19,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, TypeAlias
 
-from ucbenders.audit.proof.path import NEVER, cheapest_path
+from ucbenders.audit.proof.levels import NEVER
+from ucbenders.audit.proof.path import cheapest_path
 from ucbenders.audit.proof.pricing import Market, Prices
 from ucbenders.audit.proof.reading import ProofError, index, number
 from ucbenders.audit.proof.rows import Place, derive, read_place

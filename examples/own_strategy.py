@@ -22,6 +22,6 @@ print(check_strategy(shared_prices, examples=20), "cuts passed the conformance c
 
 case = load_case("kazarlis-10")
 for cuts in ("classical", shared_prices):
-    result = solve(case, method="classic", cuts=cuts, gap=4e-3)
+    result = solve(case, method="classic", cuts=cuts, gap=1e-4)
     rounds = result.statistics["rounds"]
     print(f"{result.options['cuts']:14} {result.objective:,.2f} after {rounds} rounds")

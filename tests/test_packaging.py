@@ -110,7 +110,10 @@ def test_an_install_solves_a_built_in_case_and_writes_its_report(installed):
 
 def test_the_lowest_versions_solve_and_prove_the_small_cases(from_wheel):
     output = from_wheel.run("python", "-c", SOLVE_AND_PROVE, *(FOLDER / n for n in SMALL_OPTIMA))
-    assert json.loads(output) == pytest.approx(list(SMALL_OPTIMA.values()), rel=2e-7, abs=1e-3)
+    assert json.loads(output) == [
+        None if optimum is None else pytest.approx(optimum, rel=2e-7, abs=1e-3)
+        for optimum in SMALL_OPTIMA.values()
+    ]
 
 
 @pytest.mark.parametrize(

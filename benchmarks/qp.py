@@ -6,19 +6,17 @@ given the equal-price dispatch as its start, and HiGHS has no start.
 """
 
 import argparse
-import os
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import highspy
 import numpy as np
 
+from benchmarks.instances import cases_folder
 from tests.qp.dispatch_problems import Fleet, dispatch_problem, merit_order_commitment
 from ucbenders.formats.cases import load_case
 from ucbenders.qp import QpStatus, solve_qp
 
-CASES = Path(os.environ.get("UCBENDERS_CASES", Path(__file__).parents[2] / "shared" / "cases"))
 CAPACITY_MARGIN = 1.2
 REPEATS = 3
 
@@ -36,7 +34,7 @@ def read_fleet(source):
 def problems():
     """Yield (case, variant, arguments of `solve_qp`, start)."""
     sources = {f"kazarlis-{units}": f"kazarlis-{units}" for units in (10, 20, 100)}
-    files = (CASES / "or-lib" / f"{units}_0_1_w.mod" for units in (20, 100, 200))
+    files = (cases_folder() / "or-lib" / f"{units}_0_1_w.mod" for units in (20, 100, 200))
     sources |= {file.stem: file for file in files if file.exists()}
     for name, source in sources.items():
         fleet = read_fleet(source)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ucbenders.benders.neighbourhoods import spread, stopgaps
+from ucbenders.benders.repair import repair
 from ucbenders.benders.separation import Separation
+from ucbenders.benders.splitting import split_counts
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
 from ucbenders.bnb.problem import INTEGRALITY, Array
@@ -41,7 +43,7 @@ class LocalSearch:
     def __init__(self, separation: Separation, pseudo_costs: PseudoCosts) -> None:
         self.separation, self.pseudo_costs = separation, pseudo_costs
         self.master, self.ledger = separation.master, separation.ledger
-        self.work = 0.0
+        self.work, self._repaired = 0.0, False
         self._tried: set[int] = set()
 
     def search_core(self, relaxed: Array) -> None:
@@ -98,4 +100,9 @@ class LocalSearch:
         return self.separation.separate(solution, depth, local=True)
 
     def enforce(self, solution: Solution) -> int:
-        return self.separation.enforce(solution)
+        added = self.separation.enforce(solution)
+        if self.ledger.best is None and not self._repaired:  # cuts alone can take long to get there
+            self._repaired = True
+            point = self.master.point(solution.values, whole=True)
+            repair(self.ledger, 1.0 * split_counts(self.master.system.fleet, point))
+        return added

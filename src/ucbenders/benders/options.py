@@ -35,8 +35,8 @@ class Tuning:
         Bound a ramp-bound or large case by prices, and search the core they leave, first.
     retention
         Whose outputs stay in the master: ``"none"`` (the paper's master), ``"all"``,
-        ``"auto"`` (units that ramps or lines can bind), or the share from 0 to 1 of those
-        units to keep, the most ramp-bound first.
+        ``"auto"`` (those that cuts stand for badly), or the share from 0 to 1 of the units
+        that ramps or lines can bind, the most ramp-bound first.
     heuristics
         Dive, and search around the best schedule.
     seed

@@ -37,10 +37,12 @@ SPREAD = 0.12
 
 def coupled_units(system: System) -> Array:
     """Return the groups that one energy price per period cannot stand for."""
-    eligible = system.reserves.eligible.all(axis=0)
-    return (
-        system.fleet.ramped | ~eligible | bool(len(system.grid.watched) or system.grid.islands > 1)
-    )
+    return system.fleet.ramped | _tied_by_rows(system)
+
+
+def _tied_by_rows(system: System) -> Array:
+    has_network = bool(len(system.grid.watched) or system.grid.islands > 1)
+    return np.where(system.reserves.eligible.all(axis=0), has_network, True)
 
 
 def choose_retained(system: System, retention: str | float) -> Array | None:
@@ -48,8 +50,13 @@ def choose_retained(system: System, retention: str | float) -> Array | None:
     if retention in ("none", 0):
         return None
     fleet, coupled = system.fleet, coupled_units(system)
+    if retention == "all":
+        return np.ones(len(fleet), bool)
     if isinstance(retention, str):
-        return coupled | (retention == "all")
+        # A curved cost gives multipliers that vary smoothly, so its cuts carry a ramp well,
+        # while retaining it would take many tangents. The ramps on a reserve they do not.
+        smooth = (fleet.curves.curvature > 0).all(axis=1) & (not fleet.deliverable)
+        return _tied_by_rows(system) | fleet.ramped & ~smooth
     ramp = np.minimum(fleet.ramp_up, fleet.ramp_down).min(axis=1)
     out_of_reach = (fleet.top[0] - fleet.low).max(axis=1) - ramp
     order = np.lexsort((-out_of_reach, ~coupled))

@@ -120,7 +120,7 @@ class Levels:
         self._spans = cache(self._find_spans)
 
     def _find_spans(self, limits: Limits, role: int) -> tuple[int, int, int]:
-        """Return the first level allowed, the one past the last, and the first that reaches the top."""
+        """Return the range of levels allowed, and the first level that can reach the top."""
         first, end = (
             bisect_left(self.power, limits.low),
             bisect_right(self.power, limits.high[role]),

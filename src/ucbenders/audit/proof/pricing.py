@@ -16,8 +16,8 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from ucbenders.audit.proof.network import Flows
 from ucbenders.audit.proof.levels import Offer
+from ucbenders.audit.proof.network import Flows
 from ucbenders.audit.proof.plant import BINARY_ERROR, FIRST, LAST, MIDDLE, ROLES, Plant, exact
 from ucbenders.audit.proof.reading import ProofError, index, number, table
 from ucbenders.model.case import Case, ReserveRule

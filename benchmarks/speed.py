@@ -15,7 +15,7 @@ LONGEST = 900.0
 """Seconds. Neither solver runs for longer."""
 
 SHORTEST_CAP, LONGEST_CAP, LEAD = 40.0, 150.0, 12.0
-"""HiGHS is stopped once it is `LEAD` times behind, which is past every target, within these caps."""
+"""HiGHS is stopped once it is `LEAD` times behind, past every target, within these caps."""
 
 Entry = tuple[Case | Path | str, float]
 

@@ -17,16 +17,21 @@ import numpy as np
 from ucbenders.benders.origins import Priced, Rounded
 from ucbenders.bnb.problem import INTEGRALITY, Array
 from ucbenders.bnb.rounding import best_rounding
-from ucbenders.dispatch.lagrangian import Lagrangian, Multipliers
+from ucbenders.dispatch.lagrangian import Lagrangian, Multipliers, system_terms
 from ucbenders.dispatch.system import System
 
 
 @dataclass(frozen=True, eq=False)
 class CountRow:
-    """``values·counts.flat[places] ≥ bound``, on the counts of a `Point`."""
+    """``values·counts.flat[places] + slack·s ≥ bound``, on the counts of a `Point`.
+
+    s is the MW shed, spilled or short of reserve in `period`.
+    """
 
     places: Array
     values: Array
+    slack: float
+    period: int
     bound: float
     origin: Rounded
 
@@ -47,36 +52,42 @@ def energy_multipliers(system: System) -> list[Multipliers]:
 
 
 class CapacityRounding:
-    """Separates mixed-integer roundings of each period's reserve rows."""
+    """Separates mixed-integer roundings of each period's capacity rows.
 
-    def __init__(self, system: System) -> None:
+    Priced slack meets any such row, so rounding needs it as a variable: `with_slack`.
+    """
+
+    def __init__(self, system: System, with_slack: bool) -> None:
         self.system = system
+        self._slack = with_slack and bool(
+            system.sources.slack.any() or system.reserves.most_shortfall.any()
+        )
         prices = reserve_multipliers(system)
         if len(system.sources.bus):  # they can give way, and leave the reserve to bind alone
             prices += [replace(each, energy=0 * each.energy) for each in prices]
         prices.append(Multipliers.of(system, -1.0, feasibility=True))
-        self.bases = [Lagrangian(system, each) for each in prices]
+        self._bases = [
+            (base, base.row_terms + system_terms(system, base.multipliers, 1.0 * self._slack)[2])
+            for base in (Lagrangian(system, each) for each in prices)
+        ]
 
-    def _is_near(self, base: Lagrangian, counts: Array) -> Array:
-        """Tell, by period, whether the row's slack is less than one unit could make up."""
-        slack = -base.constant - (base.coefficients * counts).sum(axis=(0, 1))
-        return slack < np.abs(base.coefficients[0]).max(axis=0)
-
-    def separate(self, counts: Array) -> list[CountRow]:
-        """Return the deepest rounding of each row that cuts off the `counts` of a point."""
+    def separate(self, counts: Array, slack: Array) -> list[CountRow]:
+        """Return each row's deepest rounding against `counts`, with `slack` by period."""
         fractional = (np.abs(counts - np.rint(counts)) > INTEGRALITY).any(axis=(0, 1))
         places = np.arange(counts.size).reshape(counts.shape)
         upper = np.broadcast_to(self.system.fleet.count, counts.shape[:2])
         rows = []
-        for base in self.bases:
-            for period in np.flatnonzero(fractional & self._is_near(base, counts)).tolist():
+        for base, need in self._bases:
+            spare = -(base.coefficients * counts).sum(axis=(0, 1)) - need
+            within_one_unit = spare < np.abs(base.coefficients[0]).max(axis=0)
+            for period in np.flatnonzero(fractional & within_one_unit).tolist():
                 sizes = -base.coefficients[..., period]
                 used = sizes != 0
-                cut = best_rounding(
-                    sizes[used], base.constant[period], upper[used], counts[used, period]
-                )
+                point, here = counts[used, period], places[used, period]
+                cut = best_rounding(sizes[used], need[period], upper[used], point, slack[period])
                 if cut is not None:
                     source = Priced(base.multipliers, range(period, period + 1))
-                    origin = Rounded(source, places[used, period][cut.complemented], cut.divisor)
-                    rows.append(CountRow(places[used, period], cut.values, cut.bound, origin))
+                    origin = Rounded(source, here[cut.complemented], cut.divisor, self._slack)
+                    on_slack = cut.slack * self._slack
+                    rows.append(CountRow(here, cut.values, on_slack, period, cut.bound, origin))
         return rows

@@ -102,6 +102,7 @@ class _Writer:
             return base | {"conflict": np.c_[self.places(origin.counts), origin.values].tolist()}
         return base | {
             "divisor": origin.divisor,
+            "slack": int(origin.slack),
             "complemented": self.places(origin.complemented).tolist(),
         }
 

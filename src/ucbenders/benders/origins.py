@@ -24,12 +24,14 @@ class Priced:
 class Rounded:
     """The row is a mixed-integer rounding of the feasibility cut `base`.
 
-    `complemented` holds flat indices into (4, groups, periods).
+    `complemented` holds flat indices into (4, groups, periods). With `slack`, the cut does
+    not count on shedding, surplus and reserve shortfall, but has them as a variable.
     """
 
     base: Priced
     complemented: Array
     divisor: float
+    slack: bool
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,6 +70,8 @@ class Retention:
     ----------
     residual, residual_reserve
         Columns, by (island, period) and by (reserve row, period): what the pool must supply.
+    slack_columns, slack_signs
+        (kinds, periods) and (kinds,): what adds up to the MW shed, spilled or short of reserve.
     ramps
         For up and for down: the flat (group, period) of each ramp row, and where they stand.
     """
@@ -105,6 +107,9 @@ class Retention:
             (np.arange(slots), counts[:, group, period], weights),
             (np.arange(slots, len(inner)), own, 1),
         )
+        soft = np.flatnonzero(system.sources.slack[: len(program.sources)])
+        self.slack_columns = own[np.r_[program.sources[soft], program.shortfalls] - slots]
+        self.slack_signs = np.r_[system.sources.slack[soft], np.ones(len(program.shortfalls))]
         self._counts = self._embed[program.segment_slot[curved]]
         self._cells = group[program.segment_slot[curved]], period[program.segment_slot[curved]]
         for block, left, total in (

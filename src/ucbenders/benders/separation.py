@@ -51,7 +51,7 @@ class Separation:
     def __init__(self, master: Master, strategy: Combination, ledger: Ledger) -> None:
         self.master, self.strategy, self.ledger = master, strategy.fresh(), ledger
         self.subproblem = ledger.subproblem_for(master.system)
-        self.rounding = CapacityRounding(master.system)
+        self.rounding = CapacityRounding(master.system, master.retention.holds_sources)
         self.master_optimum, self._nodes = math.inf, 0
         self._mean, self._seen = np.zeros(master.counts.shape), 0
         ledger.pool = master.pool
@@ -71,15 +71,26 @@ class Separation:
         self.master.pool.add(self._rows(evidence, cuts, tolerance), lasting=lasting)
 
     def add_count_rows(self, rows: Iterable[CountRow]) -> int:
-        columns = self.master.counts.ravel()
+        """Add roundings, but not those that need slack columns which this master lacks."""
+        counts, kept = self.master.counts.ravel(), self.master.retention
         return self.master.pool.add(
-            Row(columns[row.places], row.values, row.bound, LEAST_VIOLATION, row.origin)
+            Row(
+                np.r_[counts[row.places], kept.slack_columns[: len(signs), row.period]],
+                np.r_[row.values, row.slack * signs],
+                row.bound,
+                LEAST_VIOLATION,
+                row.origin,
+            )
             for row in rows
+            if kept.holds_sources or not row.slack
+            for signs in [kept.slack_signs[: None if row.slack else 0]]
         )
 
     def round_capacity(self, solution: Solution) -> int:
         """Add the roundings that cut off a fractional point, and return their number."""
-        return self.add_count_rows(self.rounding.separate(solution.values[self.master.counts]))
+        values, kept = solution.values, self.master.retention
+        slack = kept.slack_signs @ values[kept.slack_columns]
+        return self.add_count_rows(self.rounding.separate(values[self.master.counts], slack))
 
     def separate(self, solution: Solution, depth: int, *, local: bool = False) -> int:
         """Add rows against a fractional point, and return their number.

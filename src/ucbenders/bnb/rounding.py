@@ -1,9 +1,9 @@
 """Mixed-integer rounding of a row on bounded integers (Marchand and Wolsey, 2001).
 
-Take Σ a_j·x_j ≥ b with 0 ≤ x_j ≤ n_j whole. Replace some x_j by their complements
-n_j − x_j, and divide by δ > 0. If f is the fractional part of the right-hand side b', then
+Take Σ a_j·x_j + s ≥ b with 0 ≤ x_j ≤ n_j whole and s ≥ 0. Replace some x_j by their
+complements n_j − x_j, and divide by δ > 0. If f is the fractional part of the right side b',
 
-    Σ (⌊a'_j⌋ + min(frac(a'_j), f) / f)·x'_j ≥ ⌈b'⌉
+    Σ (⌊a'_j⌋ + min(frac(a'_j), f) / f)·x'_j + s / (δ·f) ≥ ⌈b'⌉
 
 holds at every whole point.
 """
@@ -27,16 +27,19 @@ MOST_DIVISORS = 24
 
 @dataclass(frozen=True, eq=False)
 class Rounding:
-    """The cut ``values·x ≥ bound``, and the choices that derive it."""
+    """The cut ``values·x + slack·s ≥ bound``, and the choices that derive it."""
 
     values: Array
+    slack: float
     bound: float
     complemented: Array
     divisor: float
 
 
-def best_rounding(values: Array, bound: float, upper: Array, point: Array) -> Rounding | None:
-    """Return the rounding of ``values·x ≥ bound`` that cuts `point` deepest, if any does.
+def best_rounding(
+    values: Array, bound: float, upper: Array, point: Array, slack: float = 0.0
+) -> Rounding | None:
+    """Return the rounding of ``values·x + s ≥ bound`` that cuts `point` and `slack` deepest.
 
     Variables on a bound are measured from it. Of those in between, the ones with the
     largest coefficients are complemented: every such split is tried, with each of their
@@ -59,10 +62,11 @@ def best_rounding(values: Array, bound: float, upper: Array, point: Array) -> Ro
     fraction = right % 1
     usable = (fraction > LEAST_FRACTION) & (fraction < 1 - 1e-6)
     scaled = (sign * values)[:, None, inside] / divisors[:, None]
-    rounded = _rounded(scaled, np.where(usable, fraction, 1.0)[..., None])
+    fraction = np.where(usable, fraction, 1.0)
+    rounded = _rounded(scaled, fraction[..., None])
     distance = (reach + sign * point)[:, None, inside]
-    violation = np.where(usable, np.ceil(right) - (rounded * distance).sum(axis=2), 0.0)
-    depth = np.where(violation > LEAST_VIOLATION, violation, 0.0)
+    violation = np.ceil(right) - (rounded * distance).sum(axis=2) - slack / (divisors * fraction)
+    depth = np.where(usable & (violation > LEAST_VIOLATION), violation, 0.0)
     depth /= np.sqrt((rounded**2).sum(axis=2) + 1e-12)
     if not depth.any():
         return None
@@ -70,7 +74,8 @@ def best_rounding(values: Array, bound: float, upper: Array, point: Array) -> Ro
     divisor = float(divisors[column])
     cut = sign[split] * _rounded(sign[split] * values / divisor, fraction[split, column])
     cut_bound = float(np.ceil(right[split, column]) + cut @ reach[split])
-    return Rounding(cut, cut_bound, complemented[split], divisor)
+    on_slack = float(1 / (divisor * fraction[split, column]))
+    return Rounding(cut, on_slack, cut_bound, complemented[split], divisor)
 
 
 def _rounded(scaled: Array, fraction: Array) -> Array:

@@ -132,8 +132,13 @@ class Lagrangian:
         return [range(start, end) for start, end in itertools.pairwise(edges)]
 
 
-def system_terms(system: System, multipliers: Multipliers) -> tuple[Array, Array, Array]:
-    """Return the bus prices, and by period the terms of the rows and of the sources."""
+def system_terms(
+    system: System, multipliers: Multipliers, slack_price: Array | float = 0.0
+) -> tuple[Array, Array, Array]:
+    """Return the bus prices, and by period the terms of the rows and of the sources.
+
+    `slack_price`, by period, is a further cost on each MW shed, spilled or short of reserve.
+    """
     grid, sources, reserves = system.grid, system.sources, system.reserves
     weight = 0.0 if multipliers.feasibility else 1.0
     prices = multipliers.energy[grid.island].astype(float)
@@ -142,9 +147,10 @@ def system_terms(system: System, multipliers: Multipliers) -> tuple[Array, Array
         prices[:, limit.period] -= value * limit.sign * grid.shift_factors(*limit[:2])
         rows[limit.period] -= value * grid.rating(limit)
     rows += (prices * grid.load).sum(axis=0)
-    net = weight * sources.cost - prices[sources.bus]
+    net = weight * sources.cost + slack_price * sources.slack[:, None] - prices[sources.bus]
     terms = np.minimum(net * sources.low, net * sources.high).sum(axis=0)
-    net = weight * reserves.shortfall_price[:, None] - reserves.members.T @ multipliers.reserve
+    net = weight * reserves.shortfall_price[:, None] + slack_price
+    net = net - reserves.members.T @ multipliers.reserve
     return prices, rows, terms + (np.minimum(net, 0) * reserves.most_shortfall).sum(axis=0)
 
 

@@ -13,6 +13,8 @@ from ucbenders.dispatch.grid import Grid
 from ucbenders.model.case import Case
 from ucbenders.model.units import Renewable, Unit
 
+SLACK_SIGNS = {"shed": 1.0, "surplus": -1.0}
+
 
 @dataclass(eq=False)
 class Source:
@@ -29,7 +31,10 @@ class Source:
 
 
 class Sources:
-    """Renewables, price-sensitive loads, shedding and surplus, as (sources, periods) arrays."""
+    """Renewables, price-sensitive loads, shedding and surplus, as (sources, periods) arrays.
+
+    `slack`, (sources,), is the sign that turns an injection into MW shed or spilled, else 0.
+    """
 
     def __init__(self, case: Case, grid: Grid) -> None:
         pooled: dict[tuple[str, int, bytes], Source] = {}
@@ -56,6 +61,7 @@ class Sources:
 
         self.pools = list(pooled.values())
         self.bus = np.array([source.bus for source in self.pools], int)
+        self.slack = np.array([SLACK_SIGNS.get(source.kind, 0.0) for source in self.pools])
         self.cost = table([source.cost for source in self.pools], case.periods)
         self.low, self.high = (
             table([sum(part[side] for part in source.parts) for source in self.pools], case.periods)

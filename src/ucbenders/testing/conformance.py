@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -74,7 +74,7 @@ def check_strategy(
         For a wrong cut, on a system and commitment that are shrunk as far as possible.
     """
     loaded = load_strategy(strategy)
-    cases = systems(max_periods=3, infeasible=False) if cases is None else cases
+    cases = _usual_cases() if cases is None else cases
     trials = cases.flatmap(
         lambda case: st.tuples(st.just(case), commitments(case), commitments(case), st.booleans())
     )
@@ -108,6 +108,16 @@ def check_strategy(
             raise InputError(f"{loaded.name} made no cut on any of {examples} systems") from None
         return checked
     raise fault(smallest) or InputError(f"{loaded.name} made a wrong cut, but not a second time")
+
+
+def _usual_cases() -> st.SearchStrategy[Case]:
+    """Mix all features with cases of ramps or of lines alone, where those bind far more often."""
+    plain = partial(systems, min_units=2, max_periods=3, others=False)
+    return st.one_of(
+        systems(max_periods=3, infeasible=False),
+        plain(min_periods=2, ramps=True),
+        plain(networks=True, contingencies=True),
+    )
 
 
 def _cuts(strategy: Combination, system: System, *drawn: Commitment) -> Iterator[Cut]:

@@ -62,59 +62,58 @@ class Market:
             n * plant.limits[period].top[MIDDLE]
             for n, plant in zip(self.counts, self.plants, strict=True)
         )
-        sources = sum(max(-low, high) for _, _, low, high in self.sources[period])
+        sources = sum(max(-low, high) for _, _, low, high, _ in self.sources[period])
         return math.ceil(units + sources + sum(map(abs, self.loads[period])))
 
-    def _sources(self, period: int) -> list[tuple[int, Fraction, Fraction, Fraction]]:
-        """Return the bus, cost, least and most MW of each injection without a commitment."""
-        case, loads = self.case, self.loads[period]
-        found = [
-            (self.bus_of(r), exact(r.cost, period), exact(r.p_min, period), exact(r.p_max, period))
-            for r in case.renewables
-        ]
+    def _sources(self, period: int) -> list[tuple[int, Fraction, Fraction, Fraction, int]]:
+        """Return each injection without a commitment: its bus, cost, least and most MW, and
+        the sign that turns it into MW of slack."""
+        case, loads, found = self.case, self.loads[period], []
+        for plant in case.renewables:
+            cost, low, high = (exact(s, period) for s in (plant.cost, plant.p_min, plant.p_max))
+            found.append((self.bus_of(plant), cost, low, high, 0))
         for load in case.price_sensitive_loads:
-            found.append(
-                (self.bus_of(load), exact(load.revenue, period), -exact(load.demand, period), ZERO)
-            )
-        if case.shed_price is not None:
-            price = exact(case.shed_price, period)
-            found += [(bus, price, ZERO, max(load, ZERO)) for bus, load in enumerate(loads)]
-        if case.surplus_price is not None:
+            revenue, demand = exact(load.revenue, period), exact(load.demand, period)
+            found.append((self.bus_of(load), revenue, -demand, ZERO, 0))
+        if (price := exact(case.shed_price, period)) is not None:
+            found += [(bus, price, ZERO, max(load, ZERO), 1) for bus, load in enumerate(loads)]
+        if (price := exact(case.surplus_price, period)) is not None:
             producers: list[Any] = [*case.units, *case.renewables]
             spills = [(self.bus_of(p), exact(p.p_max, period)) for p in producers]
             spills += [(bus, -load) for bus, load in enumerate(loads) if load < 0]
-            found += [
-                (bus, -exact(case.surplus_price, period), -most, ZERO) for bus, most in spills
-            ]
+            found += [(bus, -price, -most, ZERO, -1) for bus, most in spills]
         return found
 
 
 class Prices:
-    """One set of a certificate's multipliers, over `periods`. `constant` is their bound's."""
+    """One set of a certificate's multipliers, and the `constant` of their bound.
 
-    def __init__(self, market: Market, record: dict[str, Any], weight: int, periods: range) -> None:
-        self.market, self.weight, self.periods = market, weight, periods
+    `slack` has the periods to cover as keys. Its values are a further cost on each MW that is
+    shed, spilled or short of reserve then.
+    """
+
+    def __init__(
+        self, market: Market, record: Any, weight: int, slack: dict[int, Fraction]
+    ) -> None:
+        self.market, self.weight, self.slack = market, weight, slack
+        self.periods = periods = range(min(slack), max(slack) + 1)
         energy = table(record["energy"], len(market.flows.references), len(periods))
         self.bus = {t: [energy[k][t - periods.start] for k in market.flows.island] for t in periods}
         reserve = table(record["reserve"], len(market.sets), len(periods), least=0)
         self.reserve = {t: [row[t - periods.start] for row in reserve] for t in periods}
         self._plain = cache(self._plain_offer)
+        self.constant = self._price_lines(record.get("lines", ()))
+        self.constant += sum(map(self._constant, periods))
         self.ramps: dict[tuple[str, int, int], Fraction] = {}
         for name in ("ramp_up", "ramp_down"):
             for group, period, value in record.get(name, ()):
                 plant = market.plants[index(group, len(market.plants))]
                 if getattr(plant.unit, name) is None:
                     raise ProofError(f"it prices a ramp that unit {plant.unit.name} does not have")
-                self.ramps[name, group, index(period, periods.stop, periods.start + 1)] = number(
-                    value, 0
-                )
-        self.constant = self._price_lines(record.get("lines", ())) + sum(
-            map(self._constant, periods)
-        )
-        for (_, _, period), price in self.ramps.items():
-            self.constant -= (
-                BINARY_ERROR * price * (market.turnover(period - 1) + market.turnover(period))
-            )
+                index(period, periods.stop, periods.start + 1)
+                price = self.ramps[name, group, period] = number(value, 0)
+                in_play = market.turnover(period - 1) + market.turnover(period)
+                self.constant -= BINARY_ERROR * price * in_play
 
     def _price_lines(self, entries: Any) -> Fraction:
         """Shift the bus prices, and return the line limits' part of the constant."""
@@ -144,16 +143,18 @@ class Prices:
     def _constant(self, period: int) -> Fraction:
         market, prices = self.market, self.bus[period]
         total = sum((p * load for p, load in zip(prices, market.loads[period], strict=True)), ZERO)
-        dearest = max(map(abs, prices)) + sum(self.reserve[period])
+        dearest = max(map(abs, prices)) + sum(self.reserve[period]) + abs(self.slack[period])
         total -= BINARY_ERROR * dearest * market.turnover(period)
-        for bus, cost, low, high in market.sources[period]:
-            margin = self.weight * cost - prices[bus]
+        for bus, cost, low, high, sign in market.sources[period]:
+            margin = self.weight * cost + sign * self.slack[period] - prices[bus]
             total += margin * (low if margin > 0 else high)
         for reserve in market.case.reserves:
             rows = zip(market.sets, self.reserve[period], strict=True)
             price = sum((value for members, value in rows if reserve in members), ZERO)
             if reserve.shortfall_price is not None:
-                price = min(price, self.weight * Fraction(reserve.shortfall_price))
+                price = min(
+                    price, self.weight * exact(reserve.shortfall_price) + self.slack[period]
+                )
             total += price * exact(reserve.amount, period)
         return total
 

@@ -128,14 +128,18 @@ class _Replay:
     def inequality(self, record: dict[str, Any]) -> _Inequality:
         """Price the rows, take the rates out of the cost, and minimise what is left by unit."""
         market, weight = self.market, 0 if record.get("feasibility") else 1
-        prices = Prices(market, record["prices"], weight, range(market.periods))
-        constant: Bound = prices.constant
+        constant: Bound = Fraction(0)
         credits: dict[Place, Fraction] = defaultdict(Fraction)
-        for row, value in record.get("rows", ()):
-            (coefficients, bound), price = self.row(row), number(value, 0)
-            constant += price * bound
-            for place, coefficient in coefficients.items():
-                credits[place] += price * coefficient
+        slack = dict.fromkeys(range(market.periods), Fraction(0))
+        for key, value in record.get("rows", ()):
+            row, price = self.row(key), number(value, 0)
+            constant += price * row.bound
+            for place, size in row.sizes.items():
+                credits[place] += price * size
+            for period, size in row.slack.items():
+                slack[period] -= price * size
+        prices = Prices(market, record["prices"], weight, slack)
+        constant += prices.constant
         rates = {index(k, len(self.most)): number(rate) for k, rate in record.get("rates", ())}
         for variable, rate in rates.items():
             for place in self.variables[variable]:

@@ -65,7 +65,7 @@ class Ascent:
 
     def __init__(self, system: System) -> None:
         self.system, self.paths = system, Paths(system.fleet)
-        self.bundle, self._rounding = Bundle(PricedRows(system)), CapacityRounding(system)
+        self.bundle, self._rounding = Bundle(PricedRows(system)), CapacityRounding(system, True)
         self._status: Array | None = None
         start, self._dearest = first_prices(system), 2 * dearest_schedule(system) + 1
         self.best = self._centre = self._evaluate(
@@ -79,7 +79,7 @@ class Ascent:
     def _evaluate(self, prices: Array) -> PriceProof:
         system, rows = self.system, self.bundle.rows
         multipliers, by_role = rows.read(prices)
-        bus_prices, _, sources = system_terms(system, multipliers)
+        bus_prices, _, sources = system_terms(system, multipliers, rows.slack_price(prices))
         response = self.paths.cheapest(*unit_prices(system, multipliers), by_role, self._status)
         bound = float(prices @ rows.need + sources.sum() + response.value.sum())
         if bound < self._dearest:
@@ -130,7 +130,7 @@ class Ascent:
 
     def add_roundings(self) -> bool:
         """Price the roundings that cut off the mixture. Tell whether there were any."""
-        return self._add_rows([], self._rounding.separate(self.mixture()))
+        return self._add_rows([], self._rounding.separate(self.mixture(), self.bundle.slack()))
 
     def _add_rows(self, limits: Sequence[Limit], roundings: Sequence[CountRow]) -> bool:
         if not (limits or roundings):

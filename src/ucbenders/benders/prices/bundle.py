@@ -73,6 +73,7 @@ class Bundle:
         self.schedules = both.take(kept[np.argsort(both.unit[kept], kind="stable")])
 
         margin = bus_prices[sources.bus] - sources.cost
+        margin -= np.outer(sources.slack, self.rows.slack_price(prices))
         answer = np.where(margin > 0, sources.high, sources.low)
         moved = (answer != self._injections) & bool(len(old.unit))
         near = np.abs(margin) <= NEAR_PRICE * np.abs(bus_prices).mean()
@@ -83,22 +84,16 @@ class Bundle:
         """Mix the schedules anew. Return the model's best prices, and the bound it expects."""
         own, rows, sources = self.schedules, self.rows, self.system.sources
         source, period = np.nonzero(self._in_model)
-        resting, span = (
-            np.where(self._in_model, sources.low, self._injections),
-            (sources.high - sources.low)[source, period],
-        )
-        need = rows.need - (rows.share[sources.bus] * resting[:, rows.period]).sum(axis=0)
+        resting = np.where(self._in_model, sources.low, self._injections)
+        span, share = (sources.high - sources.low)[source, period], rows.source_share()
+        need = rows.need - (share * resting[:, rows.period]).sum(axis=0)
         # Each source and slack chooses between nothing more and its most.
-        most_use = (
-            rows.share[sources.bus[source]] * (period[:, None] == rows.period) * span[:, None]
-        )
+        most_use = share[source] * (period[:, None] == rows.period) * span[:, None]
         most_cost = np.r_[sources.cost[source, period] * span, self._slacks[0]]
         cost = np.r_[own.cost, np.kron(most_cost, [0, 1])]
         use = np.zeros((len(cost), len(need)))
-        use[: len(own.cost)], use[len(own.cost) + 1 :: 2] = (
-            own.use,
-            np.r_[most_use, self._slacks[1]],
-        )
+        use[: len(own.cost)] = own.use
+        use[len(own.cost) + 1 :: 2] = np.r_[most_use, self._slacks[1]]
         owner = np.r_[own.unit, len(self.system.fleet) + np.arange(len(most_cost)).repeat(2)]
         prices, weight = best_prices(owner, cost, use, need, centre, reach, tolerance)
 
@@ -122,6 +117,10 @@ class Bundle:
         np.add.at(supply, system.bus[own.unit], own.weight[:, None] * own.power)
         np.add.at(supply, system.sources.bus, self._injections)
         return supply
+
+    def slack(self) -> Array:
+        """Return the MW that the last mixture sheds or spills, by period."""
+        return self.system.sources.slack @ self._injections
 
     def consistent_with(self, status: Array) -> Bundle:
         """Return a copy without the schedules that differ from `status` where that is 0 or 1."""

@@ -27,9 +27,10 @@ class PricedRows:
     ----------
     need
         (rows,): the right-hand sides.
-    period, share
-        For the rows on injections: each row's period, and (buses, rows), what one MW at a
-        bus adds to it.
+    period, on_slack
+        (rows,): each row's period, and what one MW of priced slack then adds to it.
+    share
+        (buses, rows): what one MW injected at a bus adds.
     """
 
     def __init__(
@@ -43,6 +44,9 @@ class PricedRows:
         self.balances, self.reserves, self.lines, self.rounded = map(slice, ends, ends[1:])
         self.period = np.arange(ends[-1]) % periods
         self.period[self.lines] = [limit.period for limit in limits]
+        self.period[self.rounded] = [row.period for row in roundings]
+        self.on_slack = np.zeros(ends[-1])
+        self.on_slack[self.rounded] = [row.slack * row.origin.divisor for row in roundings]
         self.share = np.zeros((len(grid.load), ends[-1]))
         self.share[:, self.balances] = np.eye(grid.islands)[grid.island].repeat(periods, axis=1)
         for row, limit in enumerate(limits, self.lines.start):
@@ -74,6 +78,15 @@ class PricedRows:
             use[:, self.rounded] = (self.counts(unit, on) @ self._on_counts.T).toarray()
         return use
 
+    def source_share(self) -> Array:
+        """Return what one MW of each source adds to each row, in the row's period."""
+        sources = self.system.sources
+        return self.share[sources.bus] + np.outer(sources.slack, self.on_slack)
+
+    def slack_price(self, prices: Array) -> Array:
+        """Return, by period, what the roundings' prices add to the cost of a MW of slack."""
+        return -np.bincount(self.period, prices * self.on_slack, self.system.periods)
+
     def read(self, prices: Array) -> tuple[Multipliers, Array | None]:
         """Make `prices` valid, in place. Return them as multipliers, and as a cost by role."""
         system = self.system
@@ -104,6 +117,7 @@ class PricedRows:
         ample += np.abs(system.sources.high).sum(axis=0).max()
         spare = -rows[self.reserves.start :] * (ample + np.abs(self.need))
         short = np.kron(reserves.members.T, np.eye(system.periods)) @ rows[self.reserves]
+        short += self.on_slack * (self.period == np.arange(len(short))[:, None] % system.periods)
         most = reserves.most_shortfall.ravel()
         costs = [
             np.zeros(len(spare)),

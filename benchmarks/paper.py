@@ -18,8 +18,8 @@ TABLE_3 = 2_246_776
 
 COLUMNS = [
     *("Paper: cost", "iterations"),
-    *("Classic: cost", "iterations", "proven gap", "s"),
-    *("Default: cost", "bound", "proven gap", "s"),
+    *("Classic: cost", "iterations", "proven gap"),
+    *("Default: cost", "bound", "proven gap"),
 ]
 
 
@@ -30,9 +30,9 @@ def both_methods(name: str, classic_gap: float, default_gap: float) -> list[obje
     iterations = classic.result.statistics["rounds"] + 1  # the last master needs no cut
     return [
         *(money(classic.result.objective), iterations),
-        *(percent(classic.result.gap), classic.seconds),
+        percent(classic.result.gap),
         *(money(default.result.objective), money(default.result.lower_bound)),
-        *(percent(default.result.gap), default.seconds),
+        percent(default.result.gap),
     ]
 
 

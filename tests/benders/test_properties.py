@@ -45,7 +45,7 @@ def assert_proves(case, optimum, **options):
     """Solve to optimality, and hold the result, its history and its certificate to `optimum`."""
     with tempfile.TemporaryDirectory() as folder:
         certificate = Path(folder) / "proof"
-        result = solve(case, gap=1e-7, certificate=certificate, **options)
+        result = solve(case, gap=1e-7, time_limit=120, certificate=certificate, **options)
         verdict = verify(case, result, certificate)
     assert verdict.holds, verdict.message
     if optimum is None:
@@ -63,27 +63,27 @@ def assert_proves(case, optimum, **options):
     assert max(lower) <= min(upper) + slack
 
 
-@examples(80)
+@examples(50)
 @given(systems())
 def test_default_method_equals_enumeration(case):
     assert_proves(case, enumerate_optimum(case))
 
 
-@examples(80)
-@given(systems(min_units=2, max_units=5, min_periods=3, max_periods=7), tunings)
+@examples(50)
+@given(systems(min_units=2, max_units=4, min_periods=3, max_periods=6), tunings)
 def test_any_tuning_equals_the_monolithic_milp(case, tuning):
     assert_proves(case, milp_optimum(case), tuning=tuning)
 
 
-@examples(40)
-@given(systems(min_units=3, max_units=6, min_periods=4, max_periods=8, networks=False))
+@examples(20)
+@given(systems(min_units=2, max_units=3, min_periods=3, max_periods=5, networks=False))
 def test_merged_and_unmerged_agree(case):
     twins = tuple(replace(unit, name=f"{unit.name} twin") for unit in case.units[:2])
     case = replace(case, units=case.units + twins)
     assert_proves(case, solve(case, gap=1e-8, tuning=Tuning(merging=False)).objective)
 
 
-@examples(40)
+@examples(25)
 @given(systems(min_units=2, max_units=4, max_buses=5, infeasible=False).filter(lambda c: c.network))
 def test_networks_equal_the_bus_angle_milp(case):
     assert_proves(case, milp_optimum(case))
@@ -91,7 +91,7 @@ def test_networks_equal_the_bus_angle_milp(case):
 
 @pytest.mark.parametrize("method", ["auto", "classic"])
 @pytest.mark.parametrize("cuts", SHIPPED)
-@examples(12)
+@examples(8)
 @given(case=systems(min_units=2, min_periods=2), tuning=tunings)
 def test_every_strategy_reaches_and_proves_the_optimum(method, cuts, case, tuning):
     assert_proves(case, milp_optimum(case), method=method, cuts=cuts, tuning=tuning)

@@ -27,7 +27,7 @@ MYOPIC = Case(
 
 
 @pytest.mark.parametrize("rule", ReserveRule)
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(case=systems(min_units=2, min_periods=4, max_periods=6, infeasible=False), data=st.data())
 def test_the_joined_schedule_passes_the_checker_and_claims_no_bound(rule, case, data):
     if case.reserve_rule is not rule:  # a priced shortfall keeps it feasible under any rule

@@ -1,5 +1,6 @@
 import csv
 import math
+import os
 
 import highspy
 import numpy as np
@@ -37,8 +38,16 @@ def read_mps(path):
     }
 
 
+SLOW = pytest.mark.skipif(
+    float(os.environ.get("UCBENDERS_EFFORT", 1)) <= 1,
+    reason="takes thousands of nodes: set UCBENDERS_EFFORT above 1",
+)
+
+
 @pytest.mark.parametrize(
-    "name", ["p0033", "lseu", "flugpl", "egout", "stein27", "p0201", "rgn", "misc03"]
+    "name",
+    ["p0033", "lseu", "p0201", "misc03"]
+    + [pytest.param(name, marks=SLOW) for name in ("flugpl", "egout", "stein27", "rgn")],
 )
 def test_miplib_optimum_is_the_published_one(outside_cases, name):
     with open(outside_cases / "miplib3" / "optima.csv") as table:

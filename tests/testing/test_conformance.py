@@ -47,8 +47,8 @@ def equation_28_as_printed(evidence):
 @pytest.mark.parametrize(
     ("strategy", "cases", "most_cells"),
     [
-        (flipped_sign, None, 1),
-        (dropped_ramp_term, None, 4),
+        (flipped_sign, None, 2),
+        (dropped_ramp_term, None, 6),
         (equation_28_as_printed, systems(others=False, quadratic_costs=True), 1),
     ],
 )

@@ -14,6 +14,7 @@ from ucbenders.benders.infeasibility import explain_infeasibility, obvious_confl
 from ucbenders.benders.ledger import Ledger, Stop
 from ucbenders.benders.options import DEFAULT_GAP, Request, Tuning
 from ucbenders.benders.outcome import to_result
+from ucbenders.benders.root_prices import LARGE
 from ucbenders.benders.single_tree import solve_single_tree
 from ucbenders.benders.warm_start import warm_start
 from ucbenders.cuts.registry import StrategySpec, load_strategy
@@ -116,8 +117,11 @@ def explained(case: Case, result: Result, time_limit: float | None) -> Result:
     left = math.inf if time_limit is None else time_limit - result.seconds
     began, seconds = time.monotonic(), min(left, EXPLANATION_SECONDS)
 
+    tuning = Tuning(root_prices=len(case.units) * case.periods >= LARGE)  # the copies cost nothing
+
     def is_infeasible(relaxed: Case) -> bool:
-        trial = search(relaxed, Request(time_limit=max(began + seconds - time.monotonic(), 0)))
+        limit = max(began + seconds - time.monotonic(), 0)
+        trial = search(relaxed, Request(time_limit=limit, tuning=tuning))
         if trial.stop_reason is StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         return trial.status is Status.INFEASIBLE

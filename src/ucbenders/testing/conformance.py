@@ -21,6 +21,7 @@ from ucbenders.cuts.evidence import Evidence, core_point
 from ucbenders.cuts.interface import Cut, InvalidCutError
 from ucbenders.cuts.registry import Combination, StrategySpec, load_strategy
 from ucbenders.dispatch.fleet import identical_units
+from ucbenders.dispatch.point import Point
 from ucbenders.dispatch.subproblem import DispatchError, Subproblem
 from ucbenders.dispatch.system import System
 from ucbenders.model.case import Case
@@ -115,19 +116,20 @@ def _usual_cases() -> st.SearchStrategy[Case]:
     plain = partial(systems, min_units=2, max_periods=3, others=False)
     return st.one_of(
         systems(max_periods=3, infeasible=False),
-        plain(min_periods=2, ramps=True),
+        plain(min_periods=3, ramps=True),
         plain(networks=True, contingencies=True),
     )
 
 
 def _cuts(strategy: Combination, system: System, *drawn: Commitment) -> Iterator[Cut]:
-    """Ask the strategy at two commitments, and between them."""
+    """Ask the strategy at two commitments, between them, and with every unit on."""
     subproblem, units = Subproblem(system), system.case.units
     one, other = (
         merge_commitment(system.fleet, np.array([on[u.name] for u in units])) for on in drawn
     )
     between = one.towards(other, 0.4)
-    for point in (between, one, other):
+    all_on = Point.from_commitment(system.fleet.most[0], system.fleet.initially_on)
+    for point in (between, one, other, all_on):
         evidence = Evidence(
             subproblem,
             point,

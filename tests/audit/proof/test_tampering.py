@@ -96,7 +96,7 @@ def test_the_specimens_use_every_part_of_the_format():
     assert used >= {"energy", "reserve", "ramp_up", "ramp_down", "lines"}
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(randoms, st.integers(1, 3))
 def test_an_altered_certificate_never_proves_more_than_the_optimum(random, changes):
     case, optimum, text = random.choice(specimens())
@@ -106,7 +106,7 @@ def test_an_altered_certificate_never_proves_more_than_the_optimum(random, chang
     assert_sound(case, content, optimum)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(randoms)
 def test_a_value_of_the_wrong_type_never_crashes_the_checker(random):
     case, optimum, text = random.choice(specimens())

@@ -69,9 +69,10 @@ def test_public_benchmarks_agree_with_their_reference_values(outside_cases, file
     assert_agrees(result, gap, float(known["best_bound"]), float(known["best_cost"]))
 
 
-def test_the_bounds_enclose_the_optimum_published_by_unitcommitment_jl(outside_cases):
-    result = proven(load_case(outside_cases / "ucjl/other/10_0_1_w.json"), gap=0.01)
-    assert_agrees(result, 0.01, 1_929_392.436, 1_929_392.436)
+def test_the_cost_is_the_optimum_published_by_unitcommitment_jl(outside_cases):
+    result = proven(load_case(outside_cases / "ucjl/other/10_0_1_w.json"), gap=2e-4)
+    assert_agrees(result, 2e-4, 1_929_392.436, 1_929_392.436)
+    assert result.objective == pytest.approx(1_929_392.436, abs=0.001)
 
 
 @pytest.mark.parametrize(

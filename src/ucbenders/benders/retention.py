@@ -15,7 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from ucbenders.benders.origins import Priced
-from ucbenders.bnb.assembly import Columns, Rows, assemble
+from ucbenders.benders.tangents import Tangents
+from ucbenders.bnb.assembly import Columns, Rows, assemble, by_row
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.relaxation import Solution
@@ -25,14 +26,8 @@ from ucbenders.dispatch.point import ROLES_FROM_COUNTS
 from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
 
-LEAST_TANGENT_ERROR = 2e-7
-"""Twice what an LP may leave unmet in a row."""
-
 NEAR, FREE_SEGMENTS = 2, 1000
 """A heuristic leaves outputs free this many periods around its cells, and this many in all."""
-
-SPREAD = 0.12
-"""The first tangents touch this share of the range to either side of the expected output."""
 
 
 def coupled_units(system: System) -> Array:
@@ -85,17 +80,11 @@ class Retention:
         most = fleet.most * (fleet.matters & self.units)[..., None]
         self._program = program = Program(system, most, with_sources=self.holds_sources)
         inner, slots = program.columns, program.count
-        self._own = own = columns.add(
-            *(a[slots:] for a in (inner.lower, inner.upper, inner.cost, inner.tag))
-        )
-
-        # The master is linear. Each curved segment gets a column for its cost above the
-        # tangent at zero, which `tangent_rows` hold up.
+        described = inner.lower, inner.upper, inner.cost, inner.tag
+        self._own = own = columns.add(*(each[slots:] for each in described))
         curved = np.flatnonzero(program.curvature)
-        self._curvature, self._width = program.curvature[curved], program.width[curved]
-        self._segments = own[program.segments[curved] - slots]
-        self._excess = columns.add(0, np.inf, 1, columns.tag[self._segments])
-
+        curved_power = own[program.segments[curved] - slots]
+        excess = columns.add(0, np.inf, 1, columns.tag[curved_power])
         balance, reserve = program.balance_rows(), program.reserve_rows()
         self.residual = _residual_columns(columns, balance, system.demand)
         self.residual_reserve = _residual_columns(columns, reserve, system.reserves.required)
@@ -110,8 +99,10 @@ class Retention:
         soft = np.flatnonzero(system.sources.slack[: len(program.sources)])
         self.slack_columns = own[np.r_[program.sources[soft], program.shortfalls] - slots]
         self.slack_signs = np.r_[system.sources.slack[soft], np.ones(len(program.shortfalls))]
-        self._counts = self._embed[program.segment_slot[curved]]
-        self._cells = group[program.segment_slot[curved]], period[program.segment_slot[curved]]
+        slot = program.segment_slot[curved]
+        shape = program.curvature[curved], program.width[curved], (group[slot], period[slot])
+        self.tangents = Tangents(curved_power, excess, self._embed[slot], *shape)
+
         for block, left, total in (
             (balance, self.residual, system.demand),
             (reserve, self.residual_reserve, system.reserves.required),
@@ -124,45 +115,6 @@ class Retention:
             (cells, rows.add(block @ self._embed, ceiling=0))
             for cells, block in map(program.ramp_rows, (True, False))
         ]
-
-    def tangent_rows(self, values: Array, tolerance: float) -> list[Row]:
-        """Return perspective tangents where `values` understate the retained quadratic costs.
-
-        With n units sharing q MW, ``c·q²/n ≥ c·(2·a·q − a²·n)`` for any a, and equally at q/n.
-        """
-        if not len(self._excess):
-            return []
-        count, power = self._counts @ values[: self._counts.shape[1]], values[self._segments]
-        anchor = (power / np.maximum(count, 1e-6)).clip(0, self._width)
-        missing = self._curvature * anchor * (2 * power - anchor * count) - values[self._excess]
-        tolerance = max(tolerance / max(int(np.count_nonzero(power)), 1), LEAST_TANGENT_ERROR)
-        return self._tangents(np.flatnonzero(missing > tolerance), anchor, tolerance)
-
-    def tangents_around(self, power: Array, where: Array, tolerance: float) -> list[Row]:
-        """Return two tangents that meet at `power`, (groups, periods), in the cells `where`."""
-        fleet = self._program.system.fleet
-        anchor = (power - fleet.low)[self._cells].clip(0, self._width)
-        tolerance = max(tolerance / max(where.sum(), 1), LEAST_TANGENT_ERROR)
-        below, above = (
-            anchor - SPREAD * self._width,
-            np.minimum(anchor + SPREAD * self._width, self._width),
-        )
-        inner = (below > 0) & (anchor < self._width)
-        return [
-            *self._tangents(np.flatnonzero(where[self._cells] & inner), below, tolerance),
-            *self._tangents(np.flatnonzero(where[self._cells] & (anchor > 0)), above, tolerance),
-        ]
-
-    def _tangents(self, chosen: Array, anchor: Array, tolerance: float) -> list[Row]:
-        anchor, curvature, rows = anchor[chosen], self._curvature[chosen], np.arange(len(chosen))
-        counts = self._counts[chosen].tocoo()
-        matrix = assemble(
-            counts.shape,
-            (counts.row, counts.col, counts.data * (curvature * anchor**2)[counts.row]),
-            (rows, self._segments[chosen], -2 * curvature * anchor),
-            (rows, self._excess[chosen], 1),
-        )
-        return [Row(*entries, 0.0, tolerance) for entries in _by_row(matrix)]
 
     def freeze(self, box: Box, solution: Solution, undecided: Array) -> None:
         """Hold outputs at `solution` where the `undecided` cells are unlikely to move them.
@@ -177,18 +129,13 @@ class Retention:
         segments = program.segments - program.count
         columns = self._own[segments]
         free = (box.lower[columns] < box.upper[columns]) & ~frozen[segments]
-        pull = (
-            np.abs(solution.reduced_costs[columns])
-            * ~undecided[program.group[slot], program.period[slot]]
-        )
+        decided = ~undecided[program.group[slot], program.period[slot]]
+        pull = np.abs(solution.reduced_costs[columns]) * decided
         order = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")][FREE_SEGMENTS:]
         frozen[segments[order[pull[order] > 0]]] = True
         columns = self._own[frozen]
         box.lower[columns] = box.upper[columns] = values[columns]
-        held = box.lower[self._segments] == box.upper[self._segments]
-        count = np.maximum(self._counts @ values[: self._counts.shape[1]], 1e-6)
-        exact = self._curvature * values[self._segments] ** 2 / count
-        box.lower[self._excess[held]] = box.upper[self._excess[held]] = exact[held]
+        self.tangents.fix_excess(box, values)
 
     def flow_rows(self, limits: Sequence[Limit]) -> tuple[sparse.csr_array, Array]:
         """Return ``rows·x ≥ floor`` for line limits, as if the pool supplied nothing."""
@@ -215,15 +162,10 @@ class Retention:
         )
         return [
             Row(*entries, bound, origin=origin)
-            for entries, bound, origin in zip(_by_row(matrix), floor, origins, strict=True)
+            for entries, bound, origin in zip(by_row(matrix), floor, origins, strict=True)
         ]
 
 
 def _residual_columns(columns: Columns, supply: sparse.csr_array, total: Array) -> Array:
     free = np.where(np.diff(supply.indptr).reshape(total.shape) > 0, np.inf, 0.0)
     return columns.add(total - free, total + free)
-
-
-def _by_row(matrix: sparse.csr_array) -> list[tuple[Array, Array]]:
-    spans = zip(matrix.indptr[:-1].tolist(), matrix.indptr[1:].tolist(), strict=True)
-    return [(matrix.indices[start:end], matrix.data[start:end]) for start, end in spans]

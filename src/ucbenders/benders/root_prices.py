@@ -72,10 +72,8 @@ class RootPrices:
             bounds = [self._climb()]
         while len(bounds) <= MAX_ROUNDINGS and self.ascent.add_roundings():
             bounds.append(self._climb())
-            if (
-                bounds[-1] - bounds[-3:][0]
-                < self._precision * abs(bounds[-1]) * (1 + (len(bounds) > 2)) / 2
-            ):
+            recent = np.diff(bounds[-3:])  # one round alone may gain nothing by chance
+            if recent.mean() < self._precision * abs(bounds[-1]) / 2:
                 break
 
     def _climb(self) -> float:
@@ -148,7 +146,9 @@ class RootPrices:
             running = fleet.by_group(best.response.on)
             power = np.where(running, fleet.by_group(best.response.power) / running.clip(1), ideal)
             tolerance = separation.tolerance(best.bound) * system.periods
-            master.pool.add(kept.tangents_around(power, fleet.by_group(self.shares) > 0, tolerance))
+            master.pool.add(
+                kept.tangents.around(power - fleet.low, fleet.by_group(self.shares) > 0, tolerance)
+            )
 
     @cached_property
     def margins(self) -> Array:

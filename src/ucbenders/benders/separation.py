@@ -73,18 +73,15 @@ class Separation:
     def add_count_rows(self, rows: Iterable[CountRow]) -> int:
         """Add roundings, but not those that need slack columns which this master lacks."""
         counts, kept = self.master.counts.ravel(), self.master.retention
-        return self.master.pool.add(
-            Row(
-                np.r_[counts[row.places], kept.slack_columns[: len(signs), row.period]],
-                np.r_[row.values, row.slack * signs],
-                row.bound,
-                LEAST_VIOLATION,
-                row.origin,
-            )
-            for row in rows
-            if kept.holds_sources or not row.slack
-            for signs in [kept.slack_signs[: None if row.slack else 0]]
-        )
+        added = []
+        for row in rows:
+            columns, values = counts[row.places], row.values
+            if row.slack:
+                columns = np.r_[columns, kept.slack_columns[:, row.period]]
+                values = np.r_[values, row.slack * kept.slack_signs]
+            if kept.holds_sources or not row.slack:
+                added.append(Row(columns, values, row.bound, LEAST_VIOLATION, row.origin))
+        return self.master.pool.add(added)
 
     def round_capacity(self, solution: Solution) -> int:
         """Add the roundings that cut off a fractional point, and return their number."""
@@ -165,7 +162,7 @@ class Separation:
 
     def _add_retained_rows(self, solution: Solution) -> int:
         kept, tolerance = self.master.retention, self.tolerance(solution.bound)
-        rows = kept.tangent_rows(solution.values, tolerance * self.master.system.periods)
+        rows = kept.tangents.violated(solution.values, tolerance * self.master.system.periods)
         return self.master.pool.add(rows + kept.line_rows(solution.values))
 
     def _fall_back(self, evidence: Evidence, solution: Solution) -> int:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint
 
+from ucbenders.bnb.assembly import by_row
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import INTEGRALITY, Array, Problem
 
@@ -54,8 +55,8 @@ def read_rows(constraints: Constraints) -> list[Row]:
     """Return each finite side of each constraint as a row."""
     matrix, floor, ceiling = _stack(constraints, sparse.csr_array((0, 0)))
     return [
-        Row(matrix.indices[start:end], sign * matrix.data[start:end], sign * limits[row])
-        for row, (start, end) in enumerate(zip(matrix.indptr, matrix.indptr[1:], strict=False))
+        Row(columns, sign * values, sign * limits[row])
+        for row, (columns, values) in enumerate(by_row(matrix))
         for sign, limits in ((1.0, floor), (-1.0, ceiling))
         if np.isfinite(limits[row])
     ]

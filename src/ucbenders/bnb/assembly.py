@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -16,6 +18,12 @@ def assemble(shape: tuple[int, int], *entries: tuple[ArrayLike, ...]) -> sparse.
     used = values != 0
     places = rows[used].astype(np.int32), columns[used].astype(np.int32)
     return sparse.csr_array((values[used].astype(float), places), shape)
+
+
+def by_row(matrix: sparse.csr_array) -> list[tuple[Array, Array]]:
+    """Return the columns and the values of each row."""
+    spans = pairwise(matrix.indptr.tolist())
+    return [(matrix.indices[start:end], matrix.data[start:end]) for start, end in spans]
 
 
 class Columns:

@@ -44,7 +44,7 @@ def derive(market: Market, record: dict[str, Any]) -> Row:
 
 
 def _feasibility_cut(market: Market, prices: Prices) -> Row:
-    sizes = {}
+    sizes: dict[Place, Fraction] = {}
     for (group, plant), period in product(enumerate(market.plants), prices.periods):
         limits = plant.limits[period]
         roles = list(zip(prices.offers(group, period), limits.high, limits.top, strict=True))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from tests.oracle import milp_optimum
-from ucbenders import Case, PiecewiseCost, Unit
+from ucbenders import Case, PiecewiseCost, QuadraticCost, Unit
 from ucbenders.audit.proof.levels import Offer
 from ucbenders.audit.proof.path import cheapest_path
 from ucbenders.audit.proof.plant import Plant
@@ -69,3 +69,15 @@ def test_path_bounds_a_unit_with_unequal_ramps_and_is_exact_for_multiples(up, do
     value = paths_of(System(case)).cheapest(energy[None], np.zeros((1, 6))).value[0]
     assert value <= truth + 1e-6
     assert value == pytest.approx(truth, rel=0.02 if up == 17 else 1e-9)
+
+
+def test_a_kink_that_cannot_bind_still_gives_both_sides_the_same_levels():
+    kinked = PiecewiseCost([(10, 400), (35, 1275), (60, 2275)])  # out of reach in period 1
+    costs = [kinked, QuadraticCost(0, 10, 0.5), QuadraticCost(0, 10, 0.5)]
+    unit = Unit("G", 10, 60, costs, initial_status=1, initial_power=60, ramp_up=10, ramp_down=20)
+    case = Case([unit], [50] * 3)
+    paths, plant = paths_of(System(case)), Plant(case, unit, [])
+    for price in np.arange(45, 47, 0.125):
+        found = paths.cheapest(np.full((1, 3), price), np.zeros((1, 3))).value[0]
+        offers = [[Offer(Fraction(price), Fraction(0), 0)] * 4] * 3
+        assert cheapest_path(plant, offers, 1, Fraction(paths.levels[0].step)) >= found - 1e-6

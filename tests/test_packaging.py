@@ -66,7 +66,7 @@ def source(tmp_path_factory):
     """A copy of the project, since a build leaves files where it runs."""
     folder = tmp_path_factory.mktemp("source")
     leftovers = shutil.ignore_patterns("__pycache__", "*.egg-info")
-    shutil.copytree(ROOT / "src", folder / "src", ignore=leftovers)
+    shutil.copytree(ROOT / "ucbenders", folder / "ucbenders", ignore=leftovers)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder

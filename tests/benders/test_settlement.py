@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.benders.solving import dear, proven, unit
+from tests.solving import dear, proven, unit
 from ucbenders import (
     Bus,
     Case,

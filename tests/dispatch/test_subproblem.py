@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.benders.solving import dear, unit
 from tests.dispatch.trials import trials
+from tests.solving import dear, unit
 from ucbenders import Case
 from ucbenders.cuts import Multipliers, Point
-from ucbenders.dispatch.lagrangian import Lagrangian
+from ucbenders.dispatch.multipliers import Lagrangian
 from ucbenders.dispatch.subproblem import Subproblem
 from ucbenders.dispatch.system import System
 

@@ -3,7 +3,7 @@
 import gzip
 import json
 
-from tests.benders.solving import unit
+from tests.solving import unit
 from ucbenders import Bus, Case, Line, Network, QuadraticCost, Reserve, StartupCost, Unit
 
 

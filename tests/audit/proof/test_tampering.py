@@ -10,9 +10,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tests.audit.proof.certificates import opened, ring
-from tests.benders.solving import certified, unit
 from tests.oracle import milp_optimum
 from tests.small_cases import small_case
+from tests.solving import certified, unit
 from ucbenders import Case, CaseError, QuadraticCost, Reserve
 from ucbenders.audit.proof.reading import ProofError
 from ucbenders.audit.proof.tree import proven_bound

@@ -1,1 +1,0 @@
-"""The Benders engine: the master, both methods, root prices and heuristics."""

@@ -1,1 +1,0 @@
-"""Root prices: a bound from pricing the balance and the reserves, one unit at a time."""

@@ -1,0 +1,90 @@
+"""The rolling horizon: one checked schedule, and no bound that was not proven."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.solving import dear, unit
+from ucbenders import (
+    Callbacks,
+    Case,
+    InputError,
+    ReserveRule,
+    StartupCost,
+    Status,
+    solve,
+    solve_rolling,
+    verify,
+)
+from ucbenders.testing import systems
+
+MYOPIC = Case(
+    [unit("base", 10, fixed=600, min_down=3, initial_status=5), unit("small", 20, p_max=20)],
+    [10, 10, 80, 80],
+)
+
+
+@pytest.mark.parametrize("rule", ReserveRule)
+@settings(max_examples=10)
+@given(case=systems(min_units=2, min_periods=4, max_periods=6, infeasible=False), data=st.data())
+def test_the_joined_schedule_passes_the_checker_and_claims_no_bound(rule, case, data):
+    if case.reserve_rule is not rule:  # a priced shortfall keeps it feasible under any rule
+        priced = [replace(reserve, shortfall_price=100) for reserve in case.reserves]
+        case = replace(case, reserve_rule=rule, reserves=priced)
+    window = data.draw(st.integers(1, 3))
+    result = solve_rolling(case, window=window, step=data.draw(st.integers(1, window)))
+    whole = solve(case)
+    assert result.schedule is not None, result.notes
+    assert verify(case, result).holds
+    assert result.objective >= whole.lower_bound - 1e-6 * max(abs(whole.objective), 100)
+    # Backing up may end in one window over the whole case, whose bound is then the case's.
+    assert result.lower_bound in (None, whole.lower_bound)
+    assert all(len(prices) == case.periods for prices in result.prices.values())
+
+
+def test_windows_inherit_the_output_for_their_ramps():
+    slow = unit("slow", 10, ramp_up=10, must_run=True, initial_status=1, initial_power=20)
+    result = solve_rolling(Case([slow, dear()], [100] * 5), window=2)
+    assert result.power["slow"] == pytest.approx([30, 40, 50, 60, 70])
+    assert (result.status, result.lower_bound, result.gap) == (Status.FEASIBLE, None, None)
+
+
+def test_windows_inherit_the_accumulated_time_off():
+    steps = [StartupCost(1, 100), StartupCost(6, 900)]
+    rested = unit("rested", 10, p_min=50, min_down=6, startup_costs=steps, initial_status=-2)
+    result = solve_rolling(Case([rested, dear()], [60] * 6), window=1)
+    assert result.commitment["rested"] == (0, 0, 0, 0, 1, 1)
+    assert result.costs.startup == pytest.approx(900)
+
+
+def test_a_window_that_stopped_a_needed_unit_is_solved_again():
+    result = solve_rolling(MYOPIC, window=2)
+    assert result.commitment["base"] == (1, 1, 1, 1)
+    assert result.objective == pytest.approx(4 * 600 + 10 * 180)
+
+
+def test_a_case_that_fails_in_a_late_window_is_proven_infeasible():
+    result = solve_rolling(replace(MYOPIC, demand=[10, 10, 80, 121]), window=2)
+    assert result.status is Status.INFEASIBLE
+    assert "period 4" in result.explanation[0]
+
+
+def test_one_window_over_the_whole_case_keeps_its_bound():
+    assert solve_rolling(MYOPIC, window=9).lower_bound == pytest.approx(4200, rel=1e-3)
+
+
+def test_progress_does_not_show_a_windows_bounds_as_the_cases():
+    rounds = []
+    solve_rolling(Case([dear()], [10] * 4), window=2, callbacks=Callbacks(on_round=rounds.append))
+    assert {now.phase for now in rounds} == {"periods 1-2", "periods 3-4"}
+    assert all(now.lower_bound is now.upper_bound is None for now in rounds)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"step": 3}, "step"), ({"certificate": "proof"}, "no bound to certify")]
+)
+def test_options_that_do_not_fit_a_rolling_horizon_are_refused(options, cause):
+    with pytest.raises(InputError, match=cause):
+        solve_rolling(MYOPIC, window=2, **options)

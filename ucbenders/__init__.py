@@ -1,0 +1,104 @@
+"""Thermal unit commitment by generalized Benders decomposition.
+
+The public names are those in `__all__` here and in `ucbenders.bnb`, `ucbenders.qp`,
+`ucbenders.cuts`, `ucbenders.testing` and `ucbenders.study`. All else may change.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ucbenders.model.case import Case, Reserve, ReserveRule
+from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
+from ucbenders.model.errors import CaseError, InputError
+from ucbenders.model.network import Bus, Line, Network
+from ucbenders.model.result import Result, Status, StopReason
+from ucbenders.model.schedule import Schedule
+from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
+from ucbenders.model.version import VERSION
+
+if TYPE_CHECKING:
+    from ucbenders.audit.schedule import ScheduleCheck, check_schedule
+    from ucbenders.audit.verification import Verdict, verify
+    from ucbenders.benders.events import Callbacks, Incumbent, Round
+    from ucbenders.benders.options import Tuning
+    from ucbenders.formats.cases import load_case, save_case
+    from ucbenders.formats.export import export_model
+    from ucbenders.formats.results import load_result, save_result
+    from ucbenders.report.page import write_report
+    from ucbenders.report.tracing import trace
+    from ucbenders.solver.rolling import solve_rolling
+    from ucbenders.solver.solve import solve
+
+__version__ = VERSION
+
+# Loaded on first use, so that `--help` and the proof checker never import NumPy.
+_LAZY = {
+    "ScheduleCheck": "audit.schedule",
+    "check_schedule": "audit.schedule",
+    "Verdict": "audit.verification",
+    "verify": "audit.verification",
+    "Callbacks": "benders.events",
+    "Incumbent": "benders.events",
+    "Round": "benders.events",
+    "Tuning": "benders.options",
+    "solve_rolling": "solver.rolling",
+    "solve": "solver.solve",
+    "load_case": "formats.cases",
+    "save_case": "formats.cases",
+    "export_model": "formats.export",
+    "load_result": "formats.results",
+    "save_result": "formats.results",
+    "trace": "report.tracing",
+    "write_report": "report.page",
+}
+
+__all__ = [
+    "Bus",
+    "Callbacks",
+    "Case",
+    "CaseError",
+    "Contract",
+    "Incumbent",
+    "InputError",
+    "Line",
+    "Network",
+    "PiecewiseCost",
+    "PriceSensitiveLoad",
+    "QuadraticCost",
+    "Renewable",
+    "Reserve",
+    "ReserveRule",
+    "Result",
+    "Round",
+    "Schedule",
+    "ScheduleCheck",
+    "StartupCost",
+    "Status",
+    "StopReason",
+    "Tuning",
+    "Unit",
+    "Verdict",
+    "check_schedule",
+    "export_model",
+    "load_case",
+    "load_result",
+    "save_case",
+    "save_result",
+    "solve",
+    "solve_rolling",
+    "trace",
+    "verify",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'ucbenders' has no attribute {name!r}")
+    return getattr(import_module(f"ucbenders.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

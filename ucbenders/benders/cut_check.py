@@ -1,0 +1,47 @@
+"""The debugging aid: test every cut against every schedule found, in either order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ucbenders.bnb.problem import Array
+from ucbenders.cuts.interface import Cut, InvalidCutError
+from ucbenders.dispatch.subproblem import Dispatch
+from ucbenders.dispatch.system import System
+from ucbenders.master.splitting import merge_commitment
+
+TOLERANCE = 1e-6
+"""Relative to the size of a cut's terms, which is what the dispatch's rounding scales with."""
+
+
+class CutCheck:
+    """Remembers the cuts, and each schedule's commitment and running costs."""
+
+    def __init__(self) -> None:
+        self._cuts: list[tuple[Cut, System]] = []
+        self._schedules: list[tuple[Array, Array]] = []
+
+    def add_cuts(self, cuts: Sequence[Cut], system: System) -> None:
+        self._cuts += [(cut, system) for cut in cuts]
+        for on, costs in self._schedules:
+            for cut in cuts:
+                _check(cut, system, on, costs)
+
+    def add_schedule(self, on: Array, dispatch: Dispatch) -> None:
+        self._schedules.append((on, dispatch.period_costs))
+        for cut, system in self._cuts:
+            _check(cut, system, on, dispatch.period_costs)
+
+
+def _check(cut: Cut, system: System, on: Array, costs: Array) -> None:
+    value = cut.value(merge_commitment(system.fleet, on))
+    limit = 0.0 if cut.feasibility else float(costs[cut.periods].sum())
+    if value > limit + TOLERANCE * (1 + abs(cut.constant) + np.abs(cut.on).sum()):
+        where = f"periods {cut.periods.start + 1} to {cut.periods.stop}"
+        raise InvalidCutError(
+            f"a feasibility cut on {where} removes a feasible schedule, by {value:.6g}"
+            if cut.feasibility
+            else f"a cut claims that {where} cost {value:.10g}, but they can cost {limit:.10g}"
+        )

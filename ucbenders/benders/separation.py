@@ -1,0 +1,184 @@
+"""Where the master meets the subproblem: ask the strategy for cuts, and keep those that bite."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from ucbenders.benders.ledger import Ledger
+from ucbenders.bnb.pool import Row
+from ucbenders.bnb.problem import Array
+from ucbenders.bnb.relaxation import Solution
+from ucbenders.bnb.rounding import LEAST_VIOLATION
+from ucbenders.cuts.evidence import Evidence, core_point
+from ucbenders.cuts.interface import Cut
+from ucbenders.cuts.registry import Combination
+from ucbenders.dispatch.multipliers import Multipliers
+from ucbenders.dispatch.subproblem import DispatchError
+from ucbenders.master.capacity import (
+    CapacityRounding,
+    CountRow,
+    energy_multipliers,
+    reserve_multipliers,
+)
+from ucbenders.master.cut_rows import check_form, cut_row
+from ucbenders.master.master import Master
+from ucbenders.master.splitting import split_counts
+
+CUT_ERROR = 0.03
+"""The share of the target gap that may be lost to cuts too shallow to add."""
+
+ASK_EVERY = 3
+"""Below the root the pool holds most cuts already, so only one node in so many asks for more."""
+
+LEAST_CUT_ERROR = 1e-6
+"""In money per period: ten times what an LP can tell."""
+
+
+class Separation:
+    """Finds the rows that a point of the master violates.
+
+    Attributes
+    ----------
+    master_optimum
+        The least value of a whole point that no cut removes. It is below the cost of its
+        schedule only where merged units cannot really share their ramps.
+    """
+
+    def __init__(self, master: Master, strategy: Combination, ledger: Ledger) -> None:
+        self.master, self.strategy, self.ledger = master, strategy.fresh(), ledger
+        self.subproblem = ledger.subproblem_for(master.system)
+        self.rounding = CapacityRounding(master.system, master.retention.holds_sources)
+        self.master_optimum, self._nodes = math.inf, 0
+        self._mean, self._seen = np.zeros(master.counts.shape), 0
+        ledger.pool = master.pool
+        self.add_prices(reserve_multipliers(master.system), lasting=True)
+
+    def add_capacity_rows(self) -> None:
+        """Add the bounds on total output, which the paper leaves to feasibility cuts."""
+        self.add_prices(
+            energy_multipliers(self.master.system), lasting=all(self.master.retention.units)
+        )
+
+    def add_prices(self, prices: Iterable[Multipliers], *, lasting: bool = False) -> None:
+        """Add the cuts of multipliers that are known before any point is."""
+        evidence = self._evidence(np.zeros(self.master.problem.columns), whole=False, at_root=True)
+        cuts = [cut for multipliers in prices for cut in evidence.cuts(multipliers)]
+        tolerance = self.tolerance(self.ledger.lower_bound)
+        self.master.pool.add(self._rows(evidence, cuts, tolerance), lasting=lasting)
+
+    def add_count_rows(self, rows: Iterable[CountRow]) -> int:
+        """Add roundings, but not those that need slack columns which this master lacks."""
+        counts, kept = self.master.counts.ravel(), self.master.retention
+        added = []
+        for row in rows:
+            columns, values = counts[row.places], row.values
+            if row.slack:
+                columns = np.r_[columns, kept.slack_columns[:, row.period]]
+                values = np.r_[values, row.slack * kept.slack_signs]
+            if kept.holds_sources or not row.slack:
+                added.append(Row(columns, values, row.bound, LEAST_VIOLATION, row.origin))
+        return self.master.pool.add(added)
+
+    def round_capacity(self, solution: Solution) -> int:
+        """Add the roundings that cut off a fractional point, and return their number."""
+        values, kept = solution.values, self.master.retention
+        slack = kept.slack_signs @ values[kept.slack_columns]
+        return self.add_count_rows(self.rounding.separate(values[self.master.counts], slack))
+
+    def separate(self, solution: Solution, depth: int, *, local: bool = False) -> int:
+        """Add rows against a fractional point, and return their number.
+
+        The root of a `local` search is, to the strategy, one more point inside the tree.
+        """
+        at_root = depth == 0 and not local
+        added = self.round_capacity(solution)
+        self._nodes += 1
+        if at_root or (self.strategy.in_tree and (depth == 0 or self._nodes % ASK_EVERY == 0)):
+            evidence = self._evidence(solution.values, whole=False, at_root=at_root)
+            added += self._ask_strategy(evidence, solution)
+        return added + self._add_retained_rows(solution)
+
+    def enforce(self, solution: Solution) -> int:
+        """Offer a whole point as a schedule, and add rows if the master has it wrong."""
+        evidence = self._evidence(solution.values, whole=True, at_root=False)
+        self.ledger.offer(split_counts(self.master.system.fleet, evidence.point))
+        added = self._ask_strategy(evidence, solution) + self._add_retained_rows(solution)
+        return added or self._fall_back(evidence, solution)
+
+    def _evidence(self, values: Array, *, whole: bool, at_root: bool) -> Evidence:
+        master, kept = self.master, self.master.retention
+        point = master.point(values, whole)
+        return Evidence(
+            self.subproblem,
+            point,
+            whole=whole,
+            at_root=at_root,
+            estimates=master.estimates(values),
+            core=lambda: core_point(self.subproblem, self._mean),
+            retained=kept.units,
+            separable=master.separable,
+            residual=values[kept.residual] if kept.holds_sources else None,
+        )
+
+    def tolerance(self, objective: float) -> float:
+        size = abs(objective) if math.isfinite(objective) else 0.0
+        return max(CUT_ERROR * self.ledger.gap * size / self.master.system.periods, LEAST_CUT_ERROR)
+
+    def _rows(self, evidence: Evidence, cuts: Iterable[Cut], tolerance: float) -> list[Row]:
+        return [
+            cut_row(
+                self.master,
+                cut,
+                evidence._lagrangian(cut.multipliers) if cut.multipliers else None,
+                tolerance,
+            )
+            for cut in cuts
+        ]
+
+    def _ask_strategy(self, evidence: Evidence, solution: Solution) -> int:
+        tally = self.ledger.tally
+        self._seen += 1
+        self._mean += (evidence.point.counts - self._mean) / self._seen
+        began, dispatching = time.monotonic(), self.subproblem.seconds
+        try:
+            cuts = [check_form(self.master.system, cut) for cut in self.strategy(evidence)]
+        except DispatchError:
+            cuts = []
+        tally.strategy_seconds += time.monotonic() - began - (self.subproblem.seconds - dispatching)
+        tally.rounds += 1
+        tally.cuts_made += len(cuts)
+        self.ledger.inspect(cuts, self.master.system)
+        rows = self._rows(evidence, cuts, self.tolerance(solution.bound))
+        kept = [
+            (cut, row) for cut, row in zip(cuts, rows, strict=True) if row.cuts_off(solution.values)
+        ]
+        for cut, _ in kept:
+            self.ledger.record_cut(cut)
+        return self.master.pool.add(row for _, row in kept)
+
+    def _add_retained_rows(self, solution: Solution) -> int:
+        kept, tolerance = self.master.retention, self.tolerance(solution.bound)
+        rows = kept.tangents.violated(solution.values, tolerance * self.master.system.periods)
+        return self.master.pool.add(rows + kept.line_rows(solution.values))
+
+    def _fall_back(self, evidence: Evidence, solution: Solution) -> int:
+        """Add the dispatch's own cuts where the strategy left a wrong point standing.
+
+        So the search ends at the optimum whatever a strategy leaves out.
+        """
+        try:
+            dispatch = evidence.dispatch
+        except DispatchError:
+            return 0  # the node is closed at its bound, which stays valid
+        tolerance, added = self.tolerance(solution.bound), 0
+        if dispatch.cost > evidence.estimates.sum() + 2 * tolerance * len(evidence.estimates):
+            rows = self._rows(evidence, evidence.cuts(dispatch.multipliers), tolerance)
+            added = self.master.pool.add(row for row in rows if row.cuts_off(solution.values))
+            self.ledger.tally.fallback_cuts += added
+        if dispatch.feasible and not added:
+            self.master_optimum = min(self.master_optimum, solution.bound)
+        return added

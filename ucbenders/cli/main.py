@@ -1,0 +1,60 @@
+"""Choose the command, and turn what the user can mend into a message and an exit code."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from ucbenders.cli import cases, compare, convert, export, init, solve, strategies, verify
+from ucbenders.cli.console import Exit, showing_warnings, tell
+from ucbenders.model.errors import InputError
+from ucbenders.model.version import VERSION
+
+COMMANDS = {
+    "solve": solve,
+    "verify": verify,
+    "compare": compare,
+    "strategies": strategies,
+    "cases": cases,
+    "init": init,
+    "convert": convert,
+    "export": export,
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser. A command's help is the docstring of its file."""
+    parser = argparse.ArgumentParser(
+        prog="ucbenders",
+        description="Thermal unit commitment by generalized Benders decomposition.",
+        epilog="To begin: ucbenders solve kazarlis-10",
+    )
+    parser.add_argument("--version", action="version", version=f"ucbenders {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        purpose, _, details = (module.__doc__ or "").partition("\n\n")
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, epilog=details, allow_abbrev=False
+        )
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
+    options = build_parser().parse_args(arguments)
+    try:
+        with showing_warnings():
+            return options.run(options)
+    except KeyboardInterrupt:
+        tell("ucbenders: interrupted")
+        return Exit.INTERRUPTED
+    except Exception as error:
+        from ucbenders.study.failures import blame_strategy
+
+        message = blame_strategy(error)
+        if message is None and not isinstance(error, InputError):
+            raise  # our own fault, and the traceback is what a bug report needs
+        tell(f"ucbenders: error: {message or error}")
+        return Exit.BAD_INPUT

@@ -1,0 +1,155 @@
+"""Find a checked schedule, and prove how far from the optimum it can be.
+
+Ctrl-C stops the search and keeps the best schedule so far. Exit codes: 0 with a schedule,
+2 for bad input, 3 if proven infeasible, 4 if stopped with no schedule.
+"""
+
+from __future__ import annotations
+
+import argparse
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ucbenders.benders.events import Callbacks
+from ucbenders.cli.arguments import CASE_HELP, add_search_arguments, tuning_from
+from ucbenders.cli.console import Exit, say, tell
+from ucbenders.cli.paths import check_outputs
+from ucbenders.model.case import Case
+from ucbenders.model.errors import InputError
+from ucbenders.model.result import Result, Status
+from ucbenders.model.summary import headline
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    parser.add_argument(
+        "--cuts",
+        metavar="STRATEGY",
+        help="a name from 'ucbenders strategies', or FILE.py:Name; join several with +",
+    )
+    parser.add_argument("--start", metavar="RESULT", help="begin from an earlier result")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="vary the tie-breaks")
+    parser.add_argument(
+        "--quiet", action="store_true", help="print one line, or none if --output has a schedule"
+    )
+
+    files = parser.add_argument_group("files to write")
+    files.add_argument("--output", metavar="FILE", help="the result, as JSON")
+    files.add_argument("--report", metavar="FILE.html", help="a self-contained page of charts")
+    files.add_argument("--schedule-csv", metavar="FILE", help="the schedule, as a tidy table")
+    files.add_argument("--certificate", metavar="FILE", help="the proof of the lower bound")
+    files.add_argument("--trace", metavar="FILE.jsonl", help="bounds, counts and times by round")
+
+    add_search_arguments(parser, time_limit=None)
+    rolling = parser.add_argument_group("rolling horizon")
+    rolling.add_argument("--window", type=int, metavar="N", help="solve N periods at a time")
+    rolling.add_argument("--step", type=int, metavar="N", help="keep N periods of each window")
+
+
+def run(options: argparse.Namespace) -> Exit:
+    try:
+        case, result = _solve(options)
+    except KeyboardInterrupt:
+        tell("ucbenders: interrupted before any schedule was found")
+        return Exit.NO_SCHEDULE
+    with _uninterrupted():
+        try:
+            _write_files(case, result, options)
+        finally:  # a full disk must not cost the user the answer as well
+            _print(result, options)
+    if result.schedule:
+        return Exit.SUCCESS
+    return Exit.INFEASIBLE if result.status is Status.INFEASIBLE else Exit.NO_SCHEDULE
+
+
+def _solve(options: argparse.Namespace) -> tuple[Case, Result]:
+    from ucbenders.formats.cases import load_case
+    from ucbenders.formats.results import load_result
+    from ucbenders.solver.solve import solve
+
+    _check_options(options)
+    settings = {name: getattr(options, name) for name in ("method", "cuts", "gap", "time_limit")}
+    settings["tuning"] = tuning_from(options, options.seed)
+    case = load_case(options.case)
+    if options.start is not None:
+        settings["start"] = load_result(options.start)
+    with _observers(case, options) as callbacks:
+        if options.window is None:
+            return case, solve(
+                case, certificate=options.certificate, callbacks=callbacks, **settings
+            )
+        from ucbenders.solver.rolling import solve_rolling
+
+        return case, solve_rolling(
+            case, window=options.window, step=options.step, callbacks=callbacks, **settings
+        )
+
+
+def _check_options(options: argparse.Namespace) -> None:
+    from ucbenders.study.strategy_files import files_named
+
+    if options.window is None and options.step is not None:
+        raise InputError("--step needs --window")
+    if options.window is not None and options.certificate is not None:
+        raise InputError("--certificate cannot go with --window, which proves no overall bound")
+    if options.window is not None and options.start is not None:
+        raise InputError("--start cannot go with --window")
+    check_outputs(
+        [options.output, options.report, options.schedule_csv, options.certificate, options.trace],
+        [options.case, options.start, *files_named(options.cuts or "")],
+    )
+
+
+@contextmanager
+def _observers(case: Case, options: argparse.Namespace) -> Iterator[Callbacks]:
+    from ucbenders.report.progress import progress_table
+    from ucbenders.report.text import describe_case
+    from ucbenders.report.tracing import trace
+
+    callbacks = Callbacks()
+    with ExitStack() as stack:
+        if not options.quiet:
+            tell(describe_case(case))
+            callbacks = stack.enter_context(progress_table(tell))
+        if options.trace is not None:
+            callbacks = stack.enter_context(trace(options.trace, callbacks))
+        yield callbacks
+
+
+def _write_files(case: Case, result: Result, options: argparse.Namespace) -> None:
+    if options.output is not None:
+        from ucbenders.formats.results import save_result
+
+        save_result(result, options.output)
+    if options.report is not None:
+        from ucbenders.report.page import write_report
+
+        write_report(case, result, options.report)
+    if options.schedule_csv is not None and result.schedule:
+        from ucbenders.formats.schedule_csv import save_schedule_csv
+
+        save_schedule_csv(result, options.schedule_csv)
+    elif options.schedule_csv is not None:
+        tell(f"ucbenders: {options.schedule_csv} is not written, since there is no schedule")
+
+
+def _print(result: Result, options: argparse.Namespace) -> None:
+    if not options.quiet:
+        say(str(result))
+    elif options.output is None or not result.schedule:
+        say("\n".join([headline(result), *result.explanation]))
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ignore Ctrl-C, so that a second press cannot lose what the first one kept."""
+    if threading.current_thread() is not threading.main_thread():  # only it gets signals
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

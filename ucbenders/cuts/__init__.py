@@ -1,0 +1,20 @@
+"""Cut strategies: the interface, and one family of cuts per file."""
+
+from ucbenders.cuts.evidence import Evidence
+from ucbenders.cuts.interface import Cut, InvalidCutError, Strategy
+from ucbenders.cuts.registry import load_strategy, strategy_names
+from ucbenders.dispatch.multipliers import Multipliers
+from ucbenders.dispatch.point import Point
+from ucbenders.dispatch.subproblem import Dispatch
+
+__all__ = [
+    "Cut",
+    "Dispatch",
+    "Evidence",
+    "InvalidCutError",
+    "Multipliers",
+    "Point",
+    "Strategy",
+    "load_strategy",
+    "strategy_names",
+]

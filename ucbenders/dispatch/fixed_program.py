@@ -1,0 +1,199 @@
+"""The dispatch program at a fixed commitment, and the way back to its multipliers."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ucbenders.bnb.assembly import Rows
+from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
+from ucbenders.bnb.problem import FEASIBILITY, Array, activity
+from ucbenders.dispatch.grid import Limit
+from ucbenders.dispatch.merit_order import MeritOrder
+from ucbenders.dispatch.multipliers import Multipliers
+from ucbenders.dispatch.program import Program
+from ucbenders.dispatch.system import System
+from ucbenders.qp import QpStatus, solve_qp
+
+FREE_PER_PERIOD = 50
+"""Segments left free at first, on either side of each period's margin."""
+
+
+class FixedProgram:
+    """Minimise ``cost·x + curvature·x²`` with ``floor ≤ matrix·x ≤ ceiling``, x in bounds.
+
+    Attributes
+    ----------
+    linking
+        (rows,): True for the rows that `Multipliers` price: balance, reserve, ramps, lines.
+    """
+
+    def __init__(self, system: System, roles: Array, limits: Sequence[Limit]) -> None:
+        self.system = system
+        self._program = program = Program(system, roles)
+        columns, counts = program.columns, roles[program.slots]
+        self.cost, self.lower, self.upper = columns.cost, columns.lower, columns.upper
+        self.lower[: program.count] = counts
+        self.curvature = np.zeros(len(columns))
+        self.curvature[program.segments] = program.curvature / counts[program.segment_slot]
+
+        self._rows = rows = Rows()
+        self._headroom = rows.add(program.headroom_rows(), ceiling=0)
+        self._balance = rows.add(program.balance_rows(), system.demand, system.demand)
+        self._reserve = rows.add(program.reserve_rows(), system.reserves.required)
+        self._ramps = []
+        for upward in (True, False):
+            cells, block = program.ramp_rows(upward)
+            self._ramps.append((cells, rows.add(block, ceiling=0)))
+        self._limits: list[Limit] = []
+        self._add_limits(limits)
+
+    def _add_limits(self, limits: Sequence[Limit]) -> None:
+        if limits:
+            self._rows.add(*self._program.line_rows(limits))
+            self._limits += limits
+        self.matrix = self._rows.matrix(len(self.cost))
+        self.floor, self.ceiling = self._rows.floor, self._rows.ceiling
+        self.linking = np.arange(len(self.floor)) >= self._headroom.stop
+
+    def add_violated_limits(self, values: Array) -> bool:
+        """Add the line limits that `values` break. Tell whether there were any."""
+        known = set(self._limits)
+        limits = [limit for limit in self._program.violated_limits(values) if limit not in known]
+        if limits:
+            self._add_limits(limits)
+        return bool(limits)
+
+    def values_of(self, market: MeritOrder) -> Array:
+        """Return the equal-price dispatch as column values."""
+        program, values = self._program, self.lower.copy()
+        role, group, period = (index[program.segment_slot] for index in program.slots)
+        values[program.segments] = market.fill[role, program.segment_index, group, period]
+        values[program.sources] = market.sources
+        return values
+
+    def solve(self, start: Array, deadline: float) -> LpResult:
+        """Solve from `start`, which should be near the optimum.
+
+        In a large fleet, most segments that no ramp touches are far from the margin. They
+        are held at `start` until their reduced costs say otherwise.
+        """
+        free_per_period = FREE_PER_PERIOD
+        held = self._far_from_margin(start, free_per_period)
+        while True:
+            bounds = np.where(held, start, self.lower), np.where(held, start, self.upper)
+            result = self._solve_within(*bounds, start, deadline)
+            if result.status is LpStatus.INFEASIBLE and held.any():
+                free_per_period *= 8
+                held &= self._far_from_margin(start, free_per_period)
+                continue
+            if result.status is not LpStatus.OPTIMAL:
+                return result
+            reduced = self.cost + 2 * self.curvature * start - result.multipliers @ self.matrix
+            wrong = held & (np.where(start > self.lower, reduced, -reduced) > FEASIBILITY)
+            if not wrong.any():
+                return result
+            # The prices overshoot while segments are held, so free the nearest of them first.
+            free_per_period *= 3
+            held &= ~wrong | self._far_from_margin(start, free_per_period)
+
+    def _far_from_margin(self, start: Array, free_per_period: int) -> Array:
+        """Return the full and the empty segments of ramp-free units, but for the nearest."""
+        program, held = self._program, np.zeros(len(start), bool)
+        columns = program.segments[~self.system.fleet.ramped[program.group[program.segment_slot]]]
+        if len(columns) > 4 * free_per_period * self.system.periods:
+            for side, sign in ((self.lower, 1), (self.upper, -1)):
+                there = columns[start[columns] == side[columns]]
+                there = there[np.lexsort((sign * self.cost[there], program.columns.tag[there]))]
+                period = program.columns.tag[there]
+                held[there] = (
+                    np.arange(len(there)) - np.searchsorted(period, period) >= free_per_period
+                )
+        return held
+
+    def _solve_within(self, lower: Array, upper: Array, start: Array, deadline: float) -> LpResult:
+        """Solve without the fixed columns, and without the rows that cannot bind."""
+        free = np.flatnonzero(lower < upper)
+        values, duals = np.where(lower < upper, 0.0, lower), np.zeros(len(self.floor))
+        shift, matrix = self.matrix @ values, self.matrix[:, free]
+        floor, ceiling = self.floor - shift, self.ceiling - shift
+        least, most = activity(matrix, lower[free], upper[free])
+        binds = (least < floor - FEASIBILITY) | (most > ceiling + FEASIBILITY)
+        binds[self._reserve] &= self._reserve_can_bind()
+        kept = np.flatnonzero(binds)
+        rows, bounds = (matrix[kept], floor[kept], ceiling[kept]), (lower[free], upper[free])
+        if self.curvature[free].any():
+            seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
+            hessian = sparse.diags_array(2 * self.curvature[free], format="csr")
+            found = solve_qp(
+                hessian,
+                self.cost[free],
+                *rows,
+                bounds=bounds,
+                start=start[free],
+                time_limit=seconds,
+            )
+            status = _STATUSES.get(found.status, LpStatus.FAILED)
+            result = LpResult(status, found.x, found.multipliers)
+        else:
+            result = solve_lp(self.cost[free], *rows, *bounds, deadline)
+        if result.status is LpStatus.OPTIMAL:
+            values[free], duals[kept] = result.values.clip(*bounds), result.multipliers
+        return LpResult(result.status, values, duals)
+
+    def _reserve_can_bind(self) -> Array:
+        """Tell which reserve rows the balance does not already settle.
+
+        A capacity margin is the committed capacity less the demand, whatever the dispatch.
+        Left in when it is met exactly, it would make the energy price arbitrary.
+        """
+        periods = self.system.periods
+        reserve, balance = self.matrix[self._reserve], self.matrix[self._balance]
+        same_period = sparse.kron(
+            np.ones((reserve.shape[0] // periods, balance.shape[0] // periods)),
+            sparse.eye_array(periods),
+        )
+        least, _ = activity(
+            sparse.csr_array(reserve + same_period @ balance), self.lower, self.upper
+        )
+        needed = self.floor[self._reserve] + same_period @ self.floor[self._balance]
+        return least < needed - FEASIBILITY
+
+    def solve_elastic(self, deadline: float) -> LpResult:
+        """Minimise the total violation of the linking rows: the paper's problem (29)."""
+        rows = self.matrix, self.floor, self.ceiling
+        return solve_elastic(*rows, self.lower, self.upper, deadline, self.linking)
+
+    def multipliers(self, duals: Array, feasibility: bool = False) -> Multipliers:
+        """Sort row multipliers, positive at a floor, by what they price."""
+        system = self.system
+        ramps = np.zeros((2, system.fleet.low.size))
+        for values, (cells, rows) in zip(ramps, self._ramps, strict=True):
+            values[cells] = (-duals[rows]).clip(0)
+        lines = zip(self._limits, duals[len(duals) - len(self._limits) :], strict=True)
+        return Multipliers(
+            energy=duals[self._balance].reshape(system.demand.shape),
+            reserve=duals[self._reserve].reshape(system.reserves.required.shape).clip(0),
+            ramp_up=ramps[0].reshape(system.fleet.low.shape),
+            ramp_down=ramps[1].reshape(system.fleet.low.shape),
+            lines={limit: float(value) for limit, value in lines if value > 0},
+            feasibility=feasibility,
+        )
+
+    def read(self, values: Array) -> tuple[Array, Array, Array]:
+        """Return the cost of `values` by period, the units' outputs and the sources' injections."""
+        program, power = self._program, np.zeros_like(self.system.fleet.low)
+        np.add.at(power, program.slots[1:], program.power @ values)
+        costs = (self.cost + self.curvature * values) * values
+        return (
+            np.bincount(program.columns.tag, costs, self.system.periods),
+            power,
+            values[program.sources],
+        )
+
+
+_STATUSES = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}

@@ -1,0 +1,1 @@
+"""Searches for schedules. Nothing here ever reports a bound."""

@@ -1,0 +1,33 @@
+"""Begin from an earlier schedule: as it is if it still fits, repaired if not, or not at all."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ucbenders.benders.ledger import Ledger
+from ucbenders.heuristics.repair import repair
+from ucbenders.model.result import Result
+from ucbenders.model.schedule import Schedule
+
+
+def warm_start(ledger: Ledger, start: Result | Schedule) -> None:
+    """Offer the commitment of `start`, matched by unit name and period. Note what became of it."""
+    units, periods = ledger.system.case.units, ledger.system.periods
+    rough = np.full((len(units), periods), np.nan)
+    for row, unit in zip(rough, units, strict=True):
+        known = np.array(start.commitment.get(unit.name, ())[:periods], float)
+        row[: len(known)] = np.where(np.isnan(known), np.nan, known > 0.5)
+    place = len(ledger.notes)
+    # A good start can end the solve from inside the offer, so each note comes before its try.
+    ledger.notes.append("the warm start fits the case, and was used")
+    if np.isfinite(rough).all() and ledger.offer(rough > 0) < math.inf:
+        return
+    ledger.notes[place] = "the warm start no longer fits the case, and was repaired"
+    try:
+        if np.isfinite(rough).any():
+            repair(ledger, rough)
+    finally:
+        if ledger.best is None:
+            ledger.notes[place] = "the warm start no longer fits the case, and was dropped"

@@ -1,0 +1,189 @@
+"""Every unit's cheapest schedule at given prices, as shortest paths through time.
+
+A unit that is on is in a state of the `Graph`. One that is off remembers when it stopped.
+The reserve on offer is ``min(top, previous output + ramp up) − output``, which splits into a
+term on each end of a step. So a step is the minimum over a window of previous levels, and a
+table of minima over 1, 2, 4, ... neighbours answers all of those at once. A period then costs
+a few array operations for the whole fleet.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.fleet import Fleet
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, SINGLE
+from ucbenders.lagrangian.graph import Graph, padded_ranges
+from ucbenders.lagrangian.levels import MOST_LEVELS, Levels, choose_levels
+
+OFF = -1
+
+OVERSTEP = 1.03
+"""A change of output above this multiple of the true ramp is worth finer levels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """One unit of each group at its best: `value`, (groups,), is its cost less its revenue.
+
+    `on`, `power` and `reserve` are (groups, periods). With no schedule, the value is infinite.
+    """
+
+    value: Array
+    on: Array
+    power: Array
+    reserve: Array
+
+
+class Paths:
+    """Answers prices for a fleet. The arrays of the last pass are kept, to be reused."""
+
+    def __init__(self, fleet: Fleet, levels: dict[int, Levels] | None = None) -> None:
+        self.fleet = fleet
+        self.levels = (
+            choose_levels(fleet, np.flatnonzero(fleet.ramped)) if levels is None else levels
+        )
+        self.graph = graph = Graph(fleet, self.levels)
+        periods, states = fleet.periods, len(graph.level)
+        self._start_cost = np.where(
+            np.arange(periods)[:, None] >= fleet.min_down, fleet.start_cost.T, np.inf
+        )
+        self._role_level = graph.role * len(graph.power) + graph.level
+        self._table = np.full((graph.depths, states), np.inf)
+        # What the forward pass leaves for the way back, by period:
+        self._before = np.zeros((periods, states))  # the value of each level before a state
+        self._held = np.zeros((periods, states), bool)  # whether that level was in lane 1 too
+        self._started = np.zeros((periods, states), bool)  # whether a start beat them all
+        self._ending = np.zeros((periods, len(graph.power)))  # the values of lane 0
+        self._stopped_in = np.zeros((periods, len(fleet)), int)  # before a start; OFF if never
+
+    @property
+    def work(self) -> float:
+        """Estimate the effort of one round of prices, on the scale of `lp_work`."""
+        return self.fleet.periods * (0.12 + (len(self.graph.level) + 10 * len(self.fleet)) / 70_000)
+
+    def finer_levels(self, response: Response) -> dict[int, Levels]:
+        """Return closer levels for the groups that `response` shows to overstep their ramps."""
+        fleet, change = self.fleet, np.diff(response.power)
+        over = np.maximum(
+            change / fleet.ramp_up[:, 1:].clip(1e-9), -change / fleet.ramp_down[:, 1:].clip(1e-9)
+        )
+        groups = ((over > OVERSTEP) & response.on[:, 1:] & response.on[:, :-1]).any(axis=1)
+        return {
+            group: levels
+            for group, levels in choose_levels(fleet, np.flatnonzero(groups), MOST_LEVELS).items()
+            if levels.ramps < self.levels[group].ramps * (1 - 1e-6)
+        }
+
+    def cheapest(
+        self, energy: Array, reserve: Array, extra: Array | None = None, status: Array | None = None
+    ) -> Response:
+        """Answer `energy` and `reserve` prices, each (groups, periods).
+
+        `extra` is a further cost of each role, (roles, groups, periods). `status`,
+        (groups, periods), holds units on where it is 1 and off where it is 0.
+        """
+        fleet, graph, group = self.fleet, self.graph, self.graph.group
+        by_role, outputs = self._free_units(energy - reserve)
+        must_run = fleet.fewest[0] > 0
+        if extra is not None:
+            by_role += extra
+        if status is not None:
+            must_run, by_role = must_run | (status == 1), np.where(status == 0, np.inf, by_role)
+        cost = graph.cost - ((energy - reserve)[group].T * graph.power)[:, None]
+        cost += by_role.transpose(2, 0, 1).take(group, axis=2)
+        worth = -reserve[group].T[:, None]
+        onward, opening = worth * np.minimum(graph.top, graph.reach), cost + worth * graph.top
+        value, states, started = self._backward(*self._forward(cost, onward, opening, must_run))
+
+        on, level = states != OFF, graph.level[states]
+        cells = (graph.role[states] + started, *np.indices(on.shape))  # FIRST follows MIDDLE
+        power = np.where(graph.free[:, None], outputs[cells], graph.power[level]) * on
+        reach = np.full(on.shape, np.inf)
+        reach[:, 1:] = np.where(on, graph.reach[level], np.inf)[:, :-1]
+        return Response(value, on, power, (np.minimum(fleet.top[cells], reach) - power) * on)
+
+    def _free_units(self, price: Array) -> tuple[Array, Array]:
+        """Return each role's net cost and best output, for the groups that have no levels."""
+        high, free = self.fleet.high, self.graph.free
+        values, outputs = np.zeros((2, *high.shape))
+        for role in range(4 * free.any()):
+            if role == MIDDLE or (high[role] != high[MIDDLE])[free].any():
+                values[role], outputs[role] = self.fleet.curves.respond(price, high[role])
+            else:
+                values[role], outputs[role] = values[MIDDLE], outputs[MIDDLE]
+        return values * free[:, None], outputs
+
+    def _forward(
+        self, cost: Array, onward: Array, opening: Array, must_run: Array
+    ) -> tuple[Array, Array]:
+        """Return the final values: of each state, and of being off by the first period off.
+
+        `onward` is the reserve's term on the level before, and `opening` the cost of a state
+        that has no level before. The last row of the stops is for never having run.
+        """
+        fleet, graph, was_on = self.fleet, self.graph, self.fleet.initial_status > 0
+        stops = np.full((fleet.periods + 2, len(fleet)), np.inf)
+        stops[0, was_on], stops[OFF, ~was_on] = fleet.stop_cost[was_on], 0.0
+        values = np.full(len(graph.level) + 1, np.inf)  # one more, for the lane above the top
+        running = np.where(was_on, 0.0, np.inf)[graph.group]
+        values[graph.lane_0], values[graph.lane_1] = running + opening[0, [LAST, MIDDLE]]
+        for period in range(fleet.periods):
+            if period:
+                self._run_on(period, values, cost[period], onward[period])
+            ways = stops[: period + 1] + self._start_cost[period::-1]
+            again, at_last = ways.min(axis=0), stops[OFF] + fleet.first_start_cost[:, period]
+            self._stopped_in[period] = np.where(at_last <= again, OFF, ways.argmin(axis=0))
+            start = np.minimum(again, at_last).take(graph.group) + opening[period]
+            for role, lane in ((FIRST, graph.entry), (SINGLE, graph.lane_0)):
+                best = values.take(lane)
+                self._started[period, lane] = start[role] < best
+                values[lane] = np.minimum(start[role], best, out=self._ending[period])
+            stops[:, must_run[:, period]] = np.inf
+            stops[period + 1] = (
+                np.minimum.reduceat(self._ending[period], graph.first_level) + fleet.stop_cost
+            )
+        return values[:-1], stops
+
+    def _run_on(self, period: int, values: Array, cost: Array, onward: Array) -> None:
+        """Move `values` on by one period, for the units that stay on."""
+        graph, table, before = self.graph, self._table, self._before[period]
+        values.take(graph.above, out=before, mode="clip")
+        held, descended = values.take(graph.lane_1), before.take(graph.lane_1)
+        self._held[period, graph.lane_1] = held < descended
+        before[graph.lane_1] = np.minimum(held, descended)
+        before += onward.take(self._role_level)
+        table[0] = before
+        for depth in range(1, len(table)):
+            half = 2 ** (depth - 1)
+            np.minimum(table[depth - 1, :-half], table[depth - 1, half:], out=table[depth, :-half])
+        np.minimum(table.take(graph.left), table.take(graph.right), out=values[:-1])
+        values[:-1] += cost.take(self._role_level)
+
+    def _backward(self, final: Array, stops: Array) -> tuple[Array, Array, Array]:
+        """Return each group's least value, and by period its state and whether it starts."""
+        graph, periods = self.graph, self.fleet.periods
+        running, resting = np.minimum.reduceat(final, graph.first_state), stops.min(axis=0)
+        ties = np.flatnonzero(final == running[graph.owner])
+        state = np.where(running < resting, ties[np.searchsorted(ties, graph.first_state)], OFF)
+        stopped_in = np.where(state == OFF, stops.argmin(axis=0), OFF)
+        levels = padded_ranges(graph.first_level, graph.first_level + graph.size - 1)
+        states, starts = np.full((periods, len(state)), OFF), np.zeros((periods, len(state)), bool)
+        for period in reversed(range(periods)):
+            if len(ending := np.flatnonzero(stopped_in == period + 1)):
+                state[ending] = graph.first_state[ending] + self._ending[period].take(
+                    levels[ending]
+                ).argmin(axis=1)
+            states[period] = state
+            on = np.flatnonzero(state != OFF)
+            here = state[on]
+            started = starts[period, on] = self._started[period].take(here)
+            stopped_in[on] = np.where(started, self._stopped_in[period].take(on), OFF)
+            window = graph.window[graph.level[here]] + here[:, None]
+            best = window[np.arange(len(on)), self._before[period].take(window).argmin(axis=1)]
+            previous = np.where(self._held[period].take(best), best, graph.above[best])
+            state[on] = np.where(started | (previous == len(final)), OFF, previous)
+        return np.minimum(running, resting), states.T, starts.T

@@ -1,0 +1,1 @@
+"""The master problem: its columns, its rows, and cuts as rows of it."""

@@ -1,0 +1,93 @@
+"""The capacity rows that every master starts from, and their roundings.
+
+Each is a feasibility cut with multipliers of 0 and ±1. Pricing energy and reserve alike
+gives the paper's (16), Σ Pmax·V ≥ D + R. Pricing energy at −1 gives Σ Pmin·V ≤ D, which
+the paper's first master lacks.
+
+A relaxation can commit a fraction of a unit to meet such a row exactly. Rounding the row
+takes that away, and closes most of the gap that is left on small fleets.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ucbenders.bnb.problem import INTEGRALITY, Array
+from ucbenders.bnb.rounding import best_rounding
+from ucbenders.dispatch.multipliers import Lagrangian, Multipliers, system_terms
+from ucbenders.dispatch.system import System
+from ucbenders.master.origins import Priced, Rounded
+
+
+@dataclass(frozen=True, eq=False)
+class CountRow:
+    """``values·counts.flat[places] + slack·s ≥ bound``, on the counts of a `Point`.
+
+    s is the MW shed, spilled or short of reserve in `period`.
+    """
+
+    places: Array
+    values: Array
+    slack: float
+    period: int
+    bound: float
+    origin: Rounded
+
+
+def reserve_multipliers(system: System) -> list[Multipliers]:
+    """Return multipliers for ``capacity ≥ demand + reserve``, one set per reserve row."""
+    rows = system.reserves.required
+    picks = [np.broadcast_to(pick[:, None], rows.shape) for pick in np.eye(len(rows))]
+    return [Multipliers.of(system, 1.0, reserve=pick, feasibility=True) for pick in picks or [rows]]
+
+
+def energy_multipliers(system: System) -> list[Multipliers]:
+    """Return multipliers for the most and the least output of each island."""
+    picks = np.eye(system.grid.islands)[..., None]
+    return [
+        Multipliers.of(system, sign * pick, feasibility=True) for pick in picks for sign in (1, -1)
+    ]
+
+
+class CapacityRounding:
+    """Separates mixed-integer roundings of each period's capacity rows.
+
+    Priced slack meets any such row, so rounding needs it as a variable: `with_slack`.
+    """
+
+    def __init__(self, system: System, with_slack: bool) -> None:
+        self.system = system
+        self._slack = with_slack and bool(
+            system.sources.slack.any() or system.reserves.most_shortfall.any()
+        )
+        prices = reserve_multipliers(system)
+        if len(system.sources.bus):  # they can give way, and leave the reserve to bind alone
+            prices += [replace(each, energy=0 * each.energy) for each in prices]
+        prices.append(Multipliers.of(system, -1.0, feasibility=True))
+        self._bases = [
+            (base, base.row_terms + system_terms(system, base.multipliers, 1.0 * self._slack)[2])
+            for base in (Lagrangian(system, each) for each in prices)
+        ]
+
+    def separate(self, counts: Array, slack: Array) -> list[CountRow]:
+        """Return each row's deepest rounding against `counts`, with `slack` by period."""
+        fractional = (np.abs(counts - np.rint(counts)) > INTEGRALITY).any(axis=(0, 1))
+        places = np.arange(counts.size).reshape(counts.shape)
+        upper = np.broadcast_to(self.system.fleet.count, counts.shape[:2])
+        rows = []
+        for base, need in self._bases:
+            spare = -(base.coefficients * counts).sum(axis=(0, 1)) - need
+            within_one_unit = spare < np.abs(base.coefficients[0]).max(axis=0)
+            for period in np.flatnonzero(fractional & within_one_unit).tolist():
+                sizes = -base.coefficients[..., period]
+                used = sizes != 0
+                point, here = counts[used, period], places[used, period]
+                cut = best_rounding(sizes[used], need[period], upper[used], point, slack[period])
+                if cut is not None:
+                    source = Priced(base.multipliers, range(period, period + 1))
+                    origin = Rounded(source, here[cut.complemented], cut.divisor, self._slack)
+                    on_slack = cut.slack * self._slack
+                    rows.append(CountRow(here, cut.values, on_slack, period, cut.bound, origin))
+        return rows

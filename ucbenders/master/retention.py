@@ -1,0 +1,171 @@
+"""Partial Benders: the outputs that the master keeps for itself.
+
+Cuts carry the coupling of periods by ramps only slowly, so the master may hold the dispatch
+of some units, and of the sources, as its own columns. The cuts then cover the rest, the
+*pool*, which must supply the demand and reserve that those columns leave over.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ucbenders.bnb.assembly import Columns, Rows, assemble, by_row
+from ucbenders.bnb.pool import Row
+from ucbenders.bnb.problem import Array, Box
+from ucbenders.bnb.relaxation import Solution
+from ucbenders.dispatch.grid import Limit
+from ucbenders.dispatch.multipliers import Multipliers
+from ucbenders.dispatch.point import ROLES_FROM_COUNTS
+from ucbenders.dispatch.program import Program
+from ucbenders.dispatch.system import System
+from ucbenders.master.origins import Priced
+from ucbenders.master.tangents import Tangents
+
+NEAR, FREE_SEGMENTS = 2, 1000
+"""A heuristic leaves outputs free this many periods around its cells, and this many in all."""
+
+
+def coupled_units(system: System) -> Array:
+    """Return the groups that one energy price per period cannot stand for."""
+    return system.fleet.ramped | _tied_by_rows(system)
+
+
+def _tied_by_rows(system: System) -> Array:
+    has_network = bool(len(system.grid.watched) or system.grid.islands > 1)
+    return np.where(system.reserves.eligible.all(axis=0), has_network, True)
+
+
+def choose_retained(system: System, retention: str | float) -> Array | None:
+    """Return the groups to retain, or None for the paper's master, which holds no output."""
+    if retention in ("none", 0):
+        return None
+    fleet, coupled = system.fleet, coupled_units(system)
+    if retention == "all":
+        return np.ones(len(fleet), bool)
+    if isinstance(retention, str):
+        # A curved cost gives multipliers that vary smoothly, so its cuts carry a ramp well,
+        # while retaining it would take many tangents. The ramps on a reserve they do not.
+        smooth = (fleet.curves.curvature > 0).all(axis=1) & (not fleet.deliverable)
+        return _tied_by_rows(system) | fleet.ramped & ~smooth
+    ramp = np.minimum(fleet.ramp_up, fleet.ramp_down).min(axis=1)
+    out_of_reach = (fleet.top[0] - fleet.low).max(axis=1) - ramp
+    order = np.lexsort((-out_of_reach, ~coupled))
+    return np.isin(np.arange(len(fleet)), order[: math.ceil(retention * coupled.sum())])
+
+
+class Retention:
+    """The retained columns and rows of one master.
+
+    Attributes
+    ----------
+    residual, residual_reserve
+        Columns, by (island, period) and by (reserve row, period): what the pool must supply.
+    slack_columns, slack_signs
+        (kinds, periods) and (kinds,): what adds up to the MW shed, spilled or short of reserve.
+    ramps
+        For up and for down: the flat (group, period) of each ramp row, and where they stand.
+    """
+
+    def __init__(
+        self, system: System, retained: Array | None, counts: Array, columns: Columns, rows: Rows
+    ) -> None:
+        fleet = system.fleet
+        self.holds_sources = retained is not None
+        self.units = np.zeros(len(fleet), bool) if retained is None else retained
+        most = fleet.most * (fleet.matters & self.units)[..., None]
+        self._program = program = Program(system, most, with_sources=self.holds_sources)
+        inner, slots = program.columns, program.count
+        described = inner.lower, inner.upper, inner.cost, inner.tag
+        self._own = own = columns.add(*(each[slots:] for each in described))
+        curved = np.flatnonzero(program.curvature)
+        curved_power = own[program.segments[curved] - slots]
+        excess = columns.add(0, np.inf, 1, columns.tag[curved_power])
+        balance, reserve = program.balance_rows(), program.reserve_rows()
+        self.residual = _residual_columns(columns, balance, system.demand)
+        self.residual_reserve = _residual_columns(columns, reserve, system.reserves.required)
+
+        role, group, period = program.slots
+        weights = ROLES_FROM_COUNTS[role].T * fleet.matters[:, group]
+        self._embed = assemble(
+            (len(inner), len(columns)),
+            (np.arange(slots), counts[:, group, period], weights),
+            (np.arange(slots, len(inner)), own, 1),
+        )
+        soft = np.flatnonzero(system.sources.slack[: len(program.sources)])
+        self.slack_columns = own[np.r_[program.sources[soft], program.shortfalls] - slots]
+        self.slack_signs = np.r_[system.sources.slack[soft], np.ones(len(program.shortfalls))]
+        slot = program.segment_slot[curved]
+        shape = program.curvature[curved], program.width[curved], (group[slot], period[slot])
+        self.tangents = Tangents(curved_power, excess, self._embed[slot], *shape)
+
+        for block, left, total in (
+            (balance, self.residual, system.demand),
+            (reserve, self.residual_reserve, system.reserves.required),
+        ):
+            rest = assemble((left.size, len(columns)), (np.arange(left.size), left.ravel(), 1))
+            rows.add(block @ self._embed + rest, total, total)
+        rows.add(program.segment_rows() @ self._embed, ceiling=0)
+        rows.add(program.headroom_rows() @ self._embed, ceiling=0)
+        self.ramps = [
+            (cells, rows.add(block @ self._embed, ceiling=0))
+            for cells, block in map(program.ramp_rows, (True, False))
+        ]
+
+    def freeze(self, box: Box, solution: Solution, undecided: Array) -> None:
+        """Hold outputs at `solution` where the `undecided` cells are unlikely to move them.
+
+        Those are the outputs in far-off periods and, if many are left, those of decided
+        cells with the largest reduced costs. For heuristics only.
+        """
+        program, values = self._program, solution.values
+        near = np.convolve(undecided.any(axis=0), np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
+        frozen = ~near[program.columns.tag[program.count :]]
+        slot = program.segment_slot
+        segments = program.segments - program.count
+        columns = self._own[segments]
+        free = (box.lower[columns] < box.upper[columns]) & ~frozen[segments]
+        decided = ~undecided[program.group[slot], program.period[slot]]
+        pull = np.abs(solution.reduced_costs[columns]) * decided
+        order = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")][FREE_SEGMENTS:]
+        frozen[segments[order[pull[order] > 0]]] = True
+        columns = self._own[frozen]
+        box.lower[columns] = box.upper[columns] = values[columns]
+        self.tangents.fix_excess(box, values)
+
+    def flow_rows(self, limits: Sequence[Limit]) -> tuple[sparse.csr_array, Array]:
+        """Return ``rows·x ≥ floor`` for line limits, as if the pool supplied nothing."""
+        matrix, floor = self._program.line_rows(limits)
+        return matrix @ self._embed, floor
+
+    def line_rows(self, values: Array) -> list[Row]:
+        """Return the line limits that `values` break: the network's feasibility cuts."""
+        if not len(self._program.system.grid.watched):
+            return []
+        return self.limit_rows(
+            self._program.violated_limits(self._embed @ values[: self._embed.shape[1]])
+        )
+
+    def limit_rows(self, limits: Sequence[Limit]) -> list[Row]:
+        """Return rows for line limits, if the master holds all the injections."""
+        system = self._program.system
+        if not (limits and self.units.all()):
+            return []
+        matrix, floor = self.flow_rows(limits)
+        none = Multipliers.of(system, feasibility=True)
+        origins = (
+            Priced(replace(none, lines={k: 1.0}), range(k.period, k.period + 1)) for k in limits
+        )
+        return [
+            Row(*entries, bound, origin=origin)
+            for entries, bound, origin in zip(by_row(matrix), floor, origins, strict=True)
+        ]
+
+
+def _residual_columns(columns: Columns, supply: sparse.csr_array, total: Array) -> Array:
+    free = np.where(np.diff(supply.indptr).reshape(total.shape) > 0, np.inf, 0.0)
+    return columns.add(total - free, total + free)

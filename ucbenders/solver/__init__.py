@@ -1,0 +1,1 @@
+"""The entry points, and both methods: each reads as its pseudo-code."""

@@ -1,0 +1,234 @@
+"""Write the proof of the ledger's bound, in the format of docs/auditing.md.
+
+The checker never sees the master. A node's LP multipliers weigh rows, and each Benders cut
+among them records the multipliers that it came from. Their weighted sum is one set of prices
+on the case's own rows. The Lagrangian bound is concave, so those prices prove at least what
+the LP did. Rows that concern one unit alone, such as minimum times and tangents, need no
+record: the checker minimises over each unit's true schedules.
+"""
+
+from __future__ import annotations
+
+import gzip
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ucbenders.audit.proof.reading import FORMAT, FORMAT_VERSION
+from ucbenders.bnb.node import Node, Witness
+from ucbenders.bnb.problem import Array, Box
+from ucbenders.bnb.tree import Tree
+from ucbenders.dispatch.grid import Limit
+from ucbenders.dispatch.multipliers import Multipliers
+from ucbenders.dispatch.system import System
+from ucbenders.lagrangian.ascent import PriceProof
+from ucbenders.master.master import Master
+from ucbenders.master.origins import Conflict, Priced, Rounded, Unproven
+from ucbenders.model.fingerprint import case_hash
+
+
+@dataclass(frozen=True, eq=False)
+class TreeProof:
+    """A search over the whole of `master`. It proves its bound at any moment."""
+
+    master: Master
+    tree: Tree
+
+
+def certificate_bytes(system: System, proof: object) -> bytes:
+    """Return the certificate of `proof`. With no proof, it is one that proves nothing."""
+    if isinstance(proof, TreeProof):
+        writer: _Writer = _TreeWriter(proof)
+    elif isinstance(proof, PriceProof):
+        writer = _Writer(system)
+        writer.add_price_bound(proof)
+    else:
+        writer = _Writer(system)
+        writer.search.append(["leaf"])
+    content = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "case_hash": case_hash(system.case),
+        "groups": writer.system.fleet.members,
+        "variables": writer.variables,
+        "rows": [writer.record(origin) for origin in writer.rows],
+        "search": writer.search,
+        "unproven_cuts": len(writer.unproven),
+    }
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False)
+    return gzip.compress(text.encode(), compresslevel=3, mtime=0)
+
+
+class _Writer:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.rows: dict[Rounded | Conflict, int] = {}
+        self.variables: list[Any] = []
+        self.search: list[list[Any]] = []
+        self.unproven: set[int] = set()
+
+    def add_price_bound(self, proof: PriceProof) -> None:
+        weights = proof.prices[proof.rows.rounded]
+        bound = {
+            "feasibility": proof.bound == math.inf,
+            "prices": _prices(proof.multipliers, range(self.system.periods)),
+            "rows": [
+                [self.row(row.origin), weight * row.origin.divisor]
+                for row, weight in zip(proof.rows.roundings, weights.tolist(), strict=True)
+                if weight > 0
+            ],
+            "steps": [[group, levels.step] for group, levels in proof.levels.items()],
+        }
+        self.search += [["bound", bound], ["leaf"]]
+
+    def row(self, origin: Rounded | Conflict) -> int:
+        return self.rows.setdefault(origin, len(self.rows))
+
+    def places(self, flat: Array) -> Array:
+        return np.column_stack(np.unravel_index(flat, self.system.fleet.most.shape))
+
+    def record(self, origin: Rounded | Conflict) -> dict[str, Any]:
+        periods = origin.base.periods
+        base = {
+            "periods": [periods.start, periods.stop],
+            "prices": _prices(origin.base.multipliers, periods),
+        }
+        if isinstance(origin, Conflict):
+            return base | {"conflict": np.c_[self.places(origin.counts), origin.values].tolist()}
+        return base | {
+            "divisor": origin.divisor,
+            "slack": int(origin.slack),
+            "complemented": self.places(origin.complemented).tolist(),
+        }
+
+
+class _TreeWriter(_Writer):
+    def __init__(self, proof: TreeProof) -> None:
+        super().__init__(proof.master.system)
+        self.master, self.start = proof.master, proof.tree.box
+        self._numbers: dict[int, int] = {}
+        self._flat = np.zeros(self.master.problem.columns, int)
+        self._flat[self.master.counts.ravel()] = np.arange(self.master.counts.size)
+        needed = set(_provers(proof.tree.root))
+        waiting = [(proof.tree.root, self.start.copy())]
+        while waiting:
+            node, box = waiting.pop()
+            self._add_node(node, box, node in needed)
+            waiting += [(child, box.copy()) for child in reversed(node.children)]
+
+    def _add_node(self, node: Node, box: Box, needed: bool) -> None:
+        if node.branch:
+            node.branch.apply(box)
+        fixings = node.fixings
+        if needed and node.witness and not (fixings and fixings.witness is node.witness):
+            self._add_bound(node.witness, box)
+        if fixings and fixings.witness:
+            self._add_bound(fixings.witness, box, fixings.variables)
+            fixings.apply(box)
+            for variable in fixings.variables.tolist():
+                limits = np.clip([box.lower[variable], box.upper[variable]], -1, 2**30)
+                self.search.append(["fix", self._variable(variable), *map(int, limits)])
+        branch = node.children[0].branch if node.children else None
+        self.search.append(
+            ["branch", self._variable(branch.variable), math.floor(branch.value)]
+            if branch
+            else ["leaf"]
+        )
+
+    def _variable(self, variable: int) -> int:
+        if variable not in self._numbers:
+            problem = self.master.problem
+            beyond = variable - problem.columns
+            columns = [variable] if beyond < 0 else problem.sums[[beyond]].indices
+            self._numbers[variable] = len(self.variables)
+            self.variables.append(self.places(self._flat[columns]).tolist())
+        return self._numbers[variable]
+
+    def _add_bound(self, witness: Witness, box: Box, fixed: Array | None = None) -> None:
+        # A rate matters only against a limit that the search set, or is about to set.
+        variables, rates = witness.variables, witness.reduced_costs
+        raised = box.lower[variables] > self.start.lower[variables]
+        lowered = box.upper[variables] < self.start.upper[variables]
+        matters = np.where(rates > 0, raised, lowered) | np.isin(
+            variables, [] if fixed is None else fixed
+        )
+        multipliers, rows = self._combine(witness)
+        bound = {
+            "feasibility": witness.empty,
+            "prices": _prices(multipliers, range(self.system.periods)),
+            "rows": rows,
+            "rates": [
+                [self._variable(variable), rate]
+                for variable, rate in zip(
+                    variables[matters].tolist(), rates[matters].tolist(), strict=True
+                )
+            ],
+        }
+        self.search.append(["bound", bound])
+
+    def _combine(self, witness: Witness) -> tuple[Multipliers, list[list[float]]]:
+        """Return the weighted sum of the cuts' multipliers, and the weights of other rows."""
+        system, kept = self.system, self.master.retention
+        energy, reserve = np.zeros_like(system.demand), np.zeros_like(system.reserves.required)
+        ramps = np.zeros((2, *system.fleet.low.shape))
+        lines: dict[Limit, float] = defaultdict(float)
+        rows = []
+        for cut, weight in zip(
+            witness.cuts.tolist(), witness.cut_multipliers.tolist(), strict=True
+        ):
+            origin = self.master.pool.rows[cut].origin
+            if isinstance(origin, Priced):
+                own, block = origin.multipliers, slice(origin.periods.start, origin.periods.stop)
+                energy[:, block] += weight * own.energy[:, block]
+                reserve[:, block] += weight * own.reserve[:, block]
+                if len(origin.periods) > 1:
+                    ramps[..., block] += weight * np.array(
+                        [own.ramp_up[:, block], own.ramp_down[:, block]]
+                    )
+                for limit, value in own.lines.items():
+                    lines[limit] += weight * value * (limit.period in origin.periods)
+            elif isinstance(origin, Rounded | Conflict):
+                rows.append([self.row(origin), weight])
+            elif isinstance(origin, Unproven):
+                self.unproven.add(cut)
+        ramps[:, kept.units] = 0.0  # a retained unit's ramps are rows of the master itself
+        for values, (cells, span) in zip(ramps, kept.ramps, strict=True):
+            inside = (witness.rows >= span.start) & (witness.rows < span.stop)
+            values.flat[cells[witness.rows[inside] - span.start]] = -witness.row_multipliers[inside]
+        summed = Multipliers(
+            energy=energy, reserve=reserve, ramp_up=ramps[0], ramp_down=ramps[1], lines=lines
+        )
+        return summed, rows
+
+
+def _provers(root: Node) -> Iterator[Node]:
+    """Yield, for each leaf, the nearest node at or above it whose LP gave its bound."""
+    waiting = [(root, root)]
+    while waiting:
+        node, prover = waiting.pop()
+        prover = node if node.witness else prover
+        waiting += [(child, prover) for child in node.children]
+        if not node.children:
+            yield prover
+
+
+def _prices(multipliers: Multipliers, periods: range) -> dict[str, Any]:
+    block = slice(periods.start, periods.stop)
+    record = {
+        "energy": multipliers.energy[:, block].tolist(),
+        "reserve": multipliers.reserve[:, block].tolist(),
+    }
+    for name, values in (("ramp_up", multipliers.ramp_up), ("ramp_down", multipliers.ramp_down)):
+        cells = np.argwhere(values[:, block] > 0) + np.array([0, periods.start])
+        if len(cells):
+            record[name] = [[*cell, float(values[*cell])] for cell in cells.tolist()]
+    if lines := [
+        item for item in multipliers.lines.items() if item[1] and item[0].period in periods
+    ]:
+        record["lines"] = [[*limit[:3], limit.sign * value] for limit, value in lines]
+    return record

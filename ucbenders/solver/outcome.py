@@ -1,0 +1,57 @@
+"""Turn the ledger of a finished solve into its result."""
+
+from __future__ import annotations
+
+import math
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.settlement import settle
+from ucbenders.model.fingerprint import case_hash
+from ucbenders.model.result import Result, Status, StopReason, relative_gap
+from ucbenders.model.version import VERSION
+
+COMPLETE_GAP = 1e-6
+"""A complete search is optimal if the LPs' own tolerances left no more than this gap."""
+
+
+def to_result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Result:
+    system, best, last = ledger.system, ledger.best, ledger.round()
+    found: dict[str, Any] = {}
+    status = Status.INFEASIBLE if ledger.lower_bound == math.inf else Status.UNKNOWN
+    if best is not None:
+        gap = relative_gap(last.lower_bound, last.upper_bound)
+        enough = max(ledger.gap, COMPLETE_GAP if reason is StopReason.SEARCH_COMPLETE else 0)
+        status = Status.OPTIMAL if gap is not None and gap <= enough else Status.FEASIBLE
+        found = settle(system, best.dispatch, best.schedule, best.check)
+        found |= {"schedule": best.schedule, "costs": best.check.costs}
+    notes = [
+        f"the loss of line {name} would split the grid, so that contingency is not enforced"
+        for name in system.grid.bridges
+    ]
+    if system.grid.islands > 1:
+        notes.append(f"the network has {system.grid.islands} islands, and each balances on its own")
+    totals = asdict(last)
+    return Result(
+        status=status,
+        stop_reason=reason,
+        objective=totals.pop("upper_bound"),
+        lower_bound=totals.pop("lower_bound"),
+        bound_source=ledger.proven.phase,
+        seconds=totals.pop("seconds"),
+        history=tuple(ledger.history),
+        statistics={name: value for name, value in totals.items() if name != "phase"},
+        notes=(*notes, *ledger.notes),
+        case_name=system.case.name,
+        case_hash=case_hash(system.case),
+        options=options,
+        versions={
+            "ucbenders": VERSION,
+            "python": platform.python_version(),
+            **{package: version(package) for package in ("numpy", "scipy", "networkx")},
+        },
+        **found,
+    )

@@ -1,0 +1,135 @@
+"""`solve`: run a method, write its certificate, and explain an infeasibility."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from dataclasses import asdict, replace
+
+from ucbenders.benders.events import Callbacks
+from ucbenders.benders.ledger import Ledger, Stop
+from ucbenders.benders.options import DEFAULT_GAP, Request, Tuning
+from ucbenders.cuts.registry import StrategySpec, load_strategy
+from ucbenders.dispatch.system import System
+from ucbenders.explain import explain_infeasibility, obvious_conflicts
+from ucbenders.formats.output import atomic_output, check_writable
+from ucbenders.heuristics.root_prices import LARGE
+from ucbenders.heuristics.warm_start import warm_start
+from ucbenders.model.case import Case
+from ucbenders.model.errors import InputError
+from ucbenders.model.result import Result, Status, StopReason
+from ucbenders.model.schedule import Schedule
+from ucbenders.solver.certificate import certificate_bytes
+from ucbenders.solver.classic import solve_classic
+from ucbenders.solver.outcome import to_result
+from ucbenders.solver.single_tree import solve_single_tree
+
+EXPLANATION_SECONDS = 30.0
+"""The most time spent on narrowing down why a case is infeasible."""
+
+
+def solve(
+    case: Case,
+    *,
+    method: str = "auto",
+    cuts: StrategySpec = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    start: Result | Schedule | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    tuning: Tuning | None = None,
+    callbacks: Callbacks | None = None,
+) -> Result:
+    """Find a checked schedule for `case`, and prove how far from the optimum it can be.
+
+    The time limit and `KeyboardInterrupt` both return the best schedule so far with its true
+    bound. Short of those, the same arguments give the same result.
+
+    Parameters
+    ----------
+    method
+        ``"auto"`` for the tuned single tree, or ``"classic"`` for the paper's loop.
+    cuts
+        The cut strategy: anything that `ucbenders.cuts.load_strategy` takes.
+    gap
+        Stop once the bounds are this close, relative to the objective.
+    time_limit
+        In seconds.
+    start
+        An earlier result or schedule. It is repaired, or dropped, if it no longer fits.
+    certificate
+        Where to write the proof of the lower bound, for `ucbenders.verify`.
+    """
+    request = Request(method, cuts, gap, time_limit, start, certificate, tuning, callbacks)
+    return explained(case, search(case, request), time_limit)
+
+
+def search(case: Case, request: Request) -> Result:
+    """Solve `case`. Only an obvious infeasibility comes with its explanation."""
+    began, certificate = time.monotonic(), request.certificate
+    if not isinstance(case, Case):
+        raise TypeError(f"solve needs a Case, not {type(case).__name__}: see load_case")
+    tuning, strategy = request.tuning or Tuning(), load_strategy(request.cuts)
+    if reason := strategy.why_not(case):
+        raise InputError(
+            f"the cut strategy {strategy.name} does not apply to {case.name}: {reason}"
+        )
+    if certificate is not None:
+        check_writable(certificate)
+    deadline = began + (math.inf if request.time_limit is None else request.time_limit)
+    ledger = Ledger(
+        System(case), request.gap, began, deadline, tuning, request.callbacks or Callbacks()
+    )
+    conflicts: list[str] = []
+    try:
+        conflicts = obvious_conflicts(case)
+        if conflicts and certificate is None:  # sentences are no proof, so a certificate searches
+            ledger.prove(math.inf, proof=None)
+        ledger.checkpoint()
+        if request.start is not None:
+            warm_start(ledger, request.start)
+        method = solve_classic if request.method == "classic" else solve_single_tree
+        method(ledger, strategy, certificate is not None)
+        stop_reason = StopReason.SEARCH_COMPLETE
+    except Stop as stop:
+        stop_reason = stop.reason
+    except KeyboardInterrupt:
+        stop_reason = StopReason.INTERRUPTED
+    if certificate is not None:
+        with atomic_output(certificate) as path:
+            path.write_bytes(certificate_bytes(ledger.system, ledger.proven.proof))
+    options = {
+        "method": request.method,
+        "cuts": strategy.name,
+        "gap": request.gap,
+        "time_limit": request.time_limit,
+        "start": request.start is not None,
+    }
+    result = to_result(ledger, stop_reason, options | asdict(tuning))
+    return result if ledger.best else replace(result, explanation=tuple(conflicts))
+
+
+def explained(case: Case, result: Result, time_limit: float | None) -> Result:
+    """Narrow a proven infeasibility down to a few rules, by solving relaxed copies of `case`."""
+    if result.status is not Status.INFEASIBLE or result.explanation:
+        return result
+    left = math.inf if time_limit is None else time_limit - result.seconds
+    began, seconds = time.monotonic(), min(left, EXPLANATION_SECONDS)
+
+    tuning = Tuning(root_prices=len(case.units) * case.periods >= LARGE)  # the copies cost nothing
+
+    def is_infeasible(relaxed: Case) -> bool:
+        limit = max(began + seconds - time.monotonic(), 0)
+        trial = search(relaxed, Request(time_limit=limit, tuning=tuning))
+        if trial.stop_reason is StopReason.INTERRUPTED:
+            raise KeyboardInterrupt
+        return trial.status is Status.INFEASIBLE
+
+    try:
+        explanation = tuple(explain_infeasibility(case, is_infeasible, seconds))
+    except KeyboardInterrupt:
+        return result
+    return replace(
+        result, explanation=explanation, seconds=result.seconds + time.monotonic() - began
+    )

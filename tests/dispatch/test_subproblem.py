@@ -8,13 +8,13 @@ from tests.dispatch.trials import trials
 from tests.solving import dear, unit
 from ucbenders import Case
 from ucbenders.cuts import Multipliers, Point
-from ucbenders.dispatch.multipliers import Lagrangian
+from ucbenders.dispatch.multipliers import DualBound
 from ucbenders.dispatch.subproblem import Subproblem
 from ucbenders.dispatch.system import System
 
 
 def bound_at(system, multipliers, point):
-    bound = Lagrangian(system, multipliers)
+    bound = DualBound(system, multipliers)
     return bound.constant.sum() + (bound.coefficients * point.counts).sum()
 
 

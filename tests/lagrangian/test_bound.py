@@ -24,11 +24,11 @@ def paths_of(system):
 
 @settings(max_examples=40)
 @given(systems(max_units=4, min_periods=2, max_periods=6, infeasible=False))
-def test_price_bound_never_exceeds_the_optimum(case):
+def test_the_lagrangian_bound_never_exceeds_the_optimum(case):
     system, optimum = System(case), milp_optimum(case)
     ascent = Ascent(system)
     for _ in range(3):
-        assert max(best.bound for best in ascent.climb(1e-6)) <= optimum + 1e-6 * max(
+        assert max(best.value for best in ascent.steps(1e-6)) <= optimum + 1e-6 * max(
             abs(optimum), 1
         )
         ascent.add_limits() or ascent.refine() or ascent.add_roundings()

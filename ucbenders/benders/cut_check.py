@@ -7,13 +7,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from ucbenders.bnb.problem import Array
-from ucbenders.cuts.interface import Cut, InvalidCutError
+from ucbenders.cuts.cut import Cut, InvalidCutError
+from ucbenders.dispatch.point import Point
 from ucbenders.dispatch.subproblem import Dispatch
 from ucbenders.dispatch.system import System
 from ucbenders.master.splitting import merge_commitment
 
 TOLERANCE = 1e-6
 """Relative to the size of a cut's terms, which is what the dispatch's rounding scales with."""
+
+
+def fault_of(cut: Cut, point: Point, cost: float) -> str | None:
+    """Say how `cut` is wrong about a feasible `point`, whose running `cost` covers its periods."""
+    value = cut.value(point)
+    rounding = TOLERANCE * (1 + abs(cut.constant) + np.abs(cut.on).sum())
+    if value - rounding <= (0.0 if cut.feasibility else cost):
+        return None
+    where = f"periods {cut.periods.start + 1} to {cut.periods.stop}"
+    if cut.feasibility:
+        return f"a feasibility cut on {where} removes a feasible schedule, by {value:.6g}"
+    return f"a cut claims that {where} cost {value:.10g}, but they can cost {cost:.10g}"
 
 
 class CutCheck:
@@ -36,12 +49,6 @@ class CutCheck:
 
 
 def _check(cut: Cut, system: System, on: Array, costs: Array) -> None:
-    value = cut.value(merge_commitment(system.fleet, on))
-    limit = 0.0 if cut.feasibility else float(costs[cut.periods].sum())
-    if value > limit + TOLERANCE * (1 + abs(cut.constant) + np.abs(cut.on).sum()):
-        where = f"periods {cut.periods.start + 1} to {cut.periods.stop}"
-        raise InvalidCutError(
-            f"a feasibility cut on {where} removes a feasible schedule, by {value:.6g}"
-            if cut.feasibility
-            else f"a cut claims that {where} cost {value:.10g}, but they can cost {limit:.10g}"
-        )
+    point = merge_commitment(system.fleet, on)
+    if fault := fault_of(cut, point, float(costs[cut.periods].sum())):
+        raise InvalidCutError(fault)

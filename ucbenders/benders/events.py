@@ -10,7 +10,7 @@ from ucbenders.model.result import relative_gap
 from ucbenders.model.schedule import Schedule
 
 if TYPE_CHECKING:
-    from ucbenders.cuts.interface import Cut
+    from ucbenders.cuts.cut import Cut
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""The one record of a solve: both bounds, the best schedule, the clock and the counts.
+"""The one record of a solve: both bounds, the incumbent, the clock and the counts.
 
 A schedule gets in only through the independent checker, and a bound only with its proof.
 So whenever the solve is stopped, the ledger is its result.
@@ -11,6 +11,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from enum import Enum
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ucbenders.benders.options import Tuning
 from ucbenders.benders.settlement import to_schedule
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.problem import Array
-from ucbenders.cuts.interface import Cut
+from ucbenders.cuts.cut import Cut
 from ucbenders.dispatch.point import Point
 from ucbenders.dispatch.subproblem import Dispatch, DispatchError, Subproblem
 from ucbenders.dispatch.system import System
@@ -33,12 +34,19 @@ logger = logging.getLogger("ucbenders")
 LEAST_GAP = 1e-9
 """A smaller gap is taken as this one, which is about what floating-point LPs can prove."""
 
+GAP_MARGIN = 1e-6
+"""The cutoff falls short of the gap by this share, so that rounding cannot leave it open."""
 
-class Stop(Exception):
-    """Ends the solve from any depth."""
 
-    def __init__(self, reason: StopReason) -> None:
-        self.reason = reason
+class Phase(Enum):
+    """The phases of a solve, with the names that results and traces store."""
+
+    START = "start"
+    LAGRANGIAN = "prices"
+    RESTRICTED_MASTER = "core"
+    ROOT = "root"
+    TREE = "tree"
+    CLASSIC = "classic"
 
 
 @dataclass
@@ -54,8 +62,8 @@ class Tally:
 
 
 @dataclass(frozen=True, eq=False)
-class Best:
-    """The cheapest checked schedule. `on` is its commitment, (units, periods)."""
+class CheckedSchedule:
+    """A schedule that the checker has passed. `on` is its commitment, (units, periods)."""
 
     on: Array
     dispatch: Dispatch
@@ -64,7 +72,7 @@ class Best:
 
 
 @dataclass(frozen=True, eq=False)
-class Proven:
+class ProvenBound:
     """A bound for the whole case, the phase that found it, and what proves it."""
 
     bound: float
@@ -73,7 +81,13 @@ class Proven:
 
 
 class Ledger:
-    """Keeps the record for `system`, in which every unit stands alone."""
+    """Keeps the record for `system`, in which every unit stands alone.
+
+    Attributes
+    ----------
+    stop_reason
+        None until a `checkpoint` finds that the solve is over. Every loop then ends.
+    """
 
     def __init__(
         self,
@@ -84,15 +98,22 @@ class Ledger:
         tuning: Tuning,
         callbacks: Callbacks,
     ) -> None:
-        self.system, self.tuning, self.callbacks = system, tuning, callbacks
-        self.gap, self.began, self.deadline = max(gap, LEAST_GAP), began, deadline
-        self.phase, self.tally = "start", Tally()
-        self.best: Best | None = None
-        self.proven = Proven(-math.inf)
+        self.system = system
+        self.gap = max(gap, LEAST_GAP)
+        self.began = began
+        self.deadline = deadline
+        self.tuning = tuning
+        self.callbacks = callbacks
+        self.phase = Phase.START
+        self.stop_reason: StopReason | None = None
+        self.incumbent: CheckedSchedule | None = None
+        self.proven = ProvenBound(-math.inf)
         self.history: list[Bounds] = []
+        self.tally = Tally()
         self.pool: Pool | None = None
         self.notes: list[str] = []
-        self._subproblems = [Subproblem(system, deadline)]
+        self.subproblem = Subproblem(system, deadline)
+        self._subproblems = [self.subproblem]
         self._costs: dict[bytes, float] = {}
         self._cut_check = CutCheck() if tuning.check_cuts else None
 
@@ -101,73 +122,85 @@ class Ledger:
         return time.monotonic() - self.began
 
     @property
+    def stopped(self) -> bool:
+        return self.stop_reason is not None
+
+    @property
     def upper_bound(self) -> float:
-        return self.best.check.cost if self.best else math.inf
+        return self.incumbent.check.cost if self.incumbent else math.inf
 
     @property
     def lower_bound(self) -> float:
         return min(self.proven.bound, self.upper_bound)
 
     def cutoff(self, share: float = 1.0) -> float:
-        """Return the cost that lies `share` of the target gap below the best schedule."""
-        if self.best is None:
+        """Return the cost that lies `share` of the target gap below the incumbent."""
+        if self.incumbent is None:
             return math.inf
-        # Stop a hair short, so that rounding cannot leave the final gap above the target.
-        return self.upper_bound - share * self.gap * (1 - 1e-6) * max(abs(self.upper_bound), 1.0)
+        gap = share * self.gap * (1 - GAP_MARGIN)
+        return self.upper_bound - gap * max(abs(self.upper_bound), 1.0)
 
     def subproblem_for(self, system: System) -> Subproblem:
-        if system is not self._subproblems[0].system:
-            self._subproblems.append(Subproblem(system, self.deadline))
-            return self._subproblems[-1]
-        return self._subproblems[0]
+        """Return a subproblem of the same case, whose time the ledger counts."""
+        if system is self.system:
+            return self.subproblem
+        self._subproblems.append(Subproblem(system, self.deadline))
+        return self._subproblems[-1]
 
-    def enter(self, phase: str) -> None:
-        if phase != self.phase:
-            logger.info("phase: %s", phase)
+    def enter(self, phase: Phase) -> None:
+        if phase is not self.phase:
+            logger.info("phase: %s", phase.value)
         self.phase = phase
 
     def offer(self, on: Array) -> float:
         """Dispatch and check a commitment, and keep it if it is the best. Return its cost."""
         key = np.packbits(on).tobytes()
         if key not in self._costs:
-            self._costs[key] = self._evaluate(on)
+            found = self._dispatch_and_check(on)
+            self._costs[key] = found.check.cost if found else math.inf
+            if found and self._cut_check:
+                self._cut_check.add_schedule(on, found.dispatch)
+            if found and found.check.cost < self.upper_bound:
+                self._accept(found)
         return self._costs[key]
 
-    def _evaluate(self, on: Array) -> float:
+    def _dispatch_and_check(self, on: Array) -> CheckedSchedule | None:
         point = Point.from_commitment(on.astype(float), self.system.fleet.initially_on)
         try:
-            dispatch = self._subproblems[0].solve(point)
+            dispatch = self.subproblem.solve(point)
         except DispatchError:
-            return math.inf
+            return None
         if not dispatch.feasible:
-            return math.inf
+            return None
         schedule = to_schedule(self.system, on, dispatch)
         check = check_schedule(self.system.case, schedule)
         if not check.feasible:
             logger.debug("the checker refused a schedule: %s", check.violations[0].message)
-            return math.inf
-        if self._cut_check:
-            self._cut_check.add_schedule(on, dispatch)
-        if check.cost < self.upper_bound:
-            self.best = Best(on, dispatch, schedule, check)
-            self._note_bounds()
-            if self.callbacks.on_incumbent:
-                found = Incumbent(
-                    phase=self.phase, seconds=self.seconds, objective=check.cost, schedule=schedule
-                )
-                self.callbacks.on_incumbent(found)
-            self.checkpoint()
-        return check.cost
+            return None
+        return CheckedSchedule(on, dispatch, schedule, check)
+
+    def _accept(self, found: CheckedSchedule) -> None:
+        self.incumbent = found
+        self._note_bounds()
+        if self.callbacks.on_incumbent:
+            event = Incumbent(
+                phase=self.phase.value,
+                seconds=self.seconds,
+                objective=found.check.cost,
+                schedule=found.schedule,
+            )
+            self.callbacks.on_incumbent(event)
+        self.checkpoint()
 
     def prove(self, bound: float, proof: object) -> None:
         """Record a lower bound that holds for the whole case."""
         if bound > self.proven.bound:
-            self.proven = Proven(bound, self.phase, proof)
+            self.proven = ProvenBound(bound, self.phase.value, proof)
             self._note_bounds()
 
     def _note_bounds(self) -> None:
         lower, upper = _finite(self.lower_bound), _finite(self.upper_bound)
-        self.history.append(Bounds(self.seconds, lower, upper, self.phase))
+        self.history.append(Bounds(self.seconds, lower, upper, self.phase.value))
 
     def inspect(self, cuts: Sequence[Cut], system: System) -> None:
         if self._cut_check:
@@ -182,7 +215,7 @@ class Ledger:
         seconds = self.seconds
         dispatching = sum(subproblem.seconds for subproblem in self._subproblems)
         return Round(
-            phase=self.phase,
+            phase=self.phase.value,
             seconds=seconds,
             lower_bound=_finite(self.lower_bound),
             upper_bound=_finite(self.upper_bound),
@@ -193,17 +226,19 @@ class Ledger:
         )
 
     def checkpoint(self) -> None:
-        """Report a round, and raise `Stop` if the solve is over."""
+        """Report a round, and set `stop_reason` if the solve is over."""
+        if self.stopped:
+            return
         if self.callbacks.on_round:
             self.callbacks.on_round(self.round())
         if self.proven.bound == math.inf:
-            raise Stop(StopReason.SEARCH_COMPLETE)
-        if self.lower_bound >= self.cutoff():
-            raise Stop(StopReason.GAP_REACHED)
-        if time.monotonic() >= self.deadline:
-            raise Stop(StopReason.TIME_LIMIT)
-        if self.tally.nodes >= (self.tuning.node_limit or math.inf):
-            raise Stop(StopReason.NODE_LIMIT)
+            self.stop_reason = StopReason.SEARCH_COMPLETE
+        elif self.lower_bound >= self.cutoff():
+            self.stop_reason = StopReason.GAP_REACHED
+        elif time.monotonic() >= self.deadline:
+            self.stop_reason = StopReason.TIME_LIMIT
+        elif self.tally.nodes >= (self.tuning.node_limit or math.inf):
+            self.stop_reason = StopReason.NODE_LIMIT
 
 
 def _finite(value: float) -> float | None:

@@ -13,8 +13,8 @@ from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array
 from ucbenders.bnb.relaxation import Solution
 from ucbenders.bnb.rounding import LEAST_VIOLATION
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence, core_point
-from ucbenders.cuts.interface import Cut
 from ucbenders.cuts.registry import Combination
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.subproblem import DispatchError
@@ -44,31 +44,37 @@ class Separation:
     Attributes
     ----------
     master_optimum
-        The least value of a whole point that no cut removes. It is below the cost of its
+        The least value of a integer point that no cut removes. It is below the cost of its
         schedule only where merged units cannot really share their ramps.
     """
 
     def __init__(self, master: Master, strategy: Combination, ledger: Ledger) -> None:
-        self.master, self.strategy, self.ledger = master, strategy.fresh(), ledger
+        self.master = master
+        self.strategy = strategy.fresh()
+        self.ledger = ledger
         self.subproblem = ledger.subproblem_for(master.system)
         self.rounding = CapacityRounding(master.system, master.retention.holds_sources)
-        self.master_optimum, self._nodes = math.inf, 0
-        self._mean, self._seen = np.zeros(master.counts.shape), 0
+        self.master_optimum = math.inf
+        self._fractional_points = 0
+        self._points_seen = 0
+        self._mean_point = np.zeros(master.counts.shape)
         ledger.pool = master.pool
-        self.add_prices(reserve_multipliers(master.system), lasting=True)
+        self.add_cuts_of(reserve_multipliers(master.system), permanent=True)
 
     def add_capacity_rows(self) -> None:
         """Add the bounds on total output, which the paper leaves to feasibility cuts."""
-        self.add_prices(
-            energy_multipliers(self.master.system), lasting=all(self.master.retention.units)
+        self.add_cuts_of(
+            energy_multipliers(self.master.system), permanent=all(self.master.retention.units)
         )
 
-    def add_prices(self, prices: Iterable[Multipliers], *, lasting: bool = False) -> None:
+    def add_cuts_of(self, known: Iterable[Multipliers], *, permanent: bool = False) -> None:
         """Add the cuts of multipliers that are known before any point is."""
-        evidence = self._evidence(np.zeros(self.master.problem.columns), whole=False, at_root=True)
-        cuts = [cut for multipliers in prices for cut in evidence.cuts(multipliers)]
+        evidence = self._evidence(
+            np.zeros(self.master.problem.columns), integer=False, at_root=True
+        )
+        cuts = [cut for multipliers in known for cut in evidence.cuts(multipliers)]
         tolerance = self.tolerance(self.ledger.lower_bound)
-        self.master.pool.add(self._rows(evidence, cuts, tolerance), lasting=lasting)
+        self.master.pool.add(self._rows(evidence, cuts, tolerance), permanent=permanent)
 
     def add_count_rows(self, rows: Iterable[CountRow]) -> int:
         """Add roundings, but not those that need slack columns which this master lacks."""
@@ -89,36 +95,41 @@ class Separation:
         slack = kept.slack_signs @ values[kept.slack_columns]
         return self.add_count_rows(self.rounding.separate(values[self.master.counts], slack))
 
-    def separate(self, solution: Solution, depth: int, *, local: bool = False) -> int:
+    def separate(self, solution: Solution, depth: int, *, restricted: bool = False) -> int:
         """Add rows against a fractional point, and return their number.
 
-        The root of a `local` search is, to the strategy, one more point inside the tree.
+        The root of a `restricted` master is, to the strategy, one more point inside the tree.
         """
-        at_root = depth == 0 and not local
+        if self.ledger.stopped:
+            return 0
+        at_root = depth == 0 and not restricted
         added = self.round_capacity(solution)
-        self._nodes += 1
-        if at_root or (self.strategy.in_tree and (depth == 0 or self._nodes % ASK_EVERY == 0)):
-            evidence = self._evidence(solution.values, whole=False, at_root=at_root)
+        self._fractional_points += 1
+        is_due = depth == 0 or self._fractional_points % ASK_EVERY == 0
+        if at_root or (self.strategy.in_tree and is_due):
+            evidence = self._evidence(solution.values, integer=False, at_root=at_root)
             added += self._ask_strategy(evidence, solution)
         return added + self._add_retained_rows(solution)
 
     def enforce(self, solution: Solution) -> int:
-        """Offer a whole point as a schedule, and add rows if the master has it wrong."""
-        evidence = self._evidence(solution.values, whole=True, at_root=False)
+        """Offer a integer point as a schedule, and add rows if the master has it wrong."""
+        evidence = self._evidence(solution.values, integer=True, at_root=False)
         self.ledger.offer(split_counts(self.master.system.fleet, evidence.point))
+        if self.ledger.stopped:
+            return 0
         added = self._ask_strategy(evidence, solution) + self._add_retained_rows(solution)
         return added or self._fall_back(evidence, solution)
 
-    def _evidence(self, values: Array, *, whole: bool, at_root: bool) -> Evidence:
+    def _evidence(self, values: Array, *, integer: bool, at_root: bool) -> Evidence:
         master, kept = self.master, self.master.retention
-        point = master.point(values, whole)
+        point = master.point(values, integer)
         return Evidence(
             self.subproblem,
             point,
-            whole=whole,
+            whole=integer,
             at_root=at_root,
             estimates=master.estimates(values),
-            core=lambda: core_point(self.subproblem, self._mean),
+            core=lambda: core_point(self.subproblem, self._mean_point),
             retained=kept.units,
             separable=master.separable,
             residual=values[kept.residual] if kept.holds_sources else None,
@@ -133,7 +144,7 @@ class Separation:
             cut_row(
                 self.master,
                 cut,
-                evidence._lagrangian(cut.multipliers) if cut.multipliers else None,
+                evidence._dual_bound(cut.multipliers) if cut.multipliers else None,
                 tolerance,
             )
             for cut in cuts
@@ -141,8 +152,8 @@ class Separation:
 
     def _ask_strategy(self, evidence: Evidence, solution: Solution) -> int:
         tally = self.ledger.tally
-        self._seen += 1
-        self._mean += (evidence.point.counts - self._mean) / self._seen
+        self._points_seen += 1
+        self._mean_point += (evidence.point.counts - self._mean_point) / self._points_seen
         began, dispatching = time.monotonic(), self.subproblem.seconds
         try:
             cuts = [check_form(self.master.system, cut) for cut in self.strategy(evidence)]

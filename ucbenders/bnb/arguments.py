@@ -15,7 +15,7 @@ from ucbenders.bnb.assembly import by_row
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import INTEGRALITY, Array, Problem
 
-Constraints: TypeAlias = LinearConstraint | Sequence[Any]
+LinearConstraints: TypeAlias = LinearConstraint | Sequence[Any]
 """A `LinearConstraint`, a tuple ``(A, lower, upper)``, or a sequence of either."""
 
 DEFAULT_OPTIONS = {"mip_rel_gap": 0.0, "time_limit": math.inf, "node_limit": math.inf}
@@ -24,7 +24,7 @@ IGNORED_OPTIONS = {"disp", "presolve"}
 
 def read_problem(
     c: ArrayLike,
-    constraints: Constraints | None,
+    constraints: LinearConstraints | None,
     integrality: ArrayLike | None,
     bounds: Bounds | Sequence[ArrayLike] | None,
 ) -> Problem:
@@ -45,19 +45,21 @@ def read_problem(
     lower[integer] = np.ceil(lower[integer] - INTEGRALITY)
     upper[integer] = np.floor(upper[integer] + INTEGRALITY)
     none = sparse.csr_array((0, size))
-    matrix, floor, ceiling = _stack(() if constraints is None else constraints, none)
+    matrix, row_lower, row_upper = _stack(() if constraints is None else constraints, none)
     if matrix.shape[1] != size:
         raise ValueError(f"the constraints have {matrix.shape[1]} columns, but c has {size}")
-    return Problem(cost, matrix, floor, ceiling, lower, upper, integer, none, np.zeros(size, bool))
+    return Problem(
+        cost, matrix, row_lower, row_upper, lower, upper, integer, none, np.zeros(size, bool)
+    )
 
 
-def read_rows(constraints: Constraints) -> list[Row]:
+def read_rows(constraints: LinearConstraints) -> list[Row]:
     """Return each finite side of each constraint as a row."""
-    matrix, floor, ceiling = _stack(constraints, sparse.csr_array((0, 0)))
+    matrix, row_lower, row_upper = _stack(constraints, sparse.csr_array((0, 0)))
     return [
         Row(columns, sign * values, sign * limits[row])
         for row, (columns, values) in enumerate(by_row(matrix))
-        for sign, limits in ((1.0, floor), (-1.0, ceiling))
+        for sign, limits in ((1.0, row_lower), (-1.0, row_upper))
         if np.isfinite(limits[row])
     ]
 
@@ -80,23 +82,23 @@ def _by_column(values: ArrayLike, size: int, name: str) -> Array:
     return np.broadcast_to(array, size).copy()
 
 
-def _stack(constraints: Constraints, none: sparse.csr_array) -> tuple[Any, Array, Array]:
+def _stack(constraints: LinearConstraints, none: sparse.csr_array) -> tuple[Any, Array, Array]:
     parts = _as_list(constraints)
     if not parts:
         return none, np.zeros(0), np.zeros(0)
     matrix = sparse.vstack([sparse.csr_array(part.A, dtype=float) for part in parts], format="csr")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    floor = np.concatenate([part.lb for part in parts]).astype(float)
-    ceiling = np.concatenate([part.ub for part in parts]).astype(float)
-    if not np.isfinite(matrix.data).all() or np.isnan(floor).any() or np.isnan(ceiling).any():
+    row_lower = np.concatenate([part.lb for part in parts]).astype(float)
+    row_upper = np.concatenate([part.ub for part in parts]).astype(float)
+    if not np.isfinite(matrix.data).all() or np.isnan(row_lower).any() or np.isnan(row_upper).any():
         raise ValueError("the constraints hold a coefficient that is not finite, or a NaN limit")
-    if (floor > ceiling).any():
-        raise ValueError(f"constraint {(floor > ceiling).argmax()} has its limits reversed")
-    return matrix, floor, ceiling
+    if (row_lower > row_upper).any():
+        raise ValueError(f"constraint {(row_lower > row_upper).argmax()} has its limits reversed")
+    return matrix, row_lower, row_upper
 
 
-def _as_list(constraints: Constraints) -> list[LinearConstraint]:
+def _as_list(constraints: LinearConstraints) -> list[LinearConstraint]:
     if isinstance(constraints, LinearConstraint):
         return [constraints]
     if len(constraints) == 3:  # one (A, lower, upper), or three constraints?

@@ -52,16 +52,16 @@ class Rows:
 
     def __init__(self) -> None:
         self._blocks: list[sparse.csr_array] = []
-        self.floor, self.ceiling = np.zeros((2, 0))
+        self.row_lower, self.row_upper = np.zeros((2, 0))
 
     def add(
-        self, block: sparse.csr_array, floor: ArrayLike = -np.inf, ceiling: ArrayLike = np.inf
+        self, block: sparse.csr_array, row_lower: ArrayLike = -np.inf, row_upper: ArrayLike = np.inf
     ) -> slice:
-        """Append ``floor ≤ block·x ≤ ceiling``, and return where it stands."""
-        start, count = len(self.floor), block.shape[0]
+        """Append ``row_lower ≤ block·x ≤ row_upper``, and return where it stands."""
+        start, count = len(self.row_lower), block.shape[0]
         self._blocks.append(block)
-        self.floor = np.append(self.floor, np.broadcast_to(np.ravel(floor), count))
-        self.ceiling = np.append(self.ceiling, np.broadcast_to(np.ravel(ceiling), count))
+        self.row_lower = np.append(self.row_lower, np.broadcast_to(np.ravel(row_lower), count))
+        self.row_upper = np.append(self.row_upper, np.broadcast_to(np.ravel(row_upper), count))
         return slice(start, start + count)
 
     def matrix(self, columns: int) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""Diving: round a batch of variables, solve again, and repeat until the point is whole."""
+"""Diving: round a batch of variables, solve again, and repeat until the point is integer."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
+from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.node import Branch
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.propagation import Propagator
-from ucbenders.bnb.relaxation import Outcome, Relaxation, Solution
+from ucbenders.bnb.relaxation import Relaxation, Solution
 from ucbenders.bnb.tree import Client
 
 MAX_SOLVES = 80
@@ -26,13 +27,13 @@ def dive(
     upward: float = 0.5,
     most_solves: int = MAX_SOLVES,
 ) -> None:
-    """Look for a solution below `solution`, and hand it to `client.enforce`.
+    """Look for an integer point in `box`, starting at `solution`. Hand it to `client.enforce`.
 
     Parameters
     ----------
     share
         The share of the fractional variables rounded at each step, nearest first. A batch
-        that empties the box is halved, and a single rounding that does is reversed.
+        that is infeasible is made smaller, and a single rounding that is, is reversed.
     upward
         How much dearer rounding down is taken to be: 0.5 is neutral, 1 always rounds up.
     """
@@ -42,23 +43,25 @@ def dive(
     while solves < most_solves and solution.bound < client.cutoff():
         candidates = problem.fractional(solution.values)
         candidates = candidates[candidates < problem.columns]
-        added = relaxation.pool.recall_violated(solution.values)
+        added = relaxation.pool.activate_violated(solution.values)
         if len(candidates):
-            client.separate(solution, 1)
-            attempts = _attempts(_roundings(candidates, solution.values, upward), share)
+            client.separate(solution, depth=1)
+            batches = _batches(_roundings(candidates, solution.values, upward), share)
         elif added or client.enforce(solution):
-            attempts = [[]]
+            batches = [[]]  # round nothing, but solve again with the new rows
         else:
             return
-        for batch in attempts:
-            trial = box.copy()
+        if client.stopped:
+            return
+        for batch in batches:
+            trial_box = box.copy()
             for branch in batch:
-                branch.apply(trial)
-            if propagator.tighten(trial):
+                branch.apply(trial_box)
+            if propagator.tighten(trial_box):
                 solves += 1
-                outcome = relaxation.solve(trial)
-                if outcome.outcome is Outcome.SOLVED:
-                    box, solution = trial, outcome
+                trial = relaxation.solve(trial_box)
+                if trial.status is LpStatus.OPTIMAL:
+                    box, solution = trial_box, trial
                     break
         else:
             return
@@ -67,14 +70,17 @@ def dive(
 def _roundings(candidates: Array, values: Array, upward: float) -> list[Branch]:
     """Return a rounding of each candidate, the surest first."""
     fraction = values[candidates] % 1
-    down, up = upward * fraction, (1 - upward) * (1 - fraction)
-    order = np.lexsort((-fraction, np.minimum(down, up)))
-    return [Branch(int(candidates[k]), values[candidates[k]], up[k] <= down[k]) for k in order]
-
-
-def _attempts(roundings: list[Branch], share: float) -> list[list[Branch]]:
-    size, first = math.ceil(share * len(roundings)), roundings[0]
-    sizes = sorted({size, math.ceil(size / 3), 1}, reverse=True)
-    return [roundings[:size] for size in sizes] + [
-        [Branch(first.variable, first.value, not first.up)]
+    cost_down = upward * fraction
+    cost_up = (1 - upward) * (1 - fraction)
+    order = np.lexsort((-fraction, np.minimum(cost_down, cost_up)))
+    return [
+        Branch(int(candidates[k]), values[candidates[k]], up=cost_up[k] <= cost_down[k])
+        for k in order
     ]
+
+
+def _batches(roundings: list[Branch], share: float) -> list[list[Branch]]:
+    """Return the batches to try in turn: ever fewer roundings, and last the surest reversed."""
+    largest = math.ceil(share * len(roundings))
+    sizes = sorted({largest, math.ceil(largest / 3), 1}, reverse=True)
+    return [*(roundings[:size] for size in sizes), [roundings[0].opposite]]

@@ -38,34 +38,61 @@ class LpStatus(Enum):
     FAILED = auto()  # numerically, or for lack of time
 
 
+_LINPROG_STATUSES = {0: LpStatus.OPTIMAL, 2: LpStatus.INFEASIBLE, 3: LpStatus.UNBOUNDED}
+
+
 class LpResult(NamedTuple):
-    """`multipliers` has one entry per row, positive where the row sits on its floor."""
+    """`multipliers` has one entry per row, positive where the row sits on its lower limit."""
 
     status: LpStatus
     values: Array = np.zeros(0)
     multipliers: Array = np.zeros(0)
 
 
-def solve_lp(
-    cost: Array,
-    matrix: sparse.csr_array,
-    floor: Array,
-    ceiling: Array,
-    lower: Array,
-    upper: Array,
-    deadline: float = math.inf,
-) -> LpResult:
-    """Minimise ``cost·x`` with ``floor ≤ matrix·x ≤ ceiling`` and ``lower ≤ x ≤ upper``."""
-    multipliers = np.zeros(len(floor))
+class Constraints(NamedTuple):
+    """``row_lower ≤ matrix·x ≤ row_upper`` and ``lower ≤ x ≤ upper``."""
+
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+
+    def with_rows(self, rows: Array) -> Constraints:
+        return self._replace(
+            matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows]
+        )
+
+    def without_fixed_columns(self) -> tuple[Array, Array, Constraints]:
+        """Return the free columns, a point that holds the others' values, and what is left."""
+        free = np.flatnonzero(self.lower < self.upper)
+        values = np.where(self.lower < self.upper, 0.0, self.lower)
+        fixed_part = self.matrix @ values
+        rest = Constraints(
+            self.matrix[:, free],
+            self.row_lower - fixed_part,
+            self.row_upper - fixed_part,
+            self.lower[free],
+            self.upper[free],
+        )
+        return free, values, rest
+
+
+def solve_lp(cost: Array, constraints: Constraints, deadline: float = math.inf) -> LpResult:
+    """Minimise ``cost·x`` under `constraints`."""
+    matrix, row_lower, row_upper, lower, upper = constraints
+    multipliers = np.zeros(len(row_lower))
     if not len(cost):
-        holds = (floor <= 0).all() and (ceiling >= 0).all()
+        holds = (row_lower <= 0).all() and (row_upper >= 0).all()
         return LpResult(LpStatus.OPTIMAL if holds else LpStatus.INFEASIBLE, cost, multipliers)
-    equal = np.flatnonzero(floor == ceiling)
-    above = np.flatnonzero((floor < ceiling) & np.isfinite(floor))
-    below = np.flatnonzero((floor < ceiling) & np.isfinite(ceiling))
+    equal = np.flatnonzero(row_lower == row_upper)
+    above = np.flatnonzero((row_lower < row_upper) & np.isfinite(row_lower))
+    below = np.flatnonzero((row_lower < row_upper) & np.isfinite(row_upper))
     inequalities = matrix[np.r_[above, below]]
-    inequalities.data[: inequalities.indptr[len(above)]] *= -1
-    for method, options in ATTEMPTS if len(cost) < SMALL_LP else ATTEMPTS[1:] + ATTEMPTS[:1]:
+    entries_above = inequalities.indptr[len(above)]
+    inequalities.data[:entries_above] *= -1  # linprog takes only ≤
+    attempts = ATTEMPTS if len(cost) < SMALL_LP else ATTEMPTS[1:] + ATTEMPTS[:1]
+    for method, options in attempts:
         seconds = deadline - time.monotonic()
         if seconds <= 0:
             break
@@ -73,9 +100,9 @@ def solve_lp(
             linprog,
             cost,
             A_ub=inequalities,
-            b_ub=np.r_[-floor[above], ceiling[below]],
+            b_ub=np.r_[-row_lower[above], row_upper[below]],
             A_eq=matrix[equal],
-            b_eq=floor[equal],
+            b_eq=row_lower[equal],
             bounds=np.column_stack([lower, upper]),
             method=method,
             options=options | ({"time_limit": seconds} if math.isfinite(seconds) else {}),
@@ -83,13 +110,14 @@ def solve_lp(
         result = _within(call, deadline) if matrix.nnz > LONG_LP else call()
         if result is None:
             break
-        if result.status == 0:
+        status = _LINPROG_STATUSES.get(result.status, LpStatus.FAILED)
+        if status is LpStatus.OPTIMAL:
             multipliers[equal] = result.eqlin.marginals
             multipliers[above] -= result.ineqlin.marginals[: len(above)]
             multipliers[below] += result.ineqlin.marginals[len(above) :]
-            return LpResult(LpStatus.OPTIMAL, np.clip(result.x, lower, upper), multipliers)
-        if result.status in (2, 3):
-            return LpResult(LpStatus.INFEASIBLE if result.status == 2 else LpStatus.UNBOUNDED)
+            return LpResult(status, np.clip(result.x, lower, upper), multipliers)
+        if status is not LpStatus.FAILED:
+            return LpResult(status)
     return LpResult(LpStatus.FAILED)
 
 
@@ -115,31 +143,25 @@ def _within(call: Callable[[], Any], deadline: float) -> Any:
 
 
 def solve_elastic(
-    matrix: sparse.csr_array,
-    floor: Array,
-    ceiling: Array,
-    lower: Array,
-    upper: Array,
-    deadline: float = math.inf,
-    elastic: Array | None = None,
+    constraints: Constraints, deadline: float = math.inf, elastic: Array | None = None
 ) -> LpResult:
     """Minimise the total violation of the `elastic` rows, by default of all.
 
     If any violation is left, the multipliers prove that the rows cannot be met.
     """
-    soft = np.ones(len(floor), bool) if elastic is None else elastic
-    short = np.flatnonzero(soft & np.isfinite(floor))
-    over = np.flatnonzero(soft & np.isfinite(ceiling))
+    matrix, row_lower, row_upper, lower, upper = constraints
+    soft = np.ones(len(row_lower), bool) if elastic is None else elastic
+    short = np.flatnonzero(soft & np.isfinite(row_lower))
+    over = np.flatnonzero(soft & np.isfinite(row_upper))
     count = len(short) + len(over)
     signs = np.r_[np.ones(len(short)), -np.ones(len(over))]
-    slacks = sparse.csr_array((signs, (np.r_[short, over], np.arange(count))), (len(floor), count))
-    result = solve_lp(
-        np.r_[np.zeros(len(lower)), np.ones(count)],
-        sparse.hstack([matrix, slacks], format="csr"),
-        floor,
-        ceiling,
-        np.r_[lower, np.zeros(count)],
-        np.r_[upper, np.full(count, np.inf)],
-        deadline,
+    slacks = sparse.csr_array(
+        (signs, (np.r_[short, over], np.arange(count))), (len(row_lower), count)
     )
+    stretched = constraints._replace(
+        matrix=sparse.hstack([matrix, slacks], format="csr"),
+        lower=np.r_[lower, np.zeros(count)],
+        upper=np.r_[upper, np.full(count, np.inf)],
+    )
+    result = solve_lp(np.r_[np.zeros(len(lower)), np.ones(count)], stretched, deadline)
     return result._replace(values=result.values[: len(lower)])

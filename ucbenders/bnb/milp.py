@@ -13,16 +13,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint
 
-from ucbenders.bnb.arguments import Constraints, read_options, read_problem, read_rows
+from ucbenders.bnb.arguments import LinearConstraints, read_options, read_problem, read_rows
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
+from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.pool import Pool, Row
 from ucbenders.bnb.problem import INTEGRALITY, Array, Problem
-from ucbenders.bnb.relaxation import Outcome, Relaxation, Solution
+from ucbenders.bnb.relaxation import Relaxation, Solution
 from ucbenders.bnb.rounding import best_rounding
-from ucbenders.bnb.tree import Tree
+from ucbenders.bnb.tree import Tree, TreeOptions
 
-Separator: TypeAlias = Callable[[Array], Constraints | None]
+Separator: TypeAlias = Callable[[Array], LinearConstraints | None]
 
 ABSOLUTE_GAP = 1e-6
 """Bounds this close are equal, as far as an LP can tell."""
@@ -65,7 +66,7 @@ class MilpResult:
 def solve_milp(
     c: ArrayLike,
     *,
-    constraints: Constraints | None = None,
+    constraints: LinearConstraints | None = None,
     integrality: ArrayLike | None = None,
     bounds: Bounds | Sequence[ArrayLike] | None = None,
     options: dict[str, Any] | None = None,
@@ -96,14 +97,20 @@ def solve_milp(
         search.offer(np.asarray(start, float))
     deadline = time.monotonic() + seconds
     relaxation = Relaxation(problem, search.pool, problem.box(), deadline)
-    diver = Relaxation(problem, search.pool, problem.box(), deadline, prove_empty=False)
-    tree = Tree(relaxation, problem.box(), search, PseudoCosts(problem.columns), probes=8)
+    diver = Relaxation(problem, search.pool, problem.box(), deadline, prove_infeasible=False)
+    tree = Tree(
+        relaxation,
+        problem.box(),
+        search,
+        PseudoCosts(problem.columns),
+        TreeOptions(strong_candidates=8),
+    )
     while not (tree.finished or tree.unbounded or relaxation.out_of_time):
         if tree.nodes >= node_limit:
             break
         tree.step()
         if tree.last_solution and diver.work <= DIVE_SHARE * relaxation.work:
-            dive(diver, tree.root.box(tree.box), tree.last_solution, search, share=0.1)
+            dive(diver, tree.root_box(), tree.last_solution, search, share=0.1)
 
     if tree.unbounded:  # the problem is unbounded too, if it has any point at all
         any_point = solve_milp(
@@ -133,6 +140,8 @@ def solve_milp(
 class _Search:
     """The tree's client: keeps the incumbent, and calls the separators."""
 
+    stopped = False
+
     def __init__(
         self, problem: Problem, gap: float, lazy: Separator | None, separator: Separator | None
     ) -> None:
@@ -141,7 +150,7 @@ class _Search:
         self.best: Array | None = None
         self.objective = math.inf
         cost = problem.cost
-        self.whole_objective = bool(((cost == 0) | problem.integer & (cost % 1 == 0)).all())
+        self.integer_objective = bool(((cost == 0) | problem.integer & (cost % 1 == 0)).all())
         own = read_rows(LinearConstraint(problem.matrix, problem.row_lower, problem.row_upper))
         roundable = problem.integer & np.isfinite(problem.lower)
         self.integer_rows = [row for row in own if roundable[row.columns].all()]
@@ -149,12 +158,12 @@ class _Search:
     def cutoff(self) -> float:
         if self.best is None:
             return math.inf
-        step = 1 - 10 * ABSOLUTE_GAP if self.whole_objective else ABSOLUTE_GAP
+        step = 1 - 10 * ABSOLUTE_GAP if self.integer_objective else ABSOLUTE_GAP
         return self.objective - max(step, max(self.gap, 1e-9) * abs(self.objective))
 
     def lifted(self, bound: float) -> float:
         """Round a bound up, where every solution's objective is whole."""
-        return float(np.ceil(bound - ABSOLUTE_GAP)) if self.whole_objective else bound
+        return float(np.ceil(bound - ABSOLUTE_GAP)) if self.integer_objective else bound
 
     def separate(self, solution: Solution, depth: int) -> int:
         rows = self._violated(self.separator, solution.values)
@@ -175,7 +184,7 @@ class _Search:
         above = values >= np.r_[problem.lower, problem.row_lower] - INTEGRALITY
         below = values <= np.r_[problem.upper, problem.row_upper] + INTEGRALITY
         if above.all() and below.all() and not len(problem.fractional(point)):
-            self.enforce(Solution(Outcome.SOLVED, values=point))
+            self.enforce(Solution(LpStatus.OPTIMAL, values=point))
 
     def _violated(self, separator: Separator | None, point: Array) -> list[Row]:
         found = separator(point.copy()) if separator else None

@@ -7,41 +7,32 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ucbenders.bnb.fixing import Fixings
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.relaxation import Solution
 
 
-@dataclass(frozen=True, eq=False)
-class Witness:
-    """The multipliers of one LP, kept sparsely. See `Solution` for the fields."""
+class DualProof:
+    """The multipliers of one LP, and the non-zero reduced costs of some `variables`.
 
-    empty: bool
-    variables: Array
-    reduced_costs: Array
-    rows: Array
-    row_multipliers: Array
-    cuts: Array
-    cut_multipliers: Array
+    It is what a `Solution` must leave behind for its bound to be proven again.
+    """
 
-    @classmethod
-    def of(cls, solution: Solution, variables: Array) -> Witness:
-        """Keep the reduced costs of `variables`, and all row multipliers."""
-        known = variables if len(solution.reduced_costs) else variables[:0]
-        kept = known[solution.reduced_costs[known] != 0]
-        return cls(
-            solution.bound == math.inf,
-            kept,
-            solution.reduced_costs[kept],
-            solution.rows,
-            solution.row_multipliers,
-            solution.cuts,
-            solution.cut_multipliers,
-        )
+    def __init__(self, solution: Solution, variables: Array) -> None:
+        self.infeasible = solution.bound == math.inf
+        if not len(solution.reduced_costs):  # the box was empty, and no LP was solved
+            variables = variables[:0]
+        self.variables = variables[solution.reduced_costs[variables] != 0]
+        self.reduced_costs = solution.reduced_costs[self.variables]
+        self.rows = solution.rows
+        self.row_multipliers = solution.row_multipliers
+        self.cuts = solution.cuts
+        self.cut_multipliers = solution.cut_multipliers
 
 
 @dataclass(frozen=True)
 class Branch:
-    """``x ≥ ceil(value)`` if `up`, else ``x ≤ floor(value)``, for one variable."""
+    """``x ≥ floor(value) + 1`` if `up`, else ``x ≤ floor(value)``, for one variable."""
 
     variable: int
     value: float
@@ -49,27 +40,18 @@ class Branch:
 
     @property
     def distance(self) -> float:
+        """How far the branch moves the variable."""
         return 1 - self.value % 1 if self.up else self.value % 1
+
+    @property
+    def opposite(self) -> Branch:
+        return Branch(self.variable, self.value, not self.up)
 
     def apply(self, box: Box) -> None:
         if self.up:
             box.lower[self.variable] = max(box.lower[self.variable], math.floor(self.value) + 1)
         else:
             box.upper[self.variable] = min(box.upper[self.variable], math.floor(self.value))
-
-
-@dataclass(frozen=True, eq=False)
-class Fixings:
-    """New bounds from reduced costs, which `witness` justifies."""
-
-    variables: Array
-    lower: Array
-    upper: Array
-    witness: Witness | None
-
-    def apply(self, box: Box) -> None:
-        box.lower[self.variables] = np.maximum(box.lower[self.variables], self.lower)
-        box.upper[self.variables] = np.minimum(box.upper[self.variables], self.upper)
 
 
 @dataclass(eq=False)
@@ -80,8 +62,10 @@ class Node:
     ----------
     bound
         No solution in the node costs less.
-    witness
-        Proves `bound`, if this node's own LP raised it and the tree keeps proofs.
+    dual_proof, fixing_proof
+        Where the tree keeps proofs: of `bound`, if this node's own LP raised it, and of `fixings`.
+    children
+        Where the tree keeps proofs: the down branch, then the up branch.
     cuts
         The pool rows that bound the last LP here or above.
     """
@@ -90,10 +74,14 @@ class Node:
     branch: Branch | None = None
     bound: float = -math.inf
     depth: int = 0
-    witness: Witness | None = None
+    dual_proof: DualProof | None = None
     fixings: Fixings | None = None
+    fixing_proof: DualProof | None = None
     children: tuple[Node, ...] = ()
     cuts: Array = field(default_factory=lambda: np.zeros(0, int))
+
+    def child(self, branch: Branch) -> Node:
+        return Node(self, branch, self.bound, self.depth + 1, cuts=self.cuts)
 
     def box(self, start: Box) -> Box:
         """Return `start`, narrowed by every branch and fixing on the way here."""

@@ -40,7 +40,7 @@ class Pool:
         self.rows: list[Row] = []
         self._index: dict[int, int] = {}
         self._idle = np.zeros(0, int)
-        self._lasting = np.zeros(0, bool)
+        self._permanent = np.zeros(0, bool)
         self._threshold = np.zeros(0)
         self._matrix = sparse.csr_array((0, columns))
         self.bounds = np.zeros(0)
@@ -48,11 +48,12 @@ class Pool:
     @property
     def active(self) -> Array:
         """The indices of the rows that the next LP holds."""
-        return np.flatnonzero((self._idle < MAX_IDLE) | self._lasting)
+        return np.flatnonzero((self._idle < MAX_IDLE) | self._permanent)
 
-    def add(self, rows: Iterable[Row], *, lasting: bool = False) -> int:
-        """Put `rows` into the LP, for good if `lasting`. Return how many were not in it."""
-        before, known = len(self.active), len(self.rows)
+    def add(self, rows: Iterable[Row], *, permanent: bool = False) -> int:
+        """Put `rows` into the LP, for good if `permanent`. Return how many were not in it."""
+        active_before = len(self.active)
+        known = len(self.rows)
         repeated = []
         for row in rows:
             # Single precision makes rows equal that differ by rounding alone.
@@ -63,9 +64,9 @@ class Pool:
             else:
                 self._index[key] = len(self.rows)
                 self.rows.append(row)
-        self._append(self.rows[known:], lasting)
-        self.recall(np.array(repeated, int))
-        return len(self.active) - before
+        self._append(self.rows[known:], permanent)
+        self.activate(np.array(repeated, int))
+        return len(self.active) - active_before
 
     @staticmethod
     def _is_tighter(row: Row, twin: Row) -> bool:
@@ -75,7 +76,7 @@ class Pool:
         distance = abs(row.bound - twin.bound) + np.abs(row.values - twin.values).sum()
         return bool(distance > row.tolerance / 10)
 
-    def _append(self, rows: list[Row], lasting: bool) -> None:
+    def _append(self, rows: list[Row], permanent: bool) -> None:
         if not rows:
             return
         starts = np.cumsum([0] + [len(row.columns) for row in rows])
@@ -86,21 +87,21 @@ class Pool:
         self.bounds = np.append(self.bounds, [row.bound for row in rows])
         self._threshold = np.append(self._threshold, [row.bound - row.tolerance for row in rows])
         self._idle = np.append(self._idle, np.zeros(len(rows), int))
-        self._lasting = np.append(self._lasting, np.full(len(rows), lasting))
+        self._permanent = np.append(self._permanent, np.full(len(rows), permanent))
 
     def matrix(self, indices: Array) -> sparse.csr_array:
         return self._matrix[indices]
 
-    def recall(self, indices: Array) -> None:
+    def activate(self, indices: Array) -> None:
         """Put known rows back into the LP."""
         self._idle[indices] = 0
 
-    def recall_violated(self, point: Array) -> int:
-        """Put back the resting rows that `point` violates, and return their number."""
-        resting = (self._idle >= MAX_IDLE) & ~self._lasting
-        if not resting.any():
+    def activate_violated(self, point: Array) -> int:
+        """Put back the inactive rows that `point` violates, and return their number."""
+        inactive = (self._idle >= MAX_IDLE) & ~self._permanent
+        if not inactive.any():
             return 0
-        violated = resting & (self._matrix @ point[: self._matrix.shape[1]] < self._threshold)
+        violated = inactive & (self._matrix @ point[: self._matrix.shape[1]] < self._threshold)
         self._idle[violated] = 0
         return int(violated.sum())
 

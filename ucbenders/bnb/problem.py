@@ -39,9 +39,9 @@ class Problem:
     Attributes
     ----------
     integer
-        (columns,), True where the column must be whole.
+        (columns,), True where the column must be integer.
     sums
-        (sums, columns), whole coefficients on integer columns.
+        (sums, columns), integer coefficients on integer columns.
     implied
         (columns,), True for integer columns that tend to follow from the others.
         They are branched on last.
@@ -62,9 +62,13 @@ class Problem:
         return len(self.cost)
 
     @cached_property
-    def whole(self) -> Array:
-        """The indices of the variables that must be whole, sums included."""
+    def integer_variables(self) -> Array:
+        """The indices of the variables that must be integer, sums included."""
         return np.flatnonzero(np.r_[self.integer, np.ones(self.sums.shape[0], bool)])
+
+    @property
+    def variables(self) -> int:
+        return self.columns + self.sums.shape[0]
 
     def box(self) -> Box:
         """Return a new copy of the problem's own bounds."""
@@ -72,13 +76,14 @@ class Problem:
         return Box(np.r_[self.lower, -unbounded], np.r_[self.upper, unbounded])
 
     def fractional(self, values: Array) -> Array:
-        """Return the variables to branch on: none if `values` is whole where it must be."""
-        part = values[self.whole]
-        found = self.whole[np.abs(part - np.rint(part)) > INTEGRALITY]
+        """Return the variables to branch on: none if `values` is integer where it must be."""
+        part = values[self.integer_variables]
+        found = self.integer_variables[np.abs(part - np.rint(part)) > INTEGRALITY]
         columns = found[found < self.columns]
+        sums = found[found >= self.columns]
         if self.implied[columns].all():
             return columns
-        return np.r_[columns[~self.implied[columns]], found[len(columns) :]]
+        return np.r_[columns[~self.implied[columns]], sums]
 
 
 def activity(matrix: sparse.csr_array, lower: Array, upper: Array) -> tuple[Array, Array]:

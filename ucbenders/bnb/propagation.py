@@ -32,14 +32,16 @@ class Propagator:
         self.integer = problem.integer
 
     def tighten(self, box: Box) -> bool:
-        """Tighten `box` in place. Return False if it turns out empty."""
+        """Tighten `box` in place. Return False if it turns out infeasible."""
         lower, upper = box.lower[: self.size], box.upper[: self.size]
         matrix, limit = self.matrix, self.limit
         for _ in range(MAX_PASSES):
             slack = limit - activity(matrix, lower, upper)[0]
             if (slack < -INTEGRALITY * (1 + np.abs(limit))).any():
                 return False
-            rows, columns = np.repeat(np.arange(len(limit)), np.diff(matrix.indptr)), matrix.indices
+            # By entry of the matrix: how far its row lets its column move from its best end.
+            rows = np.repeat(np.arange(len(limit)), np.diff(matrix.indptr))
+            columns = matrix.indices
             room = np.maximum(slack, 0)[rows] / np.abs(matrix.data)
             room = np.where(self.integer[columns], np.floor(room + INTEGRALITY), room)
             width = (upper - lower)[columns]
@@ -50,10 +52,12 @@ class Propagator:
             moves = useful & (room < width * (1 - WORTHWHILE))
             if not moves.any():
                 break
-            down, up = moves & (matrix.data > 0), moves & (matrix.data < 0)
-            ceilings, floors = lower[columns[down]] + room[down], upper[columns[up]] - room[up]
-            np.minimum.at(upper, columns[down], ceilings)
-            np.maximum.at(lower, columns[up], floors)
+            down = moves & (matrix.data > 0)
+            up = moves & (matrix.data < 0)
+            new_upper = lower[columns[down]] + room[down]
+            new_lower = upper[columns[up]] - room[up]
+            np.minimum.at(upper, columns[down], new_upper)
+            np.maximum.at(lower, columns[up], new_lower)
             if (lower > upper + INTEGRALITY).any():
                 return False
             np.minimum(lower, upper, out=lower)

@@ -7,7 +7,7 @@ signs, and reduced costs d = c − A'y,
     c·x ≥ y·b + Σ_j min(d_j·lower_j, d_j·upper_j)
 
 holds over the whole box (Neumaier and Shcherbina, 2004), however inexact y is. With c = 0
-and a positive right-hand side, the same line proves that the box is empty.
+and a positive right-hand side, the same line proves that the box is infeasible.
 """
 
 from __future__ import annotations
@@ -15,32 +15,25 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ucbenders.bnb.linear import LpStatus, solve_elastic, solve_lp
+from ucbenders.bnb.linear import Constraints, LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.problem import FEASIBILITY, Array, Box, Problem, activity
 
 NEGLIGIBLE_COST = 1e-6
 """On a column with no bound, a reduced cost below this is the LP's rounding error."""
 
-PROVEN_EMPTY = 1e-9
+PROVEN_INFEASIBLE = 1e-9
 """The least violation that multipliers must show, well clear of our own rounding."""
-
-
-class Outcome(Enum):
-    SOLVED = auto()
-    EMPTY = auto()
-    UNBOUNDED = auto()
-    FAILED = auto()
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """What one LP showed. For an empty box, the multipliers are those of the proof.
+    """What one LP showed. For an infeasible box, the multipliers are those of the proof.
 
     Attributes
     ----------
@@ -52,7 +45,7 @@ class Solution:
         The same for the pool's rows.
     """
 
-    outcome: Outcome
+    status: LpStatus
     bound: float = -math.inf
     values: Array = field(default_factory=lambda: np.zeros(0))
     reduced_costs: Array = field(default_factory=lambda: np.zeros(0))
@@ -62,20 +55,40 @@ class Solution:
     cut_multipliers: Array = field(default_factory=lambda: np.zeros(0))
 
 
+class SafeBound(NamedTuple):
+    """The right-hand side of the inequality above, with its y and its d."""
+
+    value: float
+    multipliers: Array
+    reduced_costs: Array
+
+
 class Relaxation:
     """Solves the LP over boxes inside `box`, with the pool's active rows.
 
-    With `prove_empty` off, `linprog`'s word that a box is empty is taken: enough for a
-    heuristic, which claims no bound.
+    With `prove_infeasible` off, `linprog`'s word that a box is infeasible is taken: enough for
+    a heuristic, which claims no bound. `work` is the sum of `lp_work` so far.
     """
 
     def __init__(
-        self, problem: Problem, pool: Pool, box: Box, deadline: float, *, prove_empty: bool = True
+        self,
+        problem: Problem,
+        pool: Pool,
+        box: Box,
+        deadline: float,
+        *,
+        prove_infeasible: bool = True,
     ) -> None:
-        self.problem, self.pool, self.deadline = problem, pool, deadline
-        self.prove_empty = prove_empty
+        self.problem = problem
+        self.pool = pool
+        self.deadline = deadline
+        self.prove_infeasible = prove_infeasible
         self.work = 0.0
         self.shrink(box)
+
+    @property
+    def out_of_time(self) -> bool:
+        return time.monotonic() >= self.deadline
 
     def shrink(self, box: Box) -> None:
         """Drop, for all later solves, the rows that cannot bind inside `box`."""
@@ -88,85 +101,94 @@ class Relaxation:
         """Solve the LP over `box`."""
         problem, size = self.problem, self.problem.columns
         if (box.lower > box.upper).any():
-            return Solution(Outcome.EMPTY, math.inf)
+            return Solution(LpStatus.INFEASIBLE, math.inf)
         cuts = self.pool.active
         sums = np.flatnonzero(np.isfinite(box.lower[size:]) | np.isfinite(box.upper[size:]))
-        blocks = [self._matrix, self.pool.matrix(cuts)] + [problem.sums[sums]] * bool(len(sums))
-        matrix = sparse.vstack(blocks, format="csr")
-        floor = np.r_[problem.row_lower[self._rows], self.pool.bounds[cuts], box.lower[size + sums]]
-        ceiling = np.r_[
-            problem.row_upper[self._rows], np.full(len(cuts), np.inf), box.upper[size + sums]
-        ]
-        lower, upper = box.lower[:size], box.upper[:size]
-        outcome, point, multipliers = self._solve_reduced(matrix, floor, ceiling, lower, upper)
-        if outcome is Outcome.EMPTY and not self.prove_empty:
-            return Solution(outcome, math.inf)
-        if outcome in (Outcome.FAILED, Outcome.UNBOUNDED):
-            return Solution(outcome)
+        constraints = self._constraints(box, cuts, sums)
+        result = self._solve_presolved(constraints)
 
-        cost = problem.cost if outcome is Outcome.SOLVED else np.zeros(size)
-        side = np.where(multipliers > 0, floor, ceiling)
-        multipliers[np.isinf(side)] = 0.0  # of the wrong sign, by rounding
-        reduced = cost - multipliers @ matrix
-        corner = np.where(reduced > 0, lower, upper)
-        rounding = np.isinf(corner) & (np.abs(reduced) < NEGLIGIBLE_COST)
-        corner[rounding] = point[rounding]
-        used = np.flatnonzero(multipliers)
-        bound = float(multipliers[used] @ side[used] + reduced @ corner)
-        if outcome is Outcome.EMPTY:
-            if not bound > PROVEN_EMPTY:
-                return Solution(Outcome.FAILED)
+        if result.status is LpStatus.OPTIMAL:
+            safe = safe_bound(problem.cost, constraints, result)
+            bound = safe.value
+        elif result.status is not LpStatus.INFEASIBLE:
+            return Solution(result.status)
+        elif not self.prove_infeasible:
+            return Solution(LpStatus.INFEASIBLE, math.inf)
+        else:
+            safe = safe_bound(np.zeros(size), constraints, result)
+            if not safe.value > PROVEN_INFEASIBLE:
+                return Solution(LpStatus.FAILED)
             bound = math.inf
 
-        of_rows, of_cuts, of_sums = np.split(multipliers, np.cumsum([len(self._rows), len(cuts)]))
-        reduced[rounding] = 0.0
-        reduced = np.r_[reduced, np.zeros(problem.sums.shape[0])]
-        reduced[size + sums] = of_sums
-        if outcome is Outcome.SOLVED:
-            self.pool.age(cuts[of_cuts != 0])
+        ends = np.cumsum([len(self._rows), len(cuts)])
+        of_rows, of_cuts, of_sums = np.split(safe.multipliers, ends)
+        reduced_costs = np.r_[safe.reduced_costs, np.zeros(problem.sums.shape[0])]
+        reduced_costs[size + sums] = of_sums
+        if result.status is LpStatus.OPTIMAL:
+            self.pool.age(binding=cuts[of_cuts != 0])
         return Solution(
-            outcome,
+            result.status,
             bound,
-            np.r_[point, problem.sums @ point],
-            reduced,
-            self._rows[of_rows != 0],
-            of_rows[of_rows != 0],
-            cuts[of_cuts != 0],
-            of_cuts[of_cuts != 0],
+            values=np.r_[result.values, problem.sums @ result.values],
+            reduced_costs=reduced_costs,
+            rows=self._rows[of_rows != 0],
+            row_multipliers=of_rows[of_rows != 0],
+            cuts=cuts[of_cuts != 0],
+            cut_multipliers=of_cuts[of_cuts != 0],
         )
 
-    def _solve_reduced(
-        self, matrix: sparse.csr_array, floor: Array, ceiling: Array, lower: Array, upper: Array
-    ) -> tuple[Outcome, Array, Array]:
-        """Return the outcome, the point and the row multipliers."""
-        cost = self.problem.cost
-        free = np.flatnonzero(lower < upper)
-        point = np.where(lower < upper, 0.0, lower)
-        shift = matrix @ point
-        matrix, floor, ceiling = matrix[:, free], floor - shift, ceiling - shift
-        least, most = activity(matrix, lower[free], upper[free])
-        multipliers = np.zeros(len(floor))
-        excess = np.maximum(floor - most, least - ceiling)
-        if len(excess) and excess.max() > FEASIBILITY:  # one row alone empties the box
-            worst = excess.argmax()
-            multipliers[worst] = 1.0 if floor[worst] > most[worst] else -1.0
-            return Outcome.EMPTY, point, multipliers
+    def _constraints(self, box: Box, cuts: Array, sums: Array) -> Constraints:
+        """Stack the problem's rows, the `cuts`, and the `sums` that `box` limits."""
+        problem, size = self.problem, self.problem.columns
+        blocks = [self._matrix, self.pool.matrix(cuts)]
+        if len(sums):
+            blocks.append(problem.sums[sums])
+        unlimited = np.full(len(cuts), np.inf)
+        return Constraints(
+            sparse.vstack(blocks, format="csr"),
+            np.r_[problem.row_lower[self._rows], self.pool.bounds[cuts], box.lower[size + sums]],
+            np.r_[problem.row_upper[self._rows], unlimited, box.upper[size + sums]],
+            box.lower[:size],
+            box.upper[:size],
+        )
 
-        kept = np.flatnonzero(_can_bind(least, most, floor, ceiling))
-        program = (matrix[kept], floor[kept], ceiling[kept], lower[free], upper[free])
+    def _solve_presolved(self, constraints: Constraints) -> LpResult:
+        """Solve without the fixed columns, and without the rows that cannot bind."""
+        free, values, rest = constraints.without_fixed_columns()
+        multipliers = np.zeros(len(rest.row_lower))
+        least, most = activity(rest.matrix, rest.lower, rest.upper)
+        violation = np.maximum(rest.row_lower - most, least - rest.row_upper)
+        if violation.max(initial=0) > FEASIBILITY:  # one row alone is the proof
+            worst = violation.argmax()
+            multipliers[worst] = 1.0 if rest.row_lower[worst] > most[worst] else -1.0
+            return LpResult(LpStatus.INFEASIBLE, values, multipliers)
+
+        kept = np.flatnonzero(_can_bind(least, most, rest.row_lower, rest.row_upper))
+        rest = rest.with_rows(kept)
         self.work += lp_work(len(kept), len(free))
-        status, values, duals = solve_lp(cost[free], *program, self.deadline)
-        outcome = _OUTCOMES[status]
-        if outcome is Outcome.EMPTY and self.prove_empty:
-            status, values, duals = solve_elastic(*program, self.deadline)
-            outcome = Outcome.EMPTY if status is LpStatus.OPTIMAL else Outcome.FAILED
-        if status is LpStatus.OPTIMAL:
-            point[free], multipliers[kept] = values, duals
-        return outcome, point, multipliers
+        result = solve_lp(self.problem.cost[free], rest, self.deadline)
+        status = result.status
+        if status is LpStatus.INFEASIBLE and self.prove_infeasible:
+            result = solve_elastic(rest, self.deadline)
+            status = status if result.status is LpStatus.OPTIMAL else LpStatus.FAILED
+        if result.status is LpStatus.OPTIMAL:
+            values[free] = result.values
+            multipliers[kept] = result.multipliers
+        return LpResult(status, values, multipliers)
 
-    @property
-    def out_of_time(self) -> bool:
-        return time.monotonic() >= self.deadline
+
+def safe_bound(cost: Array, constraints: Constraints, result: LpResult) -> SafeBound:
+    """Return the bound on ``cost·x`` that the multipliers of `result` prove."""
+    side = np.where(result.multipliers > 0, constraints.row_lower, constraints.row_upper)
+    multipliers = np.where(np.isinf(side), 0.0, result.multipliers)  # a wrong sign is rounding
+    reduced_costs = cost - multipliers @ constraints.matrix
+    cheapest = np.where(reduced_costs > 0, constraints.lower, constraints.upper)
+    negligible = np.isinf(cheapest) & (np.abs(reduced_costs) < NEGLIGIBLE_COST)
+    cheapest[negligible] = result.values[negligible]
+    used = np.flatnonzero(multipliers)
+    value = float(multipliers[used] @ side[used] + reduced_costs @ cheapest)
+    reduced_costs[negligible] = 0.0
+    return SafeBound(value, multipliers, reduced_costs)
 
 
 def lp_work(rows: int, columns: int) -> float:
@@ -177,14 +199,6 @@ def lp_work(rows: int, columns: int) -> float:
     return 1.0 + ((rows + columns) / 500) ** 1.3
 
 
-_OUTCOMES = {
-    LpStatus.OPTIMAL: Outcome.SOLVED,
-    LpStatus.INFEASIBLE: Outcome.EMPTY,
-    LpStatus.UNBOUNDED: Outcome.UNBOUNDED,
-    LpStatus.FAILED: Outcome.FAILED,
-}
-
-
-def _can_bind(least: Array, most: Array, floor: Array, ceiling: Array) -> Array:
+def _can_bind(least: Array, most: Array, row_lower: Array, row_upper: Array) -> Array:
     slack = np.where(least == most, FEASIBILITY, 0.0)  # a constant row holds to within rounding
-    return (least < floor - slack) | (most > ceiling + slack)
+    return (least < row_lower - slack) | (most > row_upper + slack)

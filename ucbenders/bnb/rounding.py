@@ -1,11 +1,11 @@
 """Mixed-integer rounding of a row on bounded integers (Marchand and Wolsey, 2001).
 
-Take Σ a_j·x_j + s ≥ b with 0 ≤ x_j ≤ n_j whole and s ≥ 0. Replace some x_j by their
+Take Σ a_j·x_j + s ≥ b with 0 ≤ x_j ≤ n_j integer and s ≥ 0. Replace some x_j by their
 complements n_j − x_j, and divide by δ > 0. If f is the fractional part of the right side b',
 
     Σ (⌊a'_j⌋ + min(frac(a'_j), f) / f)·x'_j + s / (δ·f) ≥ ⌈b'⌉
 
-holds at every whole point.
+holds at every integer point.
 """
 
 from __future__ import annotations
@@ -17,12 +17,13 @@ import numpy as np
 from ucbenders.bnb.problem import INTEGRALITY, Array
 
 LEAST_FRACTION = 0.005
-"""The cut jumps where b' is whole. This far from there, rounding errors cannot matter."""
+"""The cut jumps where b' is an integer. This far from there, rounding errors cannot matter."""
 
 LEAST_VIOLATION = 1e-3
 """In units of the rounded row. A shallower cut is not worth its row."""
 
 MOST_DIVISORS = 24
+"""The search is quadratic in the divisors, and the largest coefficients cut deepest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +57,16 @@ def best_rounding(
     complemented = (np.array(splits) | at_top) & np.isfinite(upper)  # (splits, variables)
     divisors = np.r_[divisors, divisors / 2]
 
-    reach = np.where(complemented, upper, 0.0)
+    # Each variable is measured from `origin`, in the direction `sign`.
+    origin = np.where(complemented, upper, 0.0)
     sign = np.where(complemented, -1.0, 1.0)
-    right = (bound - reach @ values)[:, None] / divisors  # (splits, divisors)
+    right = (bound - origin @ values)[:, None] / divisors  # (splits, divisors)
     fraction = right % 1
     usable = (fraction > LEAST_FRACTION) & (fraction < 1 - 1e-6)
     scaled = (sign * values)[:, None, inside] / divisors[:, None]
     fraction = np.where(usable, fraction, 1.0)
     rounded = _rounded(scaled, fraction[..., None])
-    distance = (reach + sign * point)[:, None, inside]
+    distance = (origin + sign * point)[:, None, inside]
     violation = np.ceil(right) - (rounded * distance).sum(axis=2) - slack / (divisors * fraction)
     depth = np.where(usable & (violation > LEAST_VIOLATION), violation, 0.0)
     depth /= np.sqrt((rounded**2).sum(axis=2) + 1e-12)
@@ -73,7 +75,7 @@ def best_rounding(
     split, column = np.unravel_index(depth.argmax(), depth.shape)
     divisor = float(divisors[column])
     cut = sign[split] * _rounded(sign[split] * values / divisor, fraction[split, column])
-    cut_bound = float(np.ceil(right[split, column]) + cut @ reach[split])
+    cut_bound = float(np.ceil(right[split, column]) + cut @ origin[split])
     on_slack = float(1 / (divisor * fraction[split, column]))
     return Rounding(cut, on_slack, cut_bound, complemented[split], divisor)
 

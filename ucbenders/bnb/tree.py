@@ -9,14 +9,18 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from typing import Protocol
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ucbenders.bnb.branching import PseudoCosts
-from ucbenders.bnb.node import Branch, Fixings, Node, Witness
+from ucbenders.bnb.fixing import reduced_cost_fixings
+from ucbenders.bnb.linear import LpStatus
+from ucbenders.bnb.node import Branch, DualProof, Node
 from ucbenders.bnb.problem import Box
-from ucbenders.bnb.relaxation import Outcome, Relaxation, Solution
+from ucbenders.bnb.relaxation import Relaxation, Solution
 
 ROOT_ROUNDS = 60
 """The most rounds of cuts at a fractional root."""
@@ -24,8 +28,8 @@ ROOT_ROUNDS = 60
 STALL_SHARE = 0.02
 """Root rounds stop once a few in a row gain less than this share of the gap left."""
 
-WHOLE_ROUNDS = 500
-"""Lazy rounds at one node. Only a separator that never converges gets this far."""
+LAZY_ROUNDS = 500
+"""Rounds of lazy constraints at one node. Only a separator that never converges gets this far."""
 
 PLUNGE_SHARE = 0.5
 """A plunge goes on while the node is within this share of the gap from the best bound."""
@@ -34,6 +38,10 @@ PLUNGE_SHARE = 0.5
 class Client(Protocol):
     """What the tree needs from its caller."""
 
+    @property
+    def stopped(self) -> bool:
+        """Whether to give up the node in hand, and leave it open."""
+
     def cutoff(self) -> float:
         """Return the bound at which a node can be closed."""
 
@@ -41,11 +49,47 @@ class Client(Protocol):
         """Add rows that cut off a fractional point to the pool. Return their number."""
 
     def enforce(self, solution: Solution) -> int:
-        """Take a whole point as a solution, or add rows against it. Return their number."""
+        """Take an integer point as a solution, or add rows against it. Return their number."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeOptions:
+    """How much effort a tree spends, and what it remembers.
+
+    Attributes
+    ----------
+    strong_candidates
+        The most variables that strong branching tries at one node.
+    gap
+        The relative gap that the caller aims for, against which root rounds are judged.
+    stall_rounds
+        The root's progress is measured over this many rounds of cuts.
+    keep_proof
+        Keep every node, with its multipliers.
+    """
+
+    strong_candidates: int = 2
+    gap: float = 1e-4
+    stall_rounds: int = 3
+    keep_proof: bool = False
+
+
+class _Waiting(NamedTuple):
+    """An open node, ordered by its bound, and then the newest first."""
+
+    bound: float
+    age: int
+    node: Node
 
 
 class Tree:
-    """The search over `box`. With `keep_proof`, every node keeps its multipliers."""
+    """The search over `box`.
+
+    Attributes
+    ----------
+    root_solution, last_solution
+        The LP solutions of the root and of the last node branched on, to guide heuristics.
+    """
 
     def __init__(
         self,
@@ -53,175 +97,171 @@ class Tree:
         box: Box,
         client: Client,
         pseudo_costs: PseudoCosts,
-        *,
-        probes: int = 2,
-        precision: float = 1e-4,
-        patience: int = 3,
-        keep_proof: bool = False,
+        options: TreeOptions,
     ) -> None:
-        self.relaxation, self.box, self.client = relaxation, box, client
-        self.problem, self.pool = relaxation.problem, relaxation.pool
-        self.pseudo_costs, self.probes = pseudo_costs, probes
-        self.precision, self.patience, self.keep_proof = precision, patience, keep_proof
+        self.relaxation = relaxation
+        self.problem = relaxation.problem
+        self.pool = relaxation.pool
+        self.box = box
+        self.client = client
+        self.pseudo_costs = pseudo_costs
+        self.options = options
         self.root = Node()
         self.root_solution: Solution | None = None
         self.last_solution: Solution | None = None
         self.nodes = 0
         self.unbounded = False
-        self._next: Node | None = self.root
-        self._queue: list[tuple[float, int, Node]] = []
-        self._order = itertools.count()
+        self._current: Node | None = self.root
+        self._queue: list[_Waiting] = []
+        self._clock = itertools.count()
         self._closed_bound = math.inf
         self._root_cutoff = math.inf
-        self._witnessed: tuple[Solution | None, Witness | None] = None, None
-        whole = self.problem.whole
-        self._open_variables = whole[box.lower[whole] < box.upper[whole]]
+        integers = self.problem.integer_variables
+        self._unfixed = integers[box.lower[integers] < box.upper[integers]]
 
     @property
     def finished(self) -> bool:
-        return self._next is None and not self._queue
+        return self._current is None and not self._queue
 
     @property
     def lower_bound(self) -> float:
         """No solution in the box costs less. Closed nodes count with their true bounds."""
-        waiting = self._queue[0][0] if self._queue else math.inf
-        return min(self._closed_bound, waiting, self._next.bound if self._next else math.inf)
+        waiting = self._queue[0].bound if self._queue else math.inf
+        current = self._current.bound if self._current else math.inf
+        return min(self._closed_bound, waiting, current)
+
+    def root_box(self) -> Box:
+        """Return the box, less what has been fixed for the whole tree."""
+        return self.root.box(self.box)
 
     def step(self) -> None:
         """Close or branch on one node."""
-        self._refix_root()
-        if self._next is None:
-            self._next = heapq.heappop(self._queue)[2]
-        node = self._next
+        self._fix_more_at_root()
+        if self._current is None:
+            self._current = heapq.heappop(self._queue).node
+        node = self._current
         if node.bound >= self.client.cutoff():
             return self._close(node)
+
         box = node.box(self.box)
         solution = self._solve(node, box)
-        if solution.outcome is Outcome.FAILED and self.relaxation.out_of_time:
+        timed_out = solution.status is LpStatus.FAILED and self.relaxation.out_of_time
+        if timed_out or self.client.stopped:
             return None
         self.nodes += 1
         if node.bound >= self.client.cutoff():
             return self._close(node)
-        if solution.outcome is not Outcome.SOLVED:
-            self.unbounded |= solution.outcome is Outcome.UNBOUNDED
-            return self._branch_blindly(node, box)
+        if solution.status is not LpStatus.OPTIMAL:
+            self.unbounded |= solution.status is LpStatus.UNBOUNDED
+            return self._bisect(node, box)
         candidates = self.problem.fractional(solution.values)
         if not len(candidates):
             return self._close(node)
+
         self.last_solution = solution
         if node is self.root:
             self.root_solution = solution
         self._fix(node, box, solution)
-        variable, up = self.pseudo_costs.choose(
-            candidates,
-            solution.values,
-            lambda variable, up: self._probe(box, solution, variable, up),
-            self.probes if node.depth else 0,  # the caller's heuristics may end it at the root
+        # The caller's heuristics may end the search at the root, so it gets no strong branching.
+        trials = self.options.strong_candidates if node.depth else 0
+        gain = partial(self._strong_branch, box, solution)
+        return self._branch(
+            node, self.pseudo_costs.choose(candidates, solution.values, gain, trials)
         )
-        return self._branch(node, variable, solution.values[variable], up)
 
     def _solve(self, node: Node, box: Box) -> Solution:
         """Solve the node's LP, and again for as long as new rows make that worthwhile."""
-        self.pool.recall(node.cuts)
+        self.pool.activate(node.cuts)
         bounds: list[float] = []
-        while True:
+        while len(bounds) <= LAZY_ROUNDS:
             solution = self.relaxation.solve(box)
             if not bounds and node.branch and node.parent:
-                branch, gain = node.branch, solution.bound - node.parent.bound
-                self.pseudo_costs.record(branch.variable, branch.up, branch.distance, gain)
+                self.pseudo_costs.record(node.branch, solution.bound - node.parent.bound)
             if solution.bound > node.bound:
-                node.witness, node.bound = self._witness(solution), solution.bound
+                node.dual_proof, node.bound = self._dual_proof(solution), solution.bound
             bounds.append(node.bound)
-            if solution.outcome is not Outcome.SOLVED or node.bound >= self.client.cutoff():
+            if solution.status is not LpStatus.OPTIMAL or node.bound >= self.client.cutoff():
                 return solution
             node.cuts = solution.cuts
-            added = self.pool.recall_violated(solution.values)
+            added = self.pool.activate_violated(solution.values)
             if len(self.problem.fractional(solution.values)):
                 # Below the root, new rows serve the children: a second solve costs a node.
                 added += self.client.separate(solution, node.depth)
                 again = node is self.root and added > 0 and not self._stalled(bounds)
             else:
                 again = added > 0 or self.client.enforce(solution) > 0
-            if not again or node.bound >= self.client.cutoff():
+            if not again or self.client.stopped or node.bound >= self.client.cutoff():
                 return solution
-            if len(bounds) > WHOLE_ROUNDS:
-                return Solution(Outcome.FAILED)
+        return Solution(LpStatus.FAILED)
 
     def _stalled(self, bounds: list[float]) -> bool:
-        if len(bounds) <= self.patience:
+        """Tell whether the root's `bounds`, one for each round, have stopped rising."""
+        rounds, latest = self.options.stall_rounds, bounds[-1]
+        if len(bounds) <= rounds:
             return False
-        at_stake = min(self.client.cutoff() - bounds[-1], self.precision * abs(bounds[-1]))
-        gain = bounds[-1] - bounds[-1 - self.patience]
-        return len(bounds) >= ROOT_ROUNDS or gain <= STALL_SHARE * at_stake
+        gap_left = min(self.client.cutoff() - latest, self.options.gap * abs(latest))
+        gain = latest - bounds[-1 - rounds]
+        return len(bounds) >= ROOT_ROUNDS or gain <= STALL_SHARE * gap_left
 
-    def _witness(self, solution: Solution) -> Witness | None:
-        if self.keep_proof and self._witnessed[0] is not solution:
-            self._witnessed = solution, Witness.of(solution, self._open_variables)
-        return self._witnessed[1]
+    def _dual_proof(self, solution: Solution) -> DualProof | None:
+        return DualProof(solution, self._unfixed) if self.options.keep_proof else None
 
     def _fix(self, node: Node, box: Box, solution: Solution) -> None:
-        """Rule out the values whose reduced cost alone would reach the cutoff."""
-        room = self.client.cutoff() - solution.bound
-        variables = self._open_variables
-        rate, lower, upper = (a[variables] for a in (solution.reduced_costs, *box))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            steps = np.ceil(room / np.abs(rate)).clip(1)  # the first distance that is too dear
-            fixed = (steps <= upper - lower) & np.isfinite(steps)
-        if not fixed.any():
+        """Narrow `node` and its `box` by reduced costs."""
+        fixings = reduced_cost_fixings(solution, box, self._unfixed, self.client.cutoff())
+        if fixings is None:
             return
-        variables, rate, lower, upper, steps = (
-            a[fixed] for a in (variables, rate, lower, upper, steps)
-        )
-        cheapest = solution.bound + (np.abs(rate) * steps).min()
-        self._closed_bound = min(self._closed_bound, cheapest)
-        node.fixings = Fixings(
-            variables,
-            np.where(rate > 0, lower, upper - steps + 1),
-            np.where(rate > 0, lower + steps - 1, upper),
-            self._witness(solution),
-        )
-        node.fixings.apply(box)
+        self._closed_bound = min(self._closed_bound, fixings.bound)
+        is_known = node.dual_proof is not None and solution.bound == node.bound
+        node.fixing_proof = node.dual_proof if is_known else self._dual_proof(solution)
+        node.fixings = fixings
+        fixings.apply(box)
 
-    def _refix_root(self) -> None:
+    def _fix_more_at_root(self) -> None:
         """Let a lower cutoff fix more at the root, for the whole tree."""
-        if self.root_solution and self.root.bound < self.client.cutoff() < self._root_cutoff:
-            self._root_cutoff = self.client.cutoff()
+        cutoff = self.client.cutoff()
+        if self.root_solution and self.root.bound < cutoff < self._root_cutoff:
+            self._root_cutoff = cutoff
             box = self.box.copy()
             self._fix(self.root, box, self.root_solution)
             self.relaxation.shrink(box)
 
-    def _probe(self, box: Box, solution: Solution, variable: int, up: bool) -> float:
+    def _strong_branch(self, box: Box, solution: Solution, branch: Branch) -> float:
+        """Return by how much `branch` raises the bound of `solution`."""
         child = box.copy()
-        Branch(variable, solution.values[variable], up).apply(child)
-        self.pool.recall(solution.cuts)
+        branch.apply(child)
+        self.pool.activate(solution.cuts)
         bound = min(self.relaxation.solve(child).bound, self.client.cutoff())
         return max(bound - solution.bound, 0.0)
 
-    def _branch_blindly(self, node: Node, box: Box) -> None:
-        """Halve some variable's range. A failed LP proves nothing, so it never prunes."""
-        columns = self._open_variables[self._open_variables < self.problem.columns]
+    def _bisect(self, node: Node, box: Box) -> None:
+        """Halve some column's range. A failed LP proves nothing, so it never prunes."""
+        columns = self._unfixed[self._unfixed < self.problem.columns]
         width = box.upper[columns] - box.lower[columns]
         columns = columns[(width > 0) & np.isfinite(width)]
         if self.unbounded or not len(columns):
             return self._close(node)  # its bound stays, and holds the tree's bound down
-        middle = (box.lower[columns[0]] + box.upper[columns[0]]) // 2 + 0.5
-        return self._branch(node, int(columns[0]), middle, up=True)
+        column = int(columns[0])
+        middle = (box.lower[column] + box.upper[column]) // 2 + 0.5
+        return self._branch(node, Branch(column, middle, up=True))
 
-    def _branch(self, node: Node, variable: int, value: float, up: bool) -> None:
-        children = tuple(
-            Node(node, Branch(variable, value, side), node.bound, node.depth + 1, cuts=node.cuts)
-            for side in (False, True)
-        )
-        if self.keep_proof:
-            node.children = children
-        heapq.heappush(self._queue, (node.bound, -next(self._order), children[not up]))
-        best = self._queue[0][0]
-        if node.bound <= best + PLUNGE_SHARE * (self.client.cutoff() - best) or best == -math.inf:
-            self._next = children[up]
+    def _branch(self, node: Node, first: Branch) -> None:
+        """Open both children, and plunge into `first` if the node is near the best bound."""
+        preferred, other = node.child(first), node.child(first.opposite)
+        if self.options.keep_proof:
+            node.children = (other, preferred) if first.up else (preferred, other)
+        self._enqueue(other)
+        best = self._queue[0].bound
+        plunge_limit = best + PLUNGE_SHARE * (self.client.cutoff() - best)
+        if node.bound <= plunge_limit or best == -math.inf:
+            self._current = preferred
         else:
-            heapq.heappush(self._queue, (node.bound, -next(self._order), children[up]))
-            self._next = None
+            self._enqueue(preferred)
+            self._current = None
+
+    def _enqueue(self, node: Node) -> None:
+        heapq.heappush(self._queue, _Waiting(node.bound, -next(self._clock), node))
 
     def _close(self, node: Node) -> None:
         self._closed_bound = min(self._closed_bound, node.bound)
-        self._next = None
+        self._current = None

@@ -1,7 +1,8 @@
 """Cut strategies: the interface, and one family of cuts per file."""
 
+from ucbenders.cuts.cut import Cut, InvalidCutError
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut, InvalidCutError, Strategy
+from ucbenders.cuts.interface import Strategy
 from ucbenders.cuts.registry import load_strategy, strategy_names
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.point import Point

@@ -20,8 +20,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 from ucbenders.dispatch.point import MIDDLE
 
 
@@ -38,7 +38,7 @@ def classical_cuts(evidence: Evidence, *, split: bool) -> list[Cut]:
     cuts = evidence.cuts(multipliers, split=split)
     if multipliers.feasibility:  # with no costs, there is no difference
         return cuts
-    bound, fleet = evidence._lagrangian(multipliers), evidence._system.fleet
+    bound, fleet = evidence._dual_bound(multipliers), evidence._system.fleet
     curves, price = fleet.curves, bound.energy_prices[MIDDLE]
     span = fleet.high[MIDDLE] - fleet.low
     value, _ = curves.respond(price, fleet.high[MIDDLE])

@@ -22,8 +22,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 
 MARGIN = 1e-5
 """MW by which the conflict must stay infeasible: the checker would accept anything less."""

@@ -11,8 +11,8 @@ and so gathers where the search is.
 
 from __future__ import annotations
 
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 from ucbenders.dispatch.point import Point
 
 

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from ucbenders.bnb.problem import Array
-from ucbenders.cuts.interface import Cut, InvalidCutError
+from ucbenders.cuts.cut import Cut, InvalidCutError
 from ucbenders.dispatch.fixed_program import FixedProgram
 from ucbenders.dispatch.merit_order import clear_market
-from ucbenders.dispatch.multipliers import Lagrangian, Multipliers
-from ucbenders.dispatch.point import Point
+from ucbenders.dispatch.multipliers import DualBound, Multipliers
+from ucbenders.dispatch.point import ON, Point
 from ucbenders.dispatch.subproblem import Dispatch, Subproblem
 from ucbenders.model.case import Case
 from ucbenders.model.units import Unit
@@ -28,9 +28,9 @@ class Evidence:
     point
         The master's commitment.
     whole
-        Whether its counts are all whole numbers.
+        Whether its counts are all integers.
     at_root
-        Whether it comes from the root of the tree, or from a whole round of the classic loop.
+        Whether it comes from the root of the tree, or from a round of the classic loop.
     estimates
         (periods,): the running cost that the master believes in so far.
     core
@@ -57,7 +57,7 @@ class Evidence:
     ) -> None:
         self._subproblem, self._system = subproblem, subproblem.system
         self._core, self._residual = core, residual
-        self._lagrangians: dict[Multipliers, Lagrangian] = {}
+        self._dual_bounds: dict[Multipliers, DualBound] = {}
         self.point, self.whole, self.at_root = point, whole, at_root
         self.estimates, self.retained, self.separable = estimates, retained.copy(), separable
 
@@ -86,7 +86,7 @@ class Evidence:
         return self.solve(self.point)
 
     def solve(self, point: Point) -> Dispatch:
-        """Solve the subproblem at another point, whole or not."""
+        """Solve the subproblem at another point, integer or not."""
         return self._subproblem.solve(point)
 
     def marginal_prices(self) -> Multipliers:
@@ -97,7 +97,8 @@ class Evidence:
         system, residual = self._system, self._residual
         roles = system.fleet.roles(self.point) * ~self.retained[:, None]
         demand = system.demand if residual is None else residual
-        return Multipliers.of(system, clear_market(system, roles, demand, residual is None).prices)
+        market = clear_market(system, roles, demand, with_sources=residual is None)
+        return Multipliers.of(system, market.prices)
 
     def cuts(self, multipliers: Multipliers, *, split: bool = True) -> list[Cut]:
         """Return the strongest cuts that `multipliers` prove. Any multipliers are safe here.
@@ -105,39 +106,40 @@ class Evidence:
         With `split`, there is one cut for each stretch of periods that ramp multipliers
         tie together, which without them is each period. Otherwise there is one in all.
         """
-        bound = self._lagrangian(multipliers)
-        return [
-            Cut(
+        bound = self._dual_bound(multipliers)
+        cuts = []
+        for periods in bound.blocks() if split else [range(self._system.periods)]:
+            block = slice(periods.start, periods.stop)
+            on, first, last, single = bound.coefficients[..., block]
+            cut = Cut(
                 periods=periods,
                 constant=float(bound.constant[block].sum()),
-                on=bound.coefficients[0, :, block],
-                first=bound.coefficients[1, :, block],
-                last=bound.coefficients[2, :, block],
-                single=bound.coefficients[3, :, block],
+                on=on,
+                first=first,
+                last=last,
+                single=single,
                 feasibility=multipliers.feasibility,
                 multipliers=multipliers,
             )
-            for periods in (bound.blocks() if split else [range(self._system.periods)])
-            for block in [slice(periods.start, periods.stop)]
-        ]
+            cuts.append(cut)
+        return cuts
 
     def violation(self, cut: Cut) -> float:
         """Return by how much the master's point and estimates break `cut`, if positive."""
         return cut.value(self.point) - (0 if cut.feasibility else self.estimates[cut.periods].sum())
 
-    def _lagrangian(self, multipliers: Multipliers) -> Lagrangian:
-        if multipliers not in self._lagrangians:
+    def _dual_bound(self, multipliers: Multipliers) -> DualBound:
+        if multipliers not in self._dual_bounds:
             zero = Multipliers.of(self._system)
             for name in ("energy", "reserve", "ramp_up", "ramp_down"):
-                found, needed = (
-                    getattr(getattr(each, name), "shape", None) for each in (multipliers, zero)
-                )
+                found = getattr(getattr(multipliers, name), "shape", None)
+                needed = getattr(zero, name).shape
                 if found != needed:
                     raise InvalidCutError(
                         f"the multipliers' `{name}` must have shape {needed}, not {found}"
                     )
-            self._lagrangians[multipliers] = Lagrangian(self._system, multipliers)
-        return self._lagrangians[multipliers]
+            self._dual_bounds[multipliers] = DualBound(self._system, multipliers)
+        return self._dual_bounds[multipliers]
 
     def _program(self) -> FixedProgram:
         """Return the rows and columns of the subproblem at `point`, for our own strategies."""
@@ -148,5 +150,5 @@ class Evidence:
 def core_point(subproblem: Subproblem, mean: Array) -> Point:
     """Return the point halfway between the counts `mean` and having every unit on."""
     fleet = subproblem.system.fleet
-    all_on = Point.from_commitment(fleet.most[0], fleet.initially_on)
+    all_on = Point.from_commitment(fleet.most[ON], fleet.initially_on)
     return Point(np.array(mean)).towards(all_on, 0.5)

@@ -11,8 +11,8 @@ the next try is nearer the master's, which is itself separated last.
 
 from __future__ import annotations
 
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 from ucbenders.dispatch.point import Point
 
 SHARES = (0.5, 0.7)
@@ -29,12 +29,14 @@ class InOut:
         self.inner: Point | None = None
 
     def __call__(self, evidence: Evidence) -> list[Cut]:
-        enough = PROGRESS * abs(evidence.estimates.sum())
+        least_violation = PROGRESS * abs(evidence.estimates.sum())
         for share in SHARES:
             between = (self.inner or evidence.core).towards(evidence.point, share)
             dispatch = evidence.solve(between)
             cuts = evidence.cuts(dispatch.multipliers)
-            if max(map(evidence.violation, cuts)) > (enough if dispatch.feasible else PROGRESS):
+            if max(map(evidence.violation, cuts)) > (
+                least_violation if dispatch.feasible else PROGRESS
+            ):
                 return cuts
             self.inner = between
         return evidence.cuts(evidence.dispatch.multipliers)

@@ -1,67 +1,12 @@
-"""The plug-in interface: a strategy turns evidence into cuts, and a cut is plain data."""
+"""The plug-in interface: a strategy turns evidence into cuts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
-import numpy as np
-
-from ucbenders.bnb.problem import Array
-from ucbenders.dispatch.multipliers import Multipliers
-from ucbenders.dispatch.point import Point
-from ucbenders.model.errors import InputError
-
-if TYPE_CHECKING:
-    from ucbenders.cuts.evidence import Evidence
-
-
-class InvalidCutError(InputError):
-    """A strategy made a cut that is malformed, or that removes a feasible schedule."""
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Cut:
-    """A claim about every feasible schedule, linear in the counts of a `Point`.
-
-    An optimality cut says that the running cost of `periods` is at least `value(point)`.
-    A `feasibility` cut says that `value(point)` is at most zero.
-
-    Attributes
-    ----------
-    periods
-        Consecutive periods, counted from 0.
-    on, first, last, single
-        (units, len(periods)): coefficients. None stands for zeros.
-    multipliers
-        The multipliers that prove the cut. The engine checks that they do. Only a cut that
-        they prove is certified, and strengthened with the outputs that the master retains.
-    """
-
-    periods: range
-    constant: float
-    on: Array
-    first: Array | None = None
-    last: Array | None = None
-    single: Array | None = None
-    feasibility: bool = False
-    multipliers: Multipliers | None = None
-
-    @cached_property
-    def coefficients(self) -> Array:
-        """(4, units, len(periods)): all coefficients, stacked like `Point.counts`."""
-        stacked = np.zeros((4, *np.shape(self.on)))
-        for index, part in enumerate((self.on, self.first, self.last, self.single)):
-            if part is not None:
-                stacked[index] = part
-        return stacked
-
-    def value(self, point: Point) -> float:
-        """Return the constant, plus the coefficients times the counts of `point`."""
-        counts = point.counts[..., self.periods.start : self.periods.stop]
-        return float(self.constant + (self.coefficients * counts).sum())
+from ucbenders.cuts.cut import Cut
+from ucbenders.cuts.evidence import Evidence
 
 
 class Strategy(Protocol):
@@ -72,7 +17,7 @@ class Strategy(Protocol):
 
     ``in_tree = True``
         Also ask at some fractional points below the root. By default a strategy is asked at
-        every whole point, and at the root's fractional ones.
+        every integer point, and at the root's fractional ones.
     ``merging = False``
         The cuts need counts of 0 or 1, so identical units are kept apart.
     ``why_not(case) -> str | None``

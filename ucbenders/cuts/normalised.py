@@ -19,9 +19,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ucbenders.bnb.linear import LpStatus, solve_lp
+from ucbenders.bnb.linear import Constraints, LpStatus, solve_lp
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 
 NO_COST = 1e-7
 """A smaller π₀ is the LP's rounding, and dividing by it would give useless prices."""
@@ -38,24 +38,24 @@ class Normalised:
         cost = program.cost + 2 * program.curvature * anchor
         claim = evidence.estimates.sum() + program.curvature @ anchor**2
 
-        above, below = np.isfinite(program.floor), np.isfinite(program.ceiling)
+        above, below = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
         rows = sparse.vstack([program.matrix[above], -program.matrix[below], -cost[None]])
         gives_way = np.r_[program.linking[above], program.linking[below], True]
-        floor = np.r_[program.floor[above], -program.ceiling[below], -claim]
-        status, values, weights = solve_lp(
-            np.r_[np.zeros(len(cost)), 1.0],
+        row_lower = np.r_[program.row_lower[above], -program.row_upper[below], -claim]
+        system = Constraints(
             sparse.hstack([rows, 1.0 * gives_way[:, None]], format="csr"),
-            floor,
-            np.full(len(floor), np.inf),
+            row_lower,
+            np.full(len(row_lower), np.inf),
             np.r_[program.lower, 0.0],
             np.r_[program.upper, np.inf],
-            deadline,
         )
+        status, values, weights = solve_lp(np.r_[np.zeros(len(cost)), 1.0], system, deadline)
         if status is not LpStatus.OPTIMAL or values[-1] <= 0:
             return []
-        duals = np.zeros(len(program.floor))
+        duals = np.zeros(len(program.row_lower))
         duals[above] += weights[: above.sum()]
         duals[below] -= weights[above.sum() : -1]
-        if weights[-1] > NO_COST:
-            return evidence.cuts(program.multipliers(duals / weights[-1]))
+        cost_weight = weights[-1]
+        if cost_weight > NO_COST:
+            return evidence.cuts(program.multipliers(duals / cost_weight))
         return evidence.cuts(program.multipliers(duals / np.abs(duals).max(), feasibility=True))

@@ -14,8 +14,8 @@ the equation holds. Unlike the second LP, this works for quadratic costs too.
 
 from __future__ import annotations
 
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 
 STEPS = (1e-2, 1e-3, 1e-4)
 

@@ -10,8 +10,8 @@ programs", European Journal of Operational Research 34 (1988).
 from __future__ import annotations
 
 from ucbenders.cuts.classical import classical_cuts
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 
 
 class PerPeriod:

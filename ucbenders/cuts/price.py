@@ -13,8 +13,8 @@ Mathematical Programming 106 (2006).
 
 from __future__ import annotations
 
+from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut
 
 
 class PriceCuts:

@@ -13,8 +13,9 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ucbenders.cuts.cut import Cut, InvalidCutError
 from ucbenders.cuts.evidence import Evidence
-from ucbenders.cuts.interface import Cut, InvalidCutError, Strategy
+from ucbenders.cuts.interface import Strategy
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 

@@ -11,6 +11,10 @@ from ucbenders.model.costs import CostCurve, QuadraticCost
 from ucbenders.model.units import Unit
 
 
+def _segments(curve: CostCurve) -> int:
+    return 1 if isinstance(curve, QuadraticCost) else max(len(curve.points) - 1, 1)
+
+
 class Curves:
     """The running cost above the least output, as segments that fill in order.
 
@@ -28,8 +32,7 @@ class Curves:
     def __init__(self, units: Sequence[Unit], low: Array, high: Array) -> None:
         self.low = low
         curves = [unit.cost if isinstance(unit.cost, tuple) else (unit.cost,) for unit in units]
-        size = max(len(getattr(curve, "points", "ab")) for row in curves for curve in row)
-        shape = (max(size - 1, 1), *low.shape)
+        shape = (max(_segments(curve) for row in curves for curve in row), *low.shape)
         self.base, self.curvature = np.zeros((2, *low.shape))
         self.start, self.width, self.slope = np.zeros((3, *shape))
         for group, row in enumerate(curves):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ucbenders.bnb.assembly import Rows
-from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
+from ucbenders.bnb.linear import Constraints, LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.problem import FEASIBILITY, Array, activity
 from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.merit_order import MeritOrder
@@ -24,12 +24,12 @@ FREE_PER_PERIOD = 50
 
 
 class FixedProgram:
-    """Minimise ``cost·x + curvature·x²`` with ``floor ≤ matrix·x ≤ ceiling``, x in bounds.
+    """Minimise ``cost·x + curvature·x²`` with ``row_lower ≤ matrix·x ≤ row_upper``, x in bounds.
 
     Attributes
     ----------
     linking
-        (rows,): True for the rows that `Multipliers` price: balance, reserve, ramps, lines.
+        (rows,): True for the rows that have `Multipliers`: balance, reserve, ramps, lines.
     """
 
     def __init__(self, system: System, roles: Array, limits: Sequence[Limit]) -> None:
@@ -42,13 +42,13 @@ class FixedProgram:
         self.curvature[program.segments] = program.curvature / counts[program.segment_slot]
 
         self._rows = rows = Rows()
-        self._headroom = rows.add(program.headroom_rows(), ceiling=0)
+        self._headroom = rows.add(program.headroom_rows(), row_upper=0)
         self._balance = rows.add(program.balance_rows(), system.demand, system.demand)
         self._reserve = rows.add(program.reserve_rows(), system.reserves.required)
         self._ramps = []
         for upward in (True, False):
             cells, block = program.ramp_rows(upward)
-            self._ramps.append((cells, rows.add(block, ceiling=0)))
+            self._ramps.append((cells, rows.add(block, row_upper=0)))
         self._limits: list[Limit] = []
         self._add_limits(limits)
 
@@ -57,8 +57,8 @@ class FixedProgram:
             self._rows.add(*self._program.line_rows(limits))
             self._limits += limits
         self.matrix = self._rows.matrix(len(self.cost))
-        self.floor, self.ceiling = self._rows.floor, self._rows.ceiling
-        self.linking = np.arange(len(self.floor)) >= self._headroom.stop
+        self.row_lower, self.row_upper = self._rows.row_lower, self._rows.row_upper
+        self.linking = np.arange(len(self.row_lower)) >= self._headroom.stop
 
     def add_violated_limits(self, values: Array) -> bool:
         """Add the line limits that `values` break. Tell whether there were any."""
@@ -105,44 +105,34 @@ class FixedProgram:
         """Return the full and the empty segments of ramp-free units, but for the nearest."""
         program, held = self._program, np.zeros(len(start), bool)
         columns = program.segments[~self.system.fleet.ramped[program.group[program.segment_slot]]]
-        if len(columns) > 4 * free_per_period * self.system.periods:
-            for side, sign in ((self.lower, 1), (self.upper, -1)):
-                there = columns[start[columns] == side[columns]]
-                there = there[np.lexsort((sign * self.cost[there], program.columns.tag[there]))]
-                period = program.columns.tag[there]
-                held[there] = (
-                    np.arange(len(there)) - np.searchsorted(period, period) >= free_per_period
-                )
+        if len(columns) <= 4 * free_per_period * self.system.periods:
+            return held
+        for limit, sign in ((self.lower, 1), (self.upper, -1)):
+            at_limit = columns[start[columns] == limit[columns]]
+            nearest_first = np.lexsort((sign * self.cost[at_limit], program.columns.tag[at_limit]))
+            at_limit = at_limit[nearest_first]
+            period = program.columns.tag[at_limit]
+            rank_in_period = np.arange(len(at_limit)) - np.searchsorted(period, period)
+            held[at_limit] = rank_in_period >= free_per_period
         return held
 
     def _solve_within(self, lower: Array, upper: Array, start: Array, deadline: float) -> LpResult:
         """Solve without the fixed columns, and without the rows that cannot bind."""
-        free = np.flatnonzero(lower < upper)
-        values, duals = np.where(lower < upper, 0.0, lower), np.zeros(len(self.floor))
-        shift, matrix = self.matrix @ values, self.matrix[:, free]
-        floor, ceiling = self.floor - shift, self.ceiling - shift
-        least, most = activity(matrix, lower[free], upper[free])
-        binds = (least < floor - FEASIBILITY) | (most > ceiling + FEASIBILITY)
+        constraints = Constraints(self.matrix, self.row_lower, self.row_upper, lower, upper)
+        free, values, rest = constraints.without_fixed_columns()
+        least, most = activity(rest.matrix, rest.lower, rest.upper)
+        binds = (least < rest.row_lower - FEASIBILITY) | (most > rest.row_upper + FEASIBILITY)
         binds[self._reserve] &= self._reserve_can_bind()
         kept = np.flatnonzero(binds)
-        rows, bounds = (matrix[kept], floor[kept], ceiling[kept]), (lower[free], upper[free])
+        rest = rest.with_rows(kept)
         if self.curvature[free].any():
-            seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
-            hessian = sparse.diags_array(2 * self.curvature[free], format="csr")
-            found = solve_qp(
-                hessian,
-                self.cost[free],
-                *rows,
-                bounds=bounds,
-                start=start[free],
-                time_limit=seconds,
-            )
-            status = _STATUSES.get(found.status, LpStatus.FAILED)
-            result = LpResult(status, found.x, found.multipliers)
+            result = _solve_qp(self.cost[free], self.curvature[free], rest, start[free], deadline)
         else:
-            result = solve_lp(self.cost[free], *rows, *bounds, deadline)
+            result = solve_lp(self.cost[free], rest, deadline)
+        duals = np.zeros(len(self.row_lower))
         if result.status is LpStatus.OPTIMAL:
-            values[free], duals[kept] = result.values.clip(*bounds), result.multipliers
+            values[free] = result.values.clip(rest.lower, rest.upper)
+            duals[kept] = result.multipliers
         return LpResult(result.status, values, duals)
 
     def _reserve_can_bind(self) -> Array:
@@ -160,16 +150,16 @@ class FixedProgram:
         least, _ = activity(
             sparse.csr_array(reserve + same_period @ balance), self.lower, self.upper
         )
-        needed = self.floor[self._reserve] + same_period @ self.floor[self._balance]
+        needed = self.row_lower[self._reserve] + same_period @ self.row_lower[self._balance]
         return least < needed - FEASIBILITY
 
     def solve_elastic(self, deadline: float) -> LpResult:
         """Minimise the total violation of the linking rows: the paper's problem (29)."""
-        rows = self.matrix, self.floor, self.ceiling
-        return solve_elastic(*rows, self.lower, self.upper, deadline, self.linking)
+        rows = Constraints(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper)
+        return solve_elastic(rows, deadline, self.linking)
 
     def multipliers(self, duals: Array, feasibility: bool = False) -> Multipliers:
-        """Sort row multipliers, positive at a floor, by what they price."""
+        """Sort row multipliers, positive at a lower limit, by their kind of row."""
         system = self.system
         ramps = np.zeros((2, system.fleet.low.size))
         for values, (cells, rows) in zip(ramps, self._ramps, strict=True):
@@ -187,7 +177,7 @@ class FixedProgram:
     def read(self, values: Array) -> tuple[Array, Array, Array]:
         """Return the cost of `values` by period, the units' outputs and the sources' injections."""
         program, power = self._program, np.zeros_like(self.system.fleet.low)
-        np.add.at(power, program.slots[1:], program.power @ values)
+        np.add.at(power, (program.group, program.period), program.power @ values)
         costs = (self.cost + self.curvature * values) * values
         return (
             np.bincount(program.columns.tag, costs, self.system.periods),
@@ -196,4 +186,20 @@ class FixedProgram:
         )
 
 
-_STATUSES = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}
+def _solve_qp(
+    cost: Array, curvature: Array, constraints: Constraints, start: Array, deadline: float
+) -> LpResult:
+    """Minimise ``cost·x + curvature·x²``, and answer as `solve_lp` does."""
+    seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
+    found = solve_qp(
+        sparse.diags_array(2 * curvature, format="csr"),
+        cost,
+        constraints.matrix,
+        constraints.row_lower,
+        constraints.row_upper,
+        bounds=(constraints.lower, constraints.upper),
+        start=start,
+        time_limit=seconds,
+    )
+    statuses = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}
+    return LpResult(statuses.get(found.status, LpStatus.FAILED), found.x, found.multipliers)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ucbenders.bnb.problem import FEASIBILITY, Array
 from ucbenders.dispatch.curves import Curves
-from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ROLES_FROM_COUNTS, SINGLE, Point
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, ROLES_FROM_COUNTS, SINGLE, Point
 from ucbenders.model.case import Case, ReserveRule
 from ucbenders.model.units import Unit
 
@@ -52,6 +52,8 @@ class Fleet:
         bind. The ramp out of the initial power is part of `low`, `high` and `top`.
     fewest, most
         (4, groups, periods): bounds on the counts of a `Point`.
+    matters
+        (4, groups): the counts that the dispatch depends on.
     start_cost
         (groups, periods): the cost of a start after that many periods off.
     first_start_cost
@@ -109,8 +111,8 @@ class Fleet:
         start, stop = self._table("startup_limit"), self._table("shutdown_limit")
         stop_output = np.minimum(stop, self._table("shutdown_output_limit"))
         self.high = np.minimum(allowed, [p_max, start, stop_output, np.minimum(start, stop_output)])
-        reach = [p_max, start, stop, np.minimum(start, stop)] if self.deliverable else [p_max] * 4
-        self.top = np.minimum(p_max, reach)
+        by_role = [p_max, start, stop, np.minimum(start, stop)] if self.deliverable else [p_max] * 4
+        self.top = np.minimum(p_max, by_role)
         power = self._table("initial_power", np.nan)[:, 0]
         self.initial_power = np.where(self.initial_status > 0, power, np.nan)
         self.may_stop_at_once = ~(self.initial_power > stop_output[:, 0] + FEASIBILITY)
@@ -147,14 +149,20 @@ class Fleet:
 
         # The counts that matter to the dispatch. Without the others, roles stay merged.
         first, last = differs(FIRST), differs(LAST)
-        self.matters = np.array([first | True, first, last, first & last & (self.min_up == 1)])
+        single = first & last & (self.min_up == 1)
+        self.matters = np.array([np.ones_like(first), first, last, single])
         allowed = self._possible & ~off
         allowed[FIRST] &= ~np.hstack([status > 0, on[:, :-1]])
         allowed[LAST] &= ~np.hstack([on[:, 1:], np.ones_like(must_run)])
         allowed[SINGLE] &= allowed[FIRST] & allowed[LAST] & self.matters[SINGLE, :, None]
         self.most = allowed * self.count[:, None]
         self.fewest = np.zeros_like(self.most)
-        self.fewest[0] = on * self.count[:, None]
+        self.fewest[ON] = on * self.count[:, None]
+
+    @property
+    def undecided(self) -> Array:
+        """(groups, periods): where the units' own rules leave the number on open."""
+        return self.fewest[ON] < self.most[ON]
 
     def by_group(self, values: Array) -> Array:
         """Add up rows, one for each unit of the case, by group."""

@@ -67,8 +67,8 @@ class Grid:
         if case.network:
             self._read_topology(set(case.network.contingencies))
         self.islands = int(self.island.max()) + 1
-        watched = np.isfinite(self.normal) | np.isfinite(self.emergency) & bool(len(self.outages))
-        self.watched = np.flatnonzero(watched.any(axis=1))
+        monitored = np.isfinite(self.normal) | np.isfinite(self.emergency) & bool(len(self.outages))
+        self.monitored = np.flatnonzero(monitored.any(axis=1))
 
     def _read_topology(self, contingencies: set[str]) -> None:
         import networkx  # slow to load, and most cases have no network
@@ -99,13 +99,13 @@ class Grid:
 
     @cached_property
     def _outage_shares(self) -> Array:
-        """(watched lines, outages): the share of the lost line's flow that each takes on."""
+        """(monitored lines, outages): the share of the lost line's flow that each takes on."""
         moved = self._flow @ self._angles(self._incidence[self.outages].T.toarray())
         rest = 1 - moved[self.outages, np.arange(len(self.outages))]
         if np.abs(rest).min() < 1e-12:
             name = self.lines[self.outages[np.abs(rest).argmin()]].name
             raise CaseError(f"network: without line {name!r} the susceptances cancel")
-        return np.where(self.watched[:, None] == self.outages, -1.0, moved[self.watched] / rest)
+        return np.where(self.monitored[:, None] == self.outages, -1.0, moved[self.monitored] / rest)
 
     def shift_factors(self, line: int, outage: int = INTACT) -> Array:
         """(buses,): the flow on `line` per MW injected, after the loss of `outage`."""
@@ -114,7 +114,7 @@ class Grid:
                 factors = np.zeros(len(self.load))
                 factors[self._free] = self._angles(self._flow[[line]].toarray()[0])
             else:
-                place = np.searchsorted(self.watched, line), np.searchsorted(self.outages, outage)
+                place = np.searchsorted(self.monitored, line), np.searchsorted(self.outages, outage)
                 taken = self._outage_shares[place] * self.shift_factors(outage)
                 factors = self.shift_factors(line) + taken
             self._factors[line, outage] = np.where(np.abs(factors) < 1e-13, 0.0, factors)
@@ -125,22 +125,22 @@ class Grid:
 
     def violated(self, supply: Array, overflow: Array) -> list[Limit]:
         """Return the worst limits that `supply`, (buses, periods), breaks beyond `overflow`."""
-        if not len(self.watched):
+        if not len(self.monitored):
             return []
         flows = self._flow @ self._angles((supply - self.load)[self._free])
-        topologies, rows = np.r_[INTACT, self.outages], np.arange(len(self.watched))
+        topologies, rows = np.r_[INTACT, self.outages], np.arange(len(self.monitored))
         found = []
         for period, flow in enumerate(flows.T):
-            after = flow[self.watched, None]
+            after = flow[self.monitored, None]
             if len(self.outages):
                 after = np.hstack([after, after + self._outage_shares * flow[self.outages]])
-            excess = np.abs(after) - self.emergency[self.watched, period, None]
-            excess[:, 0] = np.abs(after[:, 0]) - self.normal[self.watched, period]
+            excess = np.abs(after) - self.emergency[self.monitored, period, None]
+            excess[:, 0] = np.abs(after[:, 0]) - self.normal[self.monitored, period]
             worst = excess.argmax(axis=1)
-            excess = excess[rows, worst] - overflow[self.watched, period]
+            excess = excess[rows, worst] - overflow[self.monitored, period]
             for row in np.argsort(-excess)[:LIMITS_PER_PERIOD]:
                 if excess[row] > OVERLOAD:
                     sign = 1 if after[row, worst[row]] > 0 else -1
-                    line, outage = int(self.watched[row]), int(topologies[worst[row]])
+                    line, outage = int(self.monitored[row]), int(topologies[worst[row]])
                     found.append(Limit(line, outage, period, sign))
         return found

@@ -86,8 +86,8 @@ def _clear(width: Array, first: Array, last: Array, need: Array) -> tuple[Array,
     below, above = np.zeros(len(periods), int), np.maximum(2 * (width > 0).sum(axis=0) - 1, 0)
     while (above - below > 1).any():
         middle = (below + above) // 2
-        enough = state(middle)[1].sum(axis=0) >= np.maximum(need, HAIR)
-        below, above = np.where(enough, below, middle), np.where(enough, middle, above)
+        meets_need = state(middle)[1].sum(axis=0) >= np.maximum(need, HAIR)
+        below, above = np.where(meets_need, below, middle), np.where(meets_need, middle, above)
     (cheap, less), (dear, more) = state(below), state(above)
     step = (more - less).sum(axis=0)
     share = ((need - less.sum(axis=0)) / np.where(step > 0, step, 1.0)).clip(0, 1)

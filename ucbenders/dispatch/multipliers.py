@@ -1,6 +1,6 @@
 """From any multipliers to a valid lower bound that is linear in the commitment.
 
-Price the balance (λ), reserve (μ), line (η) and ramp (α up, β down) rows into the cost.
+Dualise the balance (λ), reserve (μ), line (η) and ramp (α up, β down) rows.
 What is left splits by unit, period and role. A unit that ran before, and runs after, sees
 
     energy price    π_t = λ_t − Σ η·(shift factor) − (α_t − β_t) + (α_t+1 − β_t+1)
@@ -21,6 +21,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,7 @@ from ucbenders.dispatch.system import System
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Multipliers:
-    """Prices on the rows of the dispatch. All but `energy` count as zero where negative.
+    """Multipliers on the rows of the dispatch. All but `energy` count as zero where negative.
 
     Attributes
     ----------
@@ -43,9 +44,9 @@ class Multipliers:
     ramp_up, ramp_down
         (units, periods), on the ramp into each period.
     lines
-        By the line limit that they price.
+        By line limit.
     feasibility
-        Whether they price the rows alone, without the costs.
+        Whether they weigh the rows alone, without the costs.
     """
 
     energy: Array
@@ -68,7 +69,7 @@ class Multipliers:
         return replace(zero, **others)  # type: ignore[arg-type]
 
 
-class Lagrangian:
+class DualBound:
     """The bound that `multipliers` give: ``Σ_t constant_t + Σ coefficients·counts``.
 
     Attributes
@@ -104,8 +105,7 @@ class Lagrangian:
 
     def _value_roles(self) -> None:
         fleet, multipliers = self.system.fleet, self.multipliers
-        bus_price = self.bus_prices[self.system.bus]
-        reserve_price = self.system.reserves.eligible.T @ multipliers.reserve
+        bus_price, reserve_price = UnitPrices.of(self.system, multipliers, self.bus_prices)
         self.role_values, self.energy_prices = np.empty((2, *fleet.high.shape))
         up, down = multipliers.ramp_up, multipliers.ramp_down
         coupled = up.any() or down.any()
@@ -132,10 +132,38 @@ class Lagrangian:
         return [range(start, end) for start, end in itertools.pairwise(edges)]
 
 
+class SystemTerms(NamedTuple):
+    """What multipliers make of all but the thermal units.
+
+    Attributes
+    ----------
+    bus_prices
+        (buses, periods).
+    rows, sources
+        (periods,): the worth of the right-hand sides, and the least net cost of the sources
+        and the reserve shortfalls.
+    """
+
+    bus_prices: Array
+    rows: Array
+    sources: Array
+
+
+class UnitPrices(NamedTuple):
+    """What each group is paid for a MW of output, and of reserve: (groups, periods)."""
+
+    energy: Array
+    reserve: Array
+
+    @classmethod
+    def of(cls, system: System, multipliers: Multipliers, bus_prices: Array) -> UnitPrices:
+        return cls(bus_prices[system.bus], system.reserves.eligible.T @ multipliers.reserve)
+
+
 def system_terms(
     system: System, multipliers: Multipliers, slack_price: Array | float = 0.0
-) -> tuple[Array, Array, Array]:
-    """Return the bus prices, and by period the terms of the rows and of the sources.
+) -> SystemTerms:
+    """Evaluate `multipliers` on the loads, the line limits, the sources and the reserves.
 
     `slack_price`, by period, is a further cost on each MW shed, spilled or short of reserve.
     """
@@ -144,18 +172,20 @@ def system_terms(
     prices = multipliers.energy[grid.island].astype(float)
     rows = (multipliers.reserve * reserves.required).sum(axis=0)
     for limit, value in multipliers.lines.items():
-        prices[:, limit.period] -= value * limit.sign * grid.shift_factors(*limit[:2])
+        prices[:, limit.period] -= value * limit.sign * grid.shift_factors(limit.line, limit.outage)
         rows[limit.period] -= value * grid.rating(limit)
     rows += (prices * grid.load).sum(axis=0)
-    net = weight * sources.cost + slack_price * sources.slack[:, None] - prices[sources.bus]
-    terms = np.minimum(net * sources.low, net * sources.high).sum(axis=0)
-    net = weight * reserves.shortfall_price[:, None] + slack_price
-    net = net - reserves.members.T @ multipliers.reserve
-    return prices, rows, terms + (np.minimum(net, 0) * reserves.most_shortfall).sum(axis=0)
+
+    net_cost = weight * sources.cost + slack_price * sources.slack[:, None] - prices[sources.bus]
+    of_sources = np.minimum(net_cost * sources.low, net_cost * sources.high).sum(axis=0)
+    shortfall_cost = weight * reserves.shortfall_price[:, None] + slack_price
+    net_cost = shortfall_cost - reserves.members.T @ multipliers.reserve
+    of_shortfalls = (np.minimum(net_cost, 0) * reserves.most_shortfall).sum(axis=0)
+    return SystemTerms(prices, rows, of_sources + of_shortfalls)
 
 
 def made_valid(system: System, multipliers: Multipliers) -> Multipliers:
-    """Drop wrong signs and rows that do not exist; keep line prices below the overflow price."""
+    """Drop wrong signs and rows that do not exist; cap lines at their overflow price."""
     grid, fleet = system.grid, system.fleet
     lines = {
         limit: value

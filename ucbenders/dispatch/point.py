@@ -16,6 +16,9 @@ from ucbenders.bnb.problem import Array
 MIDDLE, FIRST, LAST, SINGLE = range(4)
 """Roles: inside a run, its first period, its last period, and a run of one period."""
 
+ON = 0
+"""The first of the counts. The others are FIRST, LAST and SINGLE, and share the roles' numbers."""
+
 RAN_BEFORE = np.array([True, False, True, False])
 RUNS_AFTER = np.array([True, True, False, False])
 
@@ -50,22 +53,22 @@ class Point:
     @property
     def on(self) -> Array:
         """(units, periods): how many are on."""
-        return self.counts[0]
+        return self.counts[ON]
 
     @property
     def first(self) -> Array:
         """Of those, how many have just started."""
-        return self.counts[1]
+        return self.counts[FIRST]
 
     @property
     def last(self) -> Array:
         """Of those, how many stop after this period."""
-        return self.counts[2]
+        return self.counts[LAST]
 
     @property
     def single(self) -> Array:
         """How many do both."""
-        return self.counts[3]
+        return self.counts[SINGLE]
 
     def towards(self, other: Point, share: float) -> Point:
         """Return the point `share` of the way from this one to `other`."""

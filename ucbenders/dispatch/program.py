@@ -37,7 +37,8 @@ class Program:
         self.system, self.columns = system, Columns()
         fleet, curves, add = system.fleet, system.fleet.curves, self.columns.add
         self.slots = self.role, self.group, self.period = np.nonzero(most)
-        cells, count = self.slots[1:], most[self.slots]
+        cells = self.group, self.period
+        count = most[self.slots]
         add(0, count, curves.base[cells], self.period)
 
         widths = (fleet.high[self.slots] - curves.start[:, *cells]).clip(0, curves.width[:, *cells])
@@ -65,7 +66,7 @@ class Program:
         price = reserves.shortfall_price[some, None]
         self.shortfalls = add(0, reserves.most_shortfall[some], price, periods)
         priced = np.zeros(grid.normal.shape, bool)
-        priced[grid.watched[some]] = np.isfinite(grid.overflow_price[grid.watched[some]])
+        priced[grid.monitored[some]] = np.isfinite(grid.overflow_price[grid.monitored[some]])
         self.overflows = np.full(priced.shape, -1)
         self.overflows[priced] = add(0, np.inf, grid.overflow_price[priced], priced.nonzero()[1])
 
@@ -148,10 +149,10 @@ class Program:
         return offered @ self.reserve + self._rows(count, short)
 
     def line_rows(self, limits: Sequence[Limit]) -> tuple[sparse.csr_array, Array]:
-        """Return ``rows·x ≥ floor`` for `limits`: minus the flow, plus any overflow."""
+        """Return ``rows·x ≥ row_lower`` for `limits`: minus the flow, plus any overflow."""
         grid = self.system.grid
         line, _, period, sign = np.array(limits, int).reshape(-1, 4).T
-        factors = np.array([grid.shift_factors(*limit[:2]) for limit in limits])
+        factors = np.array([grid.shift_factors(limit.line, limit.outage) for limit in limits])
         factors = factors.reshape(len(limits), len(grid.load)) * -sign[:, None]
         rows, buses = np.arange(len(limits)), np.arange(len(grid.load))
         entries = (rows[:, None], buses * self.system.periods + period[:, None], factors)
@@ -164,7 +165,7 @@ class Program:
     def violated_limits(self, values: Array) -> list[Limit]:
         """Return the worst line limits that the column `values` break."""
         grid = self.system.grid
-        if not len(grid.watched):
+        if not len(grid.monitored):
             return []
         overflow = np.append(values, 0.0)[self.overflows]
         return grid.violated((self.bus_supply @ values).reshape(grid.load.shape), overflow)

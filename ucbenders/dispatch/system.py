@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +17,26 @@ from ucbenders.model.units import Renewable, Unit
 SLACK_SIGNS = {"shed": 1.0, "surplus": -1.0}
 
 
+class Part(NamedTuple):
+    """One renewable, load or bus of the case, and the limits on its injection by period."""
+
+    name: str
+    low: Array
+    high: Array
+
+
 @dataclass(eq=False)
 class Source:
     """An injection of `low` to `high` MW at `cost` per MW, each by period.
 
-    Loads and surplus are negative injections. `parts` holds the name and the limits of
-    each thing of the case that was pooled here, and `kind` the `Schedule` field they fill.
+    Loads and surplus are negative injections. `parts` are the things of the case that were
+    merged here, and `kind` is the `Schedule` field that they fill.
     """
 
     kind: str
     bus: int
     cost: Array
-    parts: list[tuple[str, Array, Array]] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
 
 
 class Sources:
@@ -43,7 +52,7 @@ class Sources:
             low, high, cost = table(series, case.periods)
             place = grid.bus_index[bus] if case.network and bus else 0
             source = pooled.setdefault((kind, place, cost.tobytes()), Source(kind, place, cost))
-            source.parts.append((name, low, high))
+            source.parts.append(Part(name, low, high))
 
         for plant in case.renewables:
             add("renewable_power", plant.name, plant.bus, plant.p_min, plant.p_max, plant.cost)
@@ -63,9 +72,9 @@ class Sources:
         self.bus = np.array([source.bus for source in self.pools], int)
         self.slack = np.array([SLACK_SIGNS.get(source.kind, 0.0) for source in self.pools])
         self.cost = table([source.cost for source in self.pools], case.periods)
-        self.low, self.high = (
-            table([sum(part[side] for part in source.parts) for source in self.pools], case.periods)
-            for side in (1, 2)
+        self.low = table([sum(p.low for p in source.parts) for source in self.pools], case.periods)
+        self.high = table(
+            [sum(p.high for p in source.parts) for source in self.pools], case.periods
         )
 
 

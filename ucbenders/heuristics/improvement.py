@@ -1,4 +1,7 @@
-"""Improve the best schedule, by whichever kind of search has been paying best."""
+"""Large neighbourhood search: improve the incumbent by whichever move has been paying best.
+
+A new heuristic is one more `_Move` in `Improvement`.
+"""
 
 from __future__ import annotations
 
@@ -8,110 +11,130 @@ from functools import partial
 
 import numpy as np
 
+from ucbenders.benders.ledger import Ledger
 from ucbenders.bnb.problem import INTEGRALITY, Array
+from ucbenders.dispatch.fleet import Fleet
+from ucbenders.dispatch.point import MIDDLE, ON
 from ucbenders.heuristics import neighbourhoods
-from ucbenders.heuristics.local_search import LocalSearch
-from ucbenders.heuristics.root_prices import RootPrices
+from ucbenders.heuristics.lagrangian_search import LagrangianSearch
+from ucbenders.heuristics.restricted_master import RestrictedMaster
 from ucbenders.master.splitting import merge_commitment
 
-FIRST_SIZE, LEAST_SIZE = 85.0, 20.0
+FIRST_SIZE = 85.0
 """Cells to set free. The number grows while searches finish, and shrinks when they do not."""
 
+LEAST_SIZE = 20.0
+"""Fewer free cells leave no room to exchange one unit's run for another's."""
+
 MEMORY = 0.7
-"""The weight that a move's record keeps each time the move is made again."""
+"""The weight that a move's successes keep each time the move is made again."""
+
+BASE_CREDIT = 0.3
+"""The successes that every move is credited with, so that none is starved of work."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Scene:
-    """The numbers on in the best schedule and in a relaxation, and the cells still open."""
+class _Guide:
+    """The numbers on in the incumbent and in a relaxation, and the cells still open."""
 
-    best: Array
+    incumbent: Array
     relaxed: Array
     open_cells: Array
 
     @property
-    def differs(self) -> Array:
-        return np.abs(self.relaxed - self.best) > INTEGRALITY
-
-    @property
-    def interest(self) -> Array:
-        return np.abs(self.relaxed - self.best).sum(axis=0) + 0.2
+    def difference(self) -> Array:
+        return np.abs(self.relaxed - self.incumbent)
 
 
 @dataclass(eq=False)
 class _Move:
-    """One kind of search, with its recent successes and work."""
+    """One kind of search, with its recent successes and work. `run` tells whether it finished."""
 
-    run: Callable[[_Scene, int], bool]
+    run: Callable[[_Guide, int], bool]
     size: float = FIRST_SIZE
     successes: float = 0.0
     work: float = 0.0
 
 
-class Heuristics:
+class Improvement:
     """`failures` counts the searches since the last better schedule."""
 
-    def __init__(self, local: LocalSearch, prices: RootPrices | None) -> None:
-        self.local, self.prices, self.ledger = local, prices, local.ledger
-        self.fleet = local.master.system.fleet
-        self.failures = 0
-        self._random = np.random.default_rng(self.ledger.tuning.seed)
+    def __init__(
+        self,
+        ledger: Ledger,
+        fleet: Fleet,
+        restricted: RestrictedMaster,
+        lagrangian: LagrangianSearch | None,
+    ) -> None:
+        self._ledger = ledger
+        self._fleet = fleet
+        self._restricted = restricted
+        self._lagrangian = lagrangian
+        self._random = np.random.default_rng(ledger.tuning.seed)
         self._moves = [
             _Move(partial(self._towards_relaxation, neighbourhoods.differing_units)),
             _Move(partial(self._towards_relaxation, neighbourhoods.differing_periods)),
-            _Move(partial(self._around, neighbourhoods.in_window)),
-            _Move(partial(self._around, neighbourhoods.of_units)),
-            *([_Move(self._dive_on_prices)] if prices else []),
+            _Move(partial(self._around_incumbent, neighbourhoods.in_window)),
+            _Move(partial(self._around_incumbent, neighbourhoods.of_units)),
         ]
+        if lagrangian:
+            self._moves.append(_Move(partial(self._dive_in_window, lagrangian)))
+        self.failures = 0
 
     @property
     def work(self) -> float:
-        return self.local.work + (self.prices.work if self.prices else 0.0)
+        return self._restricted.work + (self._lagrangian.work if self._lagrangian else 0.0)
+
+    def search_roundings(self, relaxed: Array) -> None:
+        """Search the roundings of the `relaxed` numbers on."""
+        self._restricted.search_roundings(relaxed)
 
     def improve(self, relaxed: Array, open_cells: Array | None = None) -> None:
         """Make one search, guided by the `relaxed` numbers on, and within `open_cells`."""
-        ledger, fleet = self.ledger, self.fleet
-        cost, work = ledger.upper_bound, self.work
-        if ledger.best is None:
-            self.local.search(np.floor(relaxed + INTEGRALITY), fleet.most[0])
+        ledger, fleet = self._ledger, self._fleet
+        cost_before = ledger.upper_bound
+        if ledger.incumbent is None:
+            self._restricted.search(np.floor(relaxed + INTEGRALITY), fleet.most[ON])
         else:
-            best = merge_commitment(fleet, ledger.best.on).on
-            open_cells = fleet.fewest[0] < fleet.most[0] if open_cells is None else open_cells
-            # Each move gets work in proportion to its successes, and none is starved.
-            move = min(self._moves, key=lambda move: move.work / (0.3 + move.successes))
-            finished = move.run(_Scene(best, relaxed, open_cells), int(min(move.size, best.size)))
-            move.size = min(max(move.size * (1.25 if finished else 0.8), LEAST_SIZE), best.size)
-            move.successes = MEMORY * move.successes + (ledger.upper_bound < cost)
-            move.work += self.work - work
-        self.failures = 0 if ledger.upper_bound < cost else self.failures + 1
+            incumbent = merge_commitment(fleet, ledger.incumbent.on).on
+            open_cells = fleet.undecided if open_cells is None else open_cells
+            self._make_move(_Guide(incumbent, relaxed, open_cells))
+        self.failures = 0 if ledger.upper_bound < cost_before else self.failures + 1
 
-    def _towards_relaxation(self, choose: Callable[..., Array], scene: _Scene, size: int) -> bool:
-        """Let some cells move from the best schedule towards the relaxation."""
-        target = np.where(
-            choose(self._random, np.abs(scene.relaxed - scene.best), size),
-            scene.relaxed,
-            scene.best,
-        )
-        fewest, most = np.floor(target + INTEGRALITY), np.ceil(target - INTEGRALITY)
-        return self.local.search(np.minimum(fewest, scene.best), np.maximum(most, scene.best))
+    def _make_move(self, guide: _Guide) -> None:
+        """Give each move work in proportion to its successes."""
+        cost_before, work_before, cells = self._ledger.upper_bound, self.work, guide.relaxed.size
+        move = min(self._moves, key=lambda move: move.work / (BASE_CREDIT + move.successes))
+        finished = move.run(guide, int(min(move.size, cells)))
+        move.size = min(max(move.size * (1.25 if finished else 0.8), LEAST_SIZE), cells)
+        move.successes = MEMORY * move.successes + (self._ledger.upper_bound < cost_before)
+        move.work += self.work - work_before
 
-    def _around(self, choose: Callable[..., Array], scene: _Scene, size: int) -> bool:
-        """Let the cells that `choose` picks change by one unit."""
-        margins = (
-            self.fleet.by_group(self.prices.margins) / self.fleet.count[:, None]
-            if self.prices
-            else np.ones(scene.best.shape)
-        )
-        regret = np.where(scene.differs, margins.min() / 4, margins) * (1 + self.fleet.top[0])
-        regret = np.where(scene.open_cells | scene.differs, regret, np.inf)
-        free = choose(self._random, regret, scene.interest, size)
-        return self.local.search(scene.best - free, scene.best + free)
+    def _towards_relaxation(self, choose: Callable[..., Array], guide: _Guide, size: int) -> bool:
+        """Let some cells move from the incumbent towards the relaxation (RINS)."""
+        free = choose(self._random, guide.difference, size)
+        target = np.where(free, guide.relaxed, guide.incumbent)
+        fewest = np.minimum(np.floor(target + INTEGRALITY), guide.incumbent)
+        most = np.maximum(np.ceil(target - INTEGRALITY), guide.incumbent)
+        return self._restricted.search(fewest, most)
 
-    def _dive_on_prices(self, scene: _Scene, size: int) -> bool:
-        """Keep the best schedule outside a long window, and dive again inside it."""
-        assert self.prices and self.ledger.best
+    def _around_incumbent(self, choose: Callable[..., Array], guide: _Guide, size: int) -> bool:
+        """Let the close calls that `choose` picks change by one unit."""
+        fleet = self._fleet
+        margins = np.ones(guide.relaxed.shape)
+        if self._lagrangian:
+            margins = fleet.by_group(self._lagrangian.margins) / fleet.count[:, None]
+        differs = guide.difference > INTEGRALITY
+        regret = np.where(differs, margins.min() / 4, margins) * (1 + fleet.top[MIDDLE])
+        regret = np.where(guide.open_cells | differs, regret, np.inf)
+        free = choose(self._random, regret, guide.difference, size)
+        return self._restricted.search(guide.incumbent - free, guide.incumbent + free)
+
+    def _dive_in_window(self, lagrangian: LagrangianSearch, guide: _Guide, size: int) -> bool:
+        """Keep the incumbent outside a long window, and dive on the Lagrangian inside it."""
+        assert self._ledger.incumbent
         half_width = int(self._random.integers(8, 32))
-        outside = neighbourhoods.distance_from_window(self._random, scene.interest, half_width) > 0
-        status = np.where(outside, self.ledger.best.on, np.nan)
-        self.local.search_core(self.fleet.by_group(self.prices.dive(status, self._random)))
+        distance = neighbourhoods.distance_from_window(self._random, guide.difference, half_width)
+        status = np.where(distance > 0, self._ledger.incumbent.on, np.nan)
+        self.search_roundings(self._fleet.by_group(lagrangian.dive(status, self._random)))
         return True

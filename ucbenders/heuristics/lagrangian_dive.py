@@ -1,9 +1,9 @@
-"""Dive on prices: settle the weightiest undecided stretches, and let the prices answer.
+"""Dive on the Lagrangian: fix the costliest fractional stretches, and let the duals answer.
 
-The mixture of schedules leaves a few units undecided, each over stretches of periods. One
-start of a large unit can cost more than the whole gap, so those are settled first, each to the
-pattern that weighs most in the mixture. After each step the prices move, and any other unit
-may fill in. The many small decisions that are left are for the master's LP.
+The primal solution leaves a few units fractional, each over stretches of periods. One start of
+a large unit can cost more than the whole gap, so those are fixed first, each to the pattern
+that has most weight. After each step the duals move, and any other unit may fill in. The many
+small decisions that are left are for the master's LP.
 """
 
 from __future__ import annotations
@@ -17,45 +17,54 @@ import numpy as np
 from numpy.random import Generator
 
 from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.point import ON
 from ucbenders.lagrangian.ascent import Ascent
 
-MAX_STEPS, ROUNDS_PER_STEP = 14, 6
+MAX_DEPTH = 14
+"""Rounds of fixing in one dive."""
 
-UNDECIDED, SURE = 0.03, 0.8
-"""A share nearer than the first to 0 or 1 is decided. A pattern above the second is sure."""
+STEPS_PER_DEPTH = 6
+"""Bundle steps after each round of fixing: enough to show who fills in."""
+
+FRACTIONAL = 0.03
+"""A commitment nearer than this to 0 or 1 counts as decided."""
+
+SURE = 0.8
+"""A pattern with more weight than this is fixed, however many others overlap it."""
 
 VARIETY = 0.5
 """The spread of the random factors on the weights of patterns, in a varied dive."""
 
-CROWD = 0.15
-"""Of the stretches that overlap in time, this share is settled in one step, and at least one."""
+OVERLAP_SHARE = 0.15
+"""Of the stretches that overlap in time, this share is fixed at once, and at least one."""
 
 
 class Stretch(NamedTuple):
-    """`pattern` is the likeliest commitment of `unit` over `periods`, and has `weight`."""
+    """The likeliest commitment `pattern` of `unit` over `periods`, and about what it costs."""
 
     unit: int
     periods: slice
     pattern: Array
     weight: float
-    money: float
+    cost: float
+    priority: float
 
 
-def dive_on_prices(
+def lagrangian_dive(
     ascent: Ascent,
     status: Array | None,
     precision: float,
-    least_money: float,
+    least_cost: float,
     random: Generator | None,
 ) -> Iterator[Ascent]:
-    """Yield the restricted ascent after each of its rounds. `ascent` itself is left as it is.
+    """Yield the deepest feasible ascent after each bundle step. `ascent` is left as it is.
 
     Parameters
     ----------
     status
-        (units, periods): what is settled already, and NaN elsewhere.
-    least_money
-        The dive ends when no stretch has more than this at stake.
+        (units, periods): what is fixed already, and NaN elsewhere.
+    least_cost
+        The dive ends when no fractional stretch costs more than this.
     random
         Varies the order of the stretches and the choice of patterns.
     """
@@ -63,49 +72,60 @@ def dive_on_prices(
         status = np.full(ascent.system.fleet.low.shape, np.nan)
     else:
         ascent = ascent.restricted(status)
-        yield from (ascent for _ in islice(ascent.climb(precision), 2 * ROUNDS_PER_STEP))
-    for _ in range(MAX_STEPS):
-        stretches = _stretches(ascent, random) if ascent.best.bound < math.inf else []
-        if not any(stretch.money > least_money for stretch in stretches):
-            return
-        status = _settled(status, stretches, least_money)
-        deeper = ascent.restricted(status)
-        for _ in islice(deeper.climb(precision), ROUNDS_PER_STEP):
+        for _ in islice(ascent.steps(precision), 2 * STEPS_PER_DEPTH):
             yield ascent
-        if deeper.best.bound == math.inf:
+    for _ in range(MAX_DEPTH):
+        stretches = _stretches(ascent, random) if ascent.best.value < math.inf else []
+        if not any(stretch.cost > least_cost for stretch in stretches):
             return
-        yield (ascent := deeper)
+        status = _fix_some(status, stretches, least_cost)
+        deeper = ascent.restricted(status)
+        for _ in islice(deeper.steps(precision), STEPS_PER_DEPTH):
+            yield ascent
+        if deeper.best.value == math.inf:
+            return
+        ascent = deeper
+        yield ascent
 
 
 def _stretches(ascent: Ascent, random: Generator | None) -> list[Stretch]:
-    """Return the undecided stretches, the first to settle first."""
-    fleet, share = ascent.system.fleet, ascent.mixture()[0]
-    undecided = (share > UNDECIDED) & (share < 1 - UNDECIDED)
-    money = np.abs(fleet.curves.base) + np.abs(fleet.coldest_start_cost / fleet.min_up)[:, None]
-    found: list[tuple[float, int, Stretch]] = []
-    for unit in np.flatnonzero(undecided.any(axis=1)).tolist():
-        own = ascent.bundle.schedules.unit == unit
-        schedules, weights = ascent.bundle.schedules.on[own], ascent.bundle.schedules.weight[own]
-        edges = np.flatnonzero(np.diff(undecided[unit], prepend=False, append=False))
+    """Return the fractional stretches, the first to fix first."""
+    fleet, schedules = ascent.system.fleet, ascent.bundle.schedules
+    relaxed = ascent.primal_counts()[ON]
+    fractional = (relaxed > FRACTIONAL) & (relaxed < 1 - FRACTIONAL)
+    start_share = np.abs(fleet.coldest_start_cost / fleet.min_up)[:, None]
+    period_cost = np.abs(fleet.curves.base) + start_share
+    found = []
+    for unit in np.flatnonzero(fractional.any(axis=1)).tolist():
+        own = schedules.unit == unit
+        edges = np.flatnonzero(np.diff(fractional[unit], prepend=False, append=False))
         for periods in map(slice, edges[::2], edges[1::2]):
-            patterns, which = np.unique(schedules[:, periods], axis=0, return_inverse=True)
-            totals, stake = np.bincount(which.ravel(), weights), float(money[unit, periods].sum())
-            odds = totals * (random.lognormal(0, VARIETY, len(totals)) if random else 1)
-            stretch = Stretch(unit, periods, patterns[odds.argmax()], totals[odds.argmax()], stake)
-            found.append((-odds.max() * math.sqrt(stake), len(found), stretch))
-    return [stretch for *_, stretch in sorted(found)]
+            patterns, which = np.unique(schedules.on[own, periods], axis=0, return_inverse=True)
+            weights = np.bincount(which.ravel(), schedules.weight[own])
+            odds = weights * (random.lognormal(0, VARIETY, len(weights)) if random else 1)
+            best = odds.argmax()
+            cost = float(period_cost[unit, periods].sum())
+            priority = odds[best] * math.sqrt(cost)
+            found.append(Stretch(unit, periods, patterns[best], weights[best], cost, priority))
+    return sorted(found, key=lambda stretch: -stretch.priority)
 
 
-def _settled(status: Array, stretches: list[Stretch], least_money: float) -> Array:
-    """Return `status` with some of the first stretches settled."""
-    status, moved = status.copy(), set()
-    crowd, taken = np.zeros((2, status.shape[1]))
+def _fix_some(status: Array, stretches: list[Stretch], least_cost: float) -> Array:
+    """Return `status` with some of the first stretches fixed."""
+    status = status.copy()
+    overlapping, fixed = np.zeros((2, status.shape[1]))
     for stretch in stretches:
-        crowd[stretch.periods] += 1
-    for unit, periods, pattern, weight, money in stretches:
-        room = (taken[periods] <= CROWD * (crowd[periods] - 1)).all()
-        if unit not in moved and money > least_money and (room or weight > SURE):
-            status[unit, periods] = pattern
-            taken[periods] += weight <= SURE
-            moved.add(unit)  # two patterns of one unit may not fit together
+        overlapping[stretch.periods] += 1
+    changed_units = set()  # two patterns of one unit may not fit together
+    for stretch in stretches:
+        periods, is_sure = stretch.periods, stretch.weight > SURE
+        has_room = (fixed[periods] <= OVERLAP_SHARE * (overlapping[periods] - 1)).all()
+        if (
+            stretch.unit not in changed_units
+            and stretch.cost > least_cost
+            and (has_room or is_sure)
+        ):
+            status[stretch.unit, periods] = stretch.pattern
+            fixed[periods] += not is_sure
+            changed_units.add(stretch.unit)
     return status

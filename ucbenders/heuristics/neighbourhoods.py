@@ -1,4 +1,4 @@
-"""Which cells to set free around the best schedule. All arrays are (groups, periods)."""
+"""Which cells to set free around the incumbent. All arrays are (groups, periods)."""
 
 from __future__ import annotations
 
@@ -7,38 +7,42 @@ from numpy.random import Generator
 
 from ucbenders.bnb.problem import Array
 
+BASE_INTEREST = 0.2
+"""In units: a period where the incumbent agrees with the relaxation is still picked at times."""
 
-def spread(values: Array, reach: int, combine: np.ufunc) -> Array:
-    """Combine each cell with those up to `reach` periods before and after it."""
-    for _ in range(reach):
+
+def spread(values: Array, distance: int, combine: np.ufunc) -> Array:
+    """Combine each cell with those up to `distance` periods before and after it."""
+    for _ in range(distance):
         padded = np.pad(values, ((0, 0), (1, 1)), "edge")
         values = combine(values, combine(padded[:, :-2], padded[:, 2:]))
     return values
 
 
-def stopgaps(call_cost: Array, room: Array, undecided: Array, size: int) -> Array:
+def peakers(call_cost: Array, room: Array, undecided: Array, size: int) -> Array:
     """Return `size` cells with `room` for one more unit, of those that are cheapest to call on.
 
     They lie in and next to periods with an `undecided` cell. A relaxation has no use for such
-    units, since it can run a fraction of a large one, but a whole schedule does.
+    units, since it can run a fraction of a large one, but a schedule does.
     """
     near = spread(undecided.sum(axis=0, keepdims=True) > 0, 1, np.maximum)
     return _least(np.where(room & near, call_cost, np.inf), size)
 
 
-def distance_from_window(random: Generator, interest: Array, half_width: int) -> Array:
-    """Return each period's distance from a window, placed at random by its `interest`."""
+def distance_from_window(random: Generator, difference: Array, half_width: int) -> Array:
+    """Return each period's distance from a random window, likeliest where cells differ most."""
+    interest = difference.sum(axis=0) + BASE_INTEREST
     middle = random.choice(len(interest), p=interest / interest.sum())
     return (np.abs(np.arange(len(interest)) - middle) - half_width).clip(0)
 
 
-def in_window(random: Generator, regret: Array, interest: Array, size: int) -> Array:
+def in_window(random: Generator, regret: Array, difference: Array, size: int) -> Array:
     """Return the `size` closest calls in and near a short window."""
-    distance = distance_from_window(random, interest, int(random.integers(2, 8)))
+    distance = distance_from_window(random, difference, int(random.integers(2, 8)))
     return _least(_blurred(random, regret) * 4.0 ** distance.clip(0, 20), size)
 
 
-def of_units(random: Generator, regret: Array, interest: Array, size: int) -> Array:
+def of_units(random: Generator, regret: Array, difference: Array, size: int) -> Array:
     """Return the `size` closest calls of a few units, over the whole horizon."""
     blurred = _blurred(random, regret)
     return _least(blurred.min(axis=1, keepdims=True) ** 3 * blurred, size)
@@ -46,16 +50,13 @@ def of_units(random: Generator, regret: Array, interest: Array, size: int) -> Ar
 
 def differing_units(random: Generator, difference: Array, size: int) -> Array:
     """Return about `size` cells with a `difference`, by whole units, the most different first."""
-    return _whole_rows(
-        difference, -difference.max(axis=1) * random.lognormal(0, 1, len(difference)), size
-    )
+    rank = -difference.max(axis=1) * random.lognormal(0, 1, len(difference))
+    return _whole_rows(difference, rank, size)
 
 
 def differing_periods(random: Generator, difference: Array, size: int) -> Array:
     """Return about `size` cells with a `difference`, by whole periods next to each other."""
-    return _whole_rows(
-        difference.T, distance_from_window(random, difference.sum(axis=0) + 0.2, 0), size
-    ).T
+    return _whole_rows(difference.T, distance_from_window(random, difference, 0), size).T
 
 
 def _whole_rows(difference: Array, rank: Array, size: int) -> Array:

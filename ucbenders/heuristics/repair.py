@@ -10,16 +10,19 @@ import numpy as np
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.bnb.problem import Array
-from ucbenders.dispatch.multipliers import Lagrangian
-from ucbenders.dispatch.point import MIDDLE, Point
+from ucbenders.dispatch.multipliers import DualBound, UnitPrices, system_terms
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, Point
 from ucbenders.dispatch.subproblem import SLACK, DispatchError
 from ucbenders.dispatch.system import System
-from ucbenders.lagrangian.ascent import unit_prices
-from ucbenders.lagrangian.estimates import first_prices
+from ucbenders.lagrangian.estimates import merit_order_prices
 from ucbenders.lagrangian.paths import Paths
 from ucbenders.master.capacity import energy_multipliers, reserve_multipliers
 
-MAX_STEPS, MAX_DISPATCHES = 30, 6
+MAX_STEPS = 30
+"""Each is one pass of shortest paths, which is cheap."""
+
+MAX_DISPATCHES = 6
+"""A commitment that still has no dispatch after this many is left to the master."""
 
 INSISTENCE = 30.0
 """How many times more a change that a cut asked for weighs than the rough commitment."""
@@ -33,13 +36,14 @@ def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> Array | 
     """
     system, fleet = ledger.system, ledger.system.fleet
     paths = paths or Paths(fleet)
-    energy, reserve = unit_prices(system, first_prices(system))
+    start = merit_order_prices(system)
+    energy, reserve = UnitPrices.of(system, start, system_terms(system, start).bus_prices)
     dearest = np.abs(fleet.curves.cost(fleet.high[MIDDLE])) + np.abs(energy) * fleet.high[MIDDLE]
     weight = 100 * (dearest.max(axis=1) + fleet.coldest_start_cost + fleet.stop_cost + 1)[:, None]
     # Staying on counts for more than staying off: too much capacity is seldom infeasible.
     wish = np.nan_to_num(np.where(rough > 0, 3.0, rough - 1.0))
     capacity = [
-        Lagrangian(system, m) for m in reserve_multipliers(system) + energy_multipliers(system)
+        DualBound(system, m) for m in reserve_multipliers(system) + energy_multipliers(system)
     ]
     dispatches, asked = 0, np.zeros(wish.shape, bool)
     for _ in range(MAX_STEPS):
@@ -49,23 +53,25 @@ def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> Array | 
         if not np.any(changes):
             dispatches += 1
             try:
-                dispatch = ledger.subproblem_for(system).solve(point)
+                dispatch = ledger.subproblem.solve(point)
             except DispatchError:
                 return None
             if dispatch.feasible or dispatches == MAX_DISPATCHES:
                 return on if dispatch.feasible and ledger.offer(on) < np.inf else None
             changes = _changes(
-                system, Lagrangian(system, dispatch.multipliers), point, asked, dispatches
+                system, DualBound(system, dispatch.multipliers), point, asked, dispatches
             )
         if not np.any(changes):
             return None
         wish = np.where(changes, INSISTENCE * np.sign(changes), wish)
         ledger.checkpoint()
+        if ledger.stopped:
+            break
     return None
 
 
 def _changes(
-    system: System, bound: Lagrangian, point: Point, asked: Array, excess: float = 0
+    system: System, bound: DualBound, point: Point, asked: Array, excess: float = 0
 ) -> Array:
     """Return +1 to switch on and −1 to switch off, enough to meet the cuts of `bound`.
 
@@ -76,33 +82,33 @@ def _changes(
     terms = (bound.coefficients * point.counts).sum(axis=0)
     violation = bound.constant + terms.sum(axis=0)
     # An off unit is taken to run on both sides, and so is one that has just started.
-    never_before = np.column_stack([fleet.initially_on, fleet.most[0, :, :-1]]) == 0
-    settled = (bound.coefficients[0] + never_before * bound.coefficients[1]) * fleet.most[0]
+    never_before = np.column_stack([fleet.initially_on, fleet.most[ON, :, :-1]]) == 0
+    settled = (bound.coefficients[ON] + never_before * bound.coefficients[FIRST]) * fleet.most[ON]
     switch_on = terms - settled
-    switch_off = np.where(fleet.fewest[0] == 0, terms, 0.0)
+    switch_off = np.where(fleet.fewest[ON] == 0, terms, 0.0)
     relief = np.maximum(switch_on, switch_off)
     relief = np.where(asked | (relief < SLACK), 0.0, relief)
-    price = (
-        np.abs(fleet.curves.base) + (fleet.coldest_start_cost / fleet.min_up)[:, None]
-    ) * np.sqrt(fleet.min_up)[:, None]
+    start_share = (fleet.coldest_start_cost / fleet.min_up)[:, None]
+    cost = (np.abs(fleet.curves.base) + start_share) * np.sqrt(fleet.min_up)[:, None]
+    goes_on = switch_on >= switch_off
 
     changes = np.zeros_like(terms)
     for block in bound.blocks():
         missing = violation[block].sum()
-        if missing > SLACK:
-            unit, period = np.nonzero(relief[:, block])
-            cells = unit, period + block.start
-            up = switch_on[cells] >= switch_off[cells]
-            order = np.argsort(
-                np.where(up, 1, -1) * price[cells] / np.minimum(relief[cells], 5 * missing)
-            )
-            needed = np.searchsorted(relief[cells][order].cumsum(), missing * (1 + excess)) + 1
-            for index in order[:needed]:
-                unit, period = cells[0][index], cells[1][index]
-                asked[unit, period] = True
-                if up[index]:
-                    limited = fleet.matters[1:3, unit] * 1
-                    changes[unit, max(period - limited[0], 0) : period + 1 + limited[1]] = 1
-                else:
-                    changes[unit, period] = -1
+        if missing <= SLACK:
+            continue
+        units, periods = np.nonzero(relief[:, block])
+        periods += block.start
+        cells = units, periods
+        useful_relief = np.minimum(relief[cells], 5 * missing)
+        order = np.argsort(np.where(goes_on[cells], 1, -1) * cost[cells] / useful_relief)
+        needed = np.searchsorted(relief[cells][order].cumsum(), missing * (1 + excess)) + 1
+        for unit, period in zip(units[order[:needed]], periods[order[:needed]], strict=True):
+            asked[unit, period] = True
+            if goes_on[unit, period]:  # and on each side where a start or stop would limit it
+                first = max(period - int(fleet.matters[FIRST, unit]), 0)
+                last = period + int(fleet.matters[LAST, unit])
+                changes[unit, first : last + 1] = 1
+            else:
+                changes[unit, period] = -1
     return changes

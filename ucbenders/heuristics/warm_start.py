@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger
+from ucbenders.bnb.problem import Array
 from ucbenders.heuristics.repair import repair
 from ucbenders.model.result import Result
 from ucbenders.model.schedule import Schedule
@@ -19,15 +20,12 @@ def warm_start(ledger: Ledger, start: Result | Schedule) -> None:
     for row, unit in zip(rough, units, strict=True):
         known = np.array(start.commitment.get(unit.name, ())[:periods], float)
         row[: len(known)] = np.where(np.isnan(known), np.nan, known > 0.5)
-    place = len(ledger.notes)
-    # A good start can end the solve from inside the offer, so each note comes before its try.
-    ledger.notes.append("the warm start fits the case, and was used")
+    ledger.notes.append(_try_start(ledger, rough))
+
+
+def _try_start(ledger: Ledger, rough: Array) -> str:
     if np.isfinite(rough).all() and ledger.offer(rough > 0) < math.inf:
-        return
-    ledger.notes[place] = "the warm start no longer fits the case, and was repaired"
-    try:
-        if np.isfinite(rough).any():
-            repair(ledger, rough)
-    finally:
-        if ledger.best is None:
-            ledger.notes[place] = "the warm start no longer fits the case, and was dropped"
+        return "the warm start fits the case, and was used"
+    if np.isfinite(rough).any() and repair(ledger, rough) is not None:
+        return "the warm start no longer fits the case, and was repaired"
+    return "the warm start no longer fits the case, and was dropped"

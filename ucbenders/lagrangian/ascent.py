@@ -1,9 +1,9 @@
-"""Raise the price bound by a proximal bundle method, with one model per unit.
+"""Maximise the Lagrangian by a proximal bundle method, with one model per unit.
 
-With the balance and reserve rows priced, the case splits by unit. The sum of the units'
-cheapest paths, the sources' best answers and the priced right-hand sides is a lower bound at
-any prices. Near the top, the line limits and roundings that the mixture of schedules breaks
-are priced too, and the ascent goes on.
+With the coupling rows dualised, the case splits by unit. The sum of the units' shortest paths,
+the sources' best answers and the duals times the right-hand sides is a lower bound at any
+duals. Near the maximum, the line limits and roundings that the bundle's convex combination
+breaks are dualised too, and the ascent goes on (relax-and-cut).
 """
 
 from __future__ import annotations
@@ -18,137 +18,154 @@ import numpy as np
 
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.grid import Limit
-from ucbenders.dispatch.multipliers import Multipliers, system_terms
+from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, system_terms
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.bundle import Bundle
-from ucbenders.lagrangian.estimates import dearest_schedule, first_prices
+from ucbenders.lagrangian.coupling_rows import CouplingRows
+from ucbenders.lagrangian.estimates import dearest_schedule, merit_order_prices
 from ucbenders.lagrangian.levels import Levels
 from ucbenders.lagrangian.paths import Paths, Response
-from ucbenders.lagrangian.priced_rows import PricedRows
 from ucbenders.master.capacity import CapacityRounding, CountRow
 
-MAX_ROUNDS = 100
+MAX_STEPS = 100
+"""In one ascent, which seldom needs forty."""
 
-SERIOUS, TRUSTED = 0.02, 0.5
-"""Shares of the expected rise: above the first the centre moves, above the second σ grows."""
+SERIOUS_STEP = 0.02
+"""The centre moves if the bound rises by this share of what the model predicted."""
 
-LONGEST_REACH = 1e6
-"""Times the first. Only an infeasible case pulls on the prices for that long."""
+GOOD_STEP = 0.5
+"""The step size grows if the bound rises by this share of what the model predicted."""
+
+LONGEST_STEP = 1e6
+"""Times the first step size. Only an infeasible case pulls on the duals for that long."""
 
 NOISE = 0.01
-"""A count of the mixture this close to whole is whole: the rest is the interior point's."""
+"""A count of the convex combination this close to an integer is one, but for the interior point."""
 
-IDLE_PRICE = 1e-5
-"""Relative to the dearest energy. A row with a lower price is no longer priced."""
+IDLE_DUAL = 1e-5
+"""Relative to the dearest energy. A row with a smaller dual is dropped."""
 
 
 @dataclass(frozen=True, eq=False)
-class PriceProof:
-    """The `bound` that `prices` on `rows` give, with each unit's cheapest path over `levels`."""
+class LagrangianBound:
+    """The `value` of the Lagrangian at `duals` on `rows`, with shortest paths over `levels`."""
 
-    rows: PricedRows
+    value: float
+    rows: CouplingRows
     levels: Mapping[int, Levels]
-    prices: Array
+    duals: Array
     multipliers: Multipliers
-    bound: float
+    prices: UnitPrices
     response: Response
-
-
-def unit_prices(system: System, multipliers: Multipliers) -> tuple[Array, Array]:
-    """Return the energy and reserve prices that each group sees."""
-    energy = system_terms(system, multipliers)[0][system.bus]
-    return energy, system.reserves.eligible.T @ multipliers.reserve
 
 
 class Ascent:
     """The bundle method, on a system of single units. `best` is the highest bound so far."""
 
     def __init__(self, system: System) -> None:
-        self.system, self.paths = system, Paths(system.fleet)
-        self.bundle, self._rounding = Bundle(PricedRows(system)), CapacityRounding(system, True)
+        self.system = system
+        self.paths = Paths(system.fleet)
+        self.bundle = Bundle(CouplingRows(system))
+        self._rounding = CapacityRounding(system, with_slack=True)
         self._status: Array | None = None
-        start, self._dearest = first_prices(system), 2 * dearest_schedule(system) + 1
-        self.best = self._centre = self._evaluate(
-            np.r_[start.energy.ravel(), start.reserve.ravel()]
-        )
+        self._infeasible_above = 2 * dearest_schedule(system) + 1
+        start = merit_order_prices(system)
+        self._centre = self._evaluate(np.r_[start.energy.ravel(), start.reserve.ravel()])
+        self.best = self._centre
         # σ, in money per MW²: at first, a third of the demand missing doubles a price.
         price, demand = np.abs(start.energy).mean(), np.abs(system.demand).mean()
-        self._reach = self._first_reach = 3 * max(price, 1e-6) / max(demand, 1.0)
-        self._expected = 0.1 * abs(self.best.bound)
+        self._step_size = self._first_step_size = 3 * max(price, 1e-6) / max(demand, 1.0)
+        self._predicted_rise = 0.1 * abs(self.best.value)
 
-    def _evaluate(self, prices: Array) -> PriceProof:
+    def _evaluate(self, duals: Array) -> LagrangianBound:
+        """Evaluate the Lagrangian, and add the answers to the bundle."""
         system, rows = self.system, self.bundle.rows
-        multipliers, by_role = rows.read(prices)
-        bus_prices, _, sources = system_terms(system, multipliers, rows.slack_price(prices))
-        response = self.paths.cheapest(*unit_prices(system, multipliers), by_role, self._status)
-        bound = float(prices @ rows.need + sources.sum() + response.value.sum())
-        if bound < self._dearest:
-            self.bundle.add(response, prices, bus_prices)
+        multipliers = rows.make_valid(duals)
+        terms = system_terms(system, multipliers, rows.slack_price(duals))
+        prices = UnitPrices.of(system, multipliers, terms.bus_prices)
+        response = self.paths.cheapest(*prices, rows.role_costs(duals), self._status)
+        value = float(duals @ rows.rhs + terms.sources.sum() + response.value.sum())
+        if value < self._infeasible_above:
+            self.bundle.add(response, duals, terms.bus_prices)
         else:
-            bound = math.inf
-        return PriceProof(rows, self.paths.levels, prices, multipliers, bound, response)
+            value = math.inf
+        levels = self.paths.levels
+        return LagrangianBound(value, rows, levels, duals, multipliers, prices, response)
 
-    def _move_centre(self, prices: Array) -> None:
-        self._centre = self._evaluate(prices)
-        self.best = max(self._centre, self.best, key=lambda proof: proof.bound)
+    def _move_centre(self, duals: Array) -> None:
+        self._centre = self._evaluate(duals)
+        if self._centre.value >= self.best.value:
+            self.best = self._centre
 
-    def climb(self, precision: float) -> Iterator[PriceProof]:
-        """Yield the best bound after each round, until it is within about `precision`."""
-        doubted = False
-        for _ in range(MAX_ROUNDS):
-            if self.best.bound == math.inf:
+    def steps(self, precision: float) -> Iterator[LagrangianBound]:
+        """Yield the best bound after each step, until it is within about `precision`."""
+        seemed_converged = False
+        for _ in range(MAX_STEPS):
+            if self.best.value == math.inf:
                 return
-            centre, enough = self._centre, precision * max(abs(self._centre.bound), 1.0)
-            tolerance = max(0.1 * self._expected, enough / 2)
-            self._reach = min(self._reach, LONGEST_REACH * self._first_reach)
-            prices, expected = self.bundle.best_prices(centre.prices, self._reach, tolerance)
-            trial = self._evaluate(prices)
-            self._expected = max(expected - centre.bound, 1e-12)
-            rise = (trial.bound - centre.bound) / self._expected
-            self.best = max(self.best, trial, key=lambda proof: proof.bound)
-            self._centre = trial if rise > SERIOUS else centre
+            tolerance = precision * max(abs(self._centre.value), 1.0)
+            achieved = self._step(tolerance)
             yield self.best
-            if self._expected < enough:  # near the top, or only held back by a short reach?
-                if doubted:
+            if self._predicted_rise < tolerance:
+                if seemed_converged:
                     return
-                doubted, self._reach = True, 4 * self._reach
-            elif rise > TRUSTED:
-                self._reach *= 2
-            elif rise < 0:
-                self._reach /= 2 if rise < -3 else 1.3
+                seemed_converged = True  # or is it only held back by a short step?
+                self._step_size *= 4
+            elif achieved > GOOD_STEP:
+                self._step_size *= 2
+            elif achieved < 0:
+                self._step_size /= 2 if achieved < -3 else 1.3
 
-    def mixture(self) -> Array:
-        """Return the counts of the mixture of schedules that meets the rows at least cost."""
-        counts = self.bundle.mixture()
+    def _step(self, tolerance: float) -> float:
+        """Take a serious or a null step. Return the share of the predicted rise achieved."""
+        centre = self._centre
+        self._step_size = min(self._step_size, LONGEST_STEP * self._first_step_size)
+        model_tolerance = max(0.1 * self._predicted_rise, tolerance / 2)
+        duals, predicted = self.bundle.step(centre.duals, self._step_size, model_tolerance)
+        trial = self._evaluate(duals)
+        self._predicted_rise = max(predicted - centre.value, 1e-12)
+        achieved = (trial.value - centre.value) / self._predicted_rise
+        if trial.value > self.best.value:
+            self.best = trial
+        if achieved > SERIOUS_STEP:
+            self._centre = trial
+        return achieved
+
+    def primal_counts(self) -> Array:
+        """Return the counts of the convex combination of schedules that meets the rows best."""
+        counts = self.bundle.counts()
         return np.where(np.abs(counts - np.rint(counts)) < NOISE, np.rint(counts), counts)
 
     def add_limits(self) -> bool:
-        """Price the line limits that the mixture breaks. Tell whether there were any."""
+        """Dualise the line limits that the combination breaks. Tell whether there were any."""
         grid, known = self.system.grid, set(self.bundle.rows.limits)
-        broken = grid.violated(self.bundle.supply(), np.zeros_like(grid.normal))
+        broken = grid.violated(self.bundle.supply(), overflow=np.zeros_like(grid.normal))
         return self._add_rows([limit for limit in broken if limit not in known], [])
 
     def add_roundings(self) -> bool:
-        """Price the roundings that cut off the mixture. Tell whether there were any."""
-        return self._add_rows([], self._rounding.separate(self.mixture(), self.bundle.slack()))
+        """Dualise the roundings that cut off the combination. Tell whether there were any."""
+        roundings = self._rounding.separate(self.primal_counts(), self.bundle.slack())
+        return self._add_rows([], roundings)
 
     def _add_rows(self, limits: Sequence[Limit], roundings: Sequence[CountRow]) -> bool:
+        """Add rows with a dual of zero, and drop the idle ones."""
         if not (limits or roundings):
             return False
-        old, prices = self.bundle.rows, self._centre.prices
-        kept = prices > IDLE_PRICE * np.abs(prices[old.balances]).max()
-        kept[: old.lines.start] = True
-        kept[old.lines] |= len(limits) < len(old.limits) / 2  # once they settle, none may cycle
-        rows = PricedRows(
+        old, duals = self.bundle.rows, self._centre.duals
+        in_use = duals > IDLE_DUAL * np.abs(duals[old.balances]).max()
+        # Once few limits are new, all old ones stay, so that none can come and go for ever.
+        have_settled = len(limits) < len(old.limits) / 2
+        kept_limits = in_use[old.lines] | have_settled
+        kept_roundings = in_use[old.rounded]
+        rows = CouplingRows(
             self.system,
-            [*compress(old.limits, kept[old.lines]), *limits],
-            [*compress(old.roundings, kept[old.rounded]), *roundings],
+            [*compress(old.limits, kept_limits), *limits],
+            [*compress(old.roundings, kept_roundings), *roundings],
         )
         self.bundle.set_rows(rows)
-        end = kept[: old.lines.stop].sum()
-        self._move_centre(
-            np.r_[prices[kept][:end], [0] * len(limits), prices[kept][end:], [0] * len(roundings)]
-        )
+        on_limits = np.r_[duals[old.lines][kept_limits], np.zeros(len(limits))]
+        on_roundings = np.r_[duals[old.rounded][kept_roundings], np.zeros(len(roundings))]
+        self._move_centre(np.r_[duals[old.balances], duals[old.reserves], on_limits, on_roundings])
         return True
 
     def refine(self) -> bool:
@@ -157,7 +174,7 @@ class Ascent:
         if finer:
             self.paths = Paths(self.system.fleet, self.paths.levels | finer)
             self.bundle = self.bundle.without(list(finer))
-            self._move_centre(self._centre.prices)
+            self._move_centre(self._centre.duals)
         return bool(finer)
 
     def restricted(self, status: Array) -> Ascent:
@@ -166,7 +183,8 @@ class Ascent:
         Its bounds are not the case's.
         """
         other = copy.copy(self)
-        other._status, other.bundle = status, self.bundle.consistent_with(status)
-        other.best = other._centre = other._evaluate(self._centre.prices)
-        other._reach = min(self._reach, 3 * self._first_reach)
+        other._status = status
+        other.bundle = self.bundle.consistent_with(status)
+        other.best = other._centre = other._evaluate(self._centre.duals)
+        other._step_size = min(self._step_size, 3 * self._first_step_size)
         return other

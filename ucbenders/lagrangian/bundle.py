@@ -1,4 +1,4 @@
-"""The schedules that the units have answered with so far, and their mixture."""
+"""The bundle: the schedules that the units have answered with, and their convex combination."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbenders.bnb.problem import Array
-from ucbenders.lagrangian.interior import best_prices
+from ucbenders.lagrangian.coupling_rows import CouplingRows
 from ucbenders.lagrangian.paths import Response
-from ucbenders.lagrangian.priced_rows import PricedRows
+from ucbenders.lagrangian.proximal import Model, proximal_step
 
-PATIENCE, LEAST_WEIGHT = 4, 0.01
-"""A schedule is dropped after this many rounds below this weight."""
+LEAST_WEIGHT = 0.01
+"""A schedule with less weight is idle, unless it is its unit's best at the latest duals."""
+
+MAX_IDLE = 4
+"""A schedule is dropped after this many idle rounds, since each one slows every step."""
 
 NEAR_PRICE = 3.0
 """A source is in the model once its cost has come within this many mean prices of its bus's.
@@ -22,14 +25,14 @@ Until then it rests at one limit, as shedding at hundreds of buses mostly does."
 
 
 class Schedules(NamedTuple):
-    """One row for each schedule, sorted by `unit`. `use` is on the priced rows."""
+    """One row for each schedule, sorted by `unit`. `activity` is in the coupling rows."""
 
     unit: Array
     cost: Array
     on: Array
     power: Array
     reserve: Array
-    use: Array
+    activity: Array
     weight: Array
     idle: Array
 
@@ -38,80 +41,115 @@ class Schedules(NamedTuple):
 
 
 class Bundle:
-    """The model of the price bound. Its methods replace arrays and never write into them."""
+    """The cutting-plane model. Its methods replace arrays and never write into them."""
 
-    def __init__(self, rows: PricedRows) -> None:
-        self.system, sources = rows.system, rows.system.sources
-        none, series = np.zeros(0, int), np.zeros((0, self.system.periods))
+    def __init__(self, rows: CouplingRows) -> None:
+        self.system = rows.system
+        no_series = np.zeros((0, self.system.periods))
         self.schedules = Schedules(
-            none, 0.0 * none, series > 0, series, series, series, 0.0 * none, none
+            unit=np.zeros(0, int),
+            cost=np.zeros(0),
+            on=no_series.astype(bool),
+            power=no_series,
+            reserve=no_series,
+            activity=no_series,
+            weight=np.zeros(0),
+            idle=np.zeros(0, int),
         )
-        self._in_model, self._injections = np.zeros(sources.cost.shape, bool), sources.low
+        self._in_model = np.zeros(self.system.sources.cost.shape, bool)
+        self._injections = self.system.sources.low
         self.set_rows(rows)
 
-    def set_rows(self, rows: PricedRows) -> None:
-        """Price `rows` from now on."""
+    def set_rows(self, rows: CouplingRows) -> None:
+        """Dualise `rows` from now on."""
+        self.rows = rows
+        self._slacks = rows.slacks()
         own = self.schedules
-        self.rows, self._slacks = rows, rows.slacks()
-        self.schedules = own._replace(use=rows.use(own.unit, own.on, own.power, own.reserve))
+        activity = rows.activity(own.unit, own.on, own.power, own.reserve)
+        self.schedules = own._replace(activity=activity)
 
-    def add(self, response: Response, prices: Array, bus_prices: Array) -> None:
-        """Add the answers to `prices` that beat all known ones, and drop those long unused."""
-        old, sources = self.schedules, self.system.sources
-        values, known = old.cost - old.use @ prices, np.full(len(response.value), np.inf)
-        np.minimum.at(known, old.unit, values)
-        used = (old.weight > LEAST_WEIGHT) | (values <= known[old.unit])
-        old = old._replace(idle=np.where(used, 0, old.idle + 1))
-        unit = np.flatnonzero(response.value < known - 1e-9 * (1 + np.abs(response.value)))
-        series = response.on[unit], response.power[unit], response.reserve[unit]
-        use = self.rows.use(unit, *series)
-        new = Schedules(
-            unit, response.value[unit] + use @ prices, *series, use, 0.0 * unit, 0 * unit
-        )
+    def add(self, response: Response, duals: Array, bus_prices: Array) -> None:
+        """Add what the units and the sources answer to `duals`."""
+        self._add_sources(duals, bus_prices, is_first=not len(self.schedules.unit))
+        self._add_schedules(response, duals)
+
+    def _add_schedules(self, response: Response, duals: Array) -> None:
+        """Add the answers that beat all known ones, and drop those that have long been idle."""
+        old = self.schedules
+        net_cost = old.cost - old.activity @ duals
+        best_known = np.full(len(response.value), np.inf)
+        np.minimum.at(best_known, old.unit, net_cost)
+        in_use = (old.weight > LEAST_WEIGHT) | (net_cost <= best_known[old.unit])
+        old = old._replace(idle=np.where(in_use, 0, old.idle + 1))
+
+        unit = np.flatnonzero(response.value < best_known - 1e-9 * (1 + np.abs(response.value)))
+        on, power, reserve = response.on[unit], response.power[unit], response.reserve[unit]
+        activity = self.rows.activity(unit, on, power, reserve)
+        cost = response.value[unit] + activity @ duals
+        weight, idle = np.zeros(len(unit)), np.zeros(len(unit), int)
+        new = Schedules(unit, cost, on, power, reserve, activity, weight, idle)
+
         both = Schedules(*map(np.concatenate, zip(old, new, strict=True)))
-        kept = np.flatnonzero(both.idle < PATIENCE)
+        kept = np.flatnonzero(both.idle < MAX_IDLE)
         self.schedules = both.take(kept[np.argsort(both.unit[kept], kind="stable")])
 
+    def _add_sources(self, duals: Array, bus_prices: Array, is_first: bool) -> None:
+        """Take into the model the sources that are near the margin, or have changed sides."""
+        sources = self.system.sources
         margin = bus_prices[sources.bus] - sources.cost
-        margin -= np.outer(sources.slack, self.rows.slack_price(prices))
+        margin -= np.outer(sources.slack, self.rows.slack_price(duals))
         answer = np.where(margin > 0, sources.high, sources.low)
-        moved = (answer != self._injections) & bool(len(old.unit))
-        near = np.abs(margin) <= NEAR_PRICE * np.abs(bus_prices).mean()
-        self._in_model = self._in_model | (sources.low < sources.high) & (near | moved)
-        self._injections = np.where(self._in_model & bool(len(old.unit)), self._injections, answer)
+        wanted = np.abs(margin) <= NEAR_PRICE * np.abs(bus_prices).mean()
+        if not is_first:
+            wanted |= answer != self._injections
+        self._in_model = self._in_model | wanted & (sources.low < sources.high)
+        self._injections = (
+            answer if is_first else np.where(self._in_model, self._injections, answer)
+        )
 
-    def best_prices(self, centre: Array, reach: float, tolerance: float) -> tuple[Array, float]:
-        """Mix the schedules anew. Return the model's best prices, and the bound it expects."""
+    def step(self, centre: Array, step_size: float, tolerance: float) -> tuple[Array, float]:
+        """Combine the schedules anew. Return the model's best duals, and its value at them."""
         own, rows, sources = self.schedules, self.rows, self.system.sources
         source, period = np.nonzero(self._in_model)
         resting = np.where(self._in_model, sources.low, self._injections)
-        span, share = (sources.high - sources.low)[source, period], rows.source_share()
-        need = rows.need - (share * resting[:, rows.period]).sum(axis=0)
-        # Each source and slack chooses between nothing more and its most.
-        most_use = share[source] * (period[:, None] == rows.period) * span[:, None]
-        most_cost = np.r_[sources.cost[source, period] * span, self._slacks[0]]
-        cost = np.r_[own.cost, np.kron(most_cost, [0, 1])]
-        use = np.zeros((len(cost), len(need)))
-        use[: len(own.cost)] = own.use
-        use[len(own.cost) + 1 :: 2] = np.r_[most_use, self._slacks[1]]
-        owner = np.r_[own.unit, len(self.system.fleet) + np.arange(len(most_cost)).repeat(2)]
-        prices, weight = best_prices(owner, cost, use, need, centre, reach, tolerance)
+        span = (sources.high - sources.low)[source, period]
+        on_sources = rows.on_sources()
+        rhs = rows.rhs - (on_sources * resting[:, rows.period]).sum(axis=0)
 
-        self.schedules = own._replace(weight=weight[: len(own.cost)])
+        # Each source and each slack is a block of two columns: nothing more, and its most.
+        same_period = period[:, None] == rows.period
+        most_activity = np.r_[
+            on_sources[source] * same_period * span[:, None], self._slacks.activity
+        ]
+        most_cost = np.r_[sources.cost[source, period] * span, self._slacks.cost]
+        pairs = len(self.system.fleet) + np.arange(len(most_cost)).repeat(2)
+        block = np.r_[own.unit, pairs]
+        schedule_columns = np.arange(len(own.cost))
+        most_columns = len(own.cost) + 2 * np.arange(len(most_cost)) + 1
+        cost = np.zeros(len(block))
+        cost[schedule_columns] = own.cost
+        cost[most_columns] = most_cost
+        activity = np.zeros((len(block), len(rhs)))
+        activity[schedule_columns] = own.activity
+        activity[most_columns] = most_activity
+
+        model = Model(block, cost, activity, rhs)
+        duals, weight = proximal_step(model, centre, step_size, tolerance)
+
+        self.schedules = own._replace(weight=weight[schedule_columns])
         self._injections = resting.copy()
-        self._injections[source, period] += span * weight[len(own.cost) + 1 :: 2][: len(span)]
-        expected = weight @ cost + (sources.cost * resting).sum() + prices @ (need - weight @ use)
-        return prices, float(expected)
+        self._injections[source, period] += span * weight[most_columns[: len(source)]]
+        primal_cost = weight @ cost + (sources.cost * resting).sum()
+        return duals, float(primal_cost + duals @ (rhs - weight @ activity))
 
-    def mixture(self) -> Array:
-        """Return the counts of the last mixture, (4, units, periods)."""
+    def counts(self) -> Array:
+        """Return the counts of the convex combination, (4, units, periods)."""
         own = self.schedules
-        return (own.weight @ self.rows.counts(own.unit, own.on)).reshape(
-            self.system.fleet.most.shape
-        )
+        counts = own.weight @ self.rows.counts(own.unit, own.on)
+        return counts.reshape(self.system.fleet.most.shape)
 
     def supply(self) -> Array:
-        """Return what the last mixture feeds in, (buses, periods)."""
+        """Return what the convex combination feeds in, (buses, periods)."""
         system, own = self.system, self.schedules
         supply = np.zeros_like(system.grid.load)
         np.add.at(supply, system.bus[own.unit], own.weight[:, None] * own.power)
@@ -119,12 +157,13 @@ class Bundle:
         return supply
 
     def slack(self) -> Array:
-        """Return the MW that the last mixture sheds or spills, by period."""
+        """Return the MW that the convex combination sheds or spills, by period."""
         return self.system.sources.slack @ self._injections
 
     def consistent_with(self, status: Array) -> Bundle:
         """Return a copy without the schedules that differ from `status` where that is 0 or 1."""
-        return self._only((self.schedules.on != 1 - status[self.schedules.unit]).all(axis=1))
+        opposite = 1 - status[self.schedules.unit]
+        return self._only((self.schedules.on != opposite).all(axis=1))
 
     def without(self, units: Sequence[int]) -> Bundle:
         """Return a copy without the schedules of `units`."""

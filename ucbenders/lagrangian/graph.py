@@ -28,7 +28,7 @@ class Graph:
     ----------
     free, first_level, first_state
         By group: whether it is priced as free of ramps, and where its entries begin.
-    group, power, reach
+    group, power, ramp_top
         By level: its group, its MW, and the most output plus reserve in the period after.
     window
         (levels, width): the levels that each can follow, as distances from itself.
@@ -52,7 +52,7 @@ class Graph:
         self.group = np.repeat(np.arange(len(fleet)), self.size)
         self.power = np.concatenate([unit.power for unit in each])
         up = np.where(fleet.deliverable & ~self.free, fleet.ramp_up.min(axis=1), np.inf)
-        self.reach = self.power + up[self.group]
+        self.ramp_top = self.power + up[self.group]
         self.top = np.ascontiguousarray(fleet.top[:, self.group].transpose(2, 0, 1))
         self._set_costs(fleet, np.array([np.diff(unit.power).max(initial=0) for unit in each]))
         lowest, highest = np.concatenate([_window(unit) for unit in each], axis=1)

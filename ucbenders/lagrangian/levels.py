@@ -25,8 +25,11 @@ SAME_LEVEL = 1e-8
 STATES = 80_000
 """The number of (level, time on) states to spend on a fleet, which sets the time of a pass."""
 
-USUAL_LEVELS, MOST_LEVELS = 64, 240
-"""The most for one unit: at first, and once its rounded ramps turn out to matter."""
+USUAL_LEVELS = 64
+"""The most for one unit at first: enough to follow most ramps to within a few percent."""
+
+MOST_LEVELS = 240
+"""The most for a unit whose rounded ramps turn out to matter."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet
-from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, SINGLE
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, SINGLE
 from ucbenders.lagrangian.graph import Graph, padded_ranges
 from ucbenders.lagrangian.levels import MOST_LEVELS, Levels, choose_levels
 
@@ -88,7 +88,7 @@ class Paths:
         """
         fleet, graph, group = self.fleet, self.graph, self.graph.group
         by_role, outputs = self._free_units(energy - reserve)
-        must_run = fleet.fewest[0] > 0
+        must_run = fleet.fewest[ON] > 0
         if extra is not None:
             by_role += extra
         if status is not None:
@@ -96,15 +96,15 @@ class Paths:
         cost = graph.cost - ((energy - reserve)[group].T * graph.power)[:, None]
         cost += by_role.transpose(2, 0, 1).take(group, axis=2)
         worth = -reserve[group].T[:, None]
-        onward, opening = worth * np.minimum(graph.top, graph.reach), cost + worth * graph.top
+        onward, opening = worth * np.minimum(graph.top, graph.ramp_top), cost + worth * graph.top
         value, states, started = self._backward(*self._forward(cost, onward, opening, must_run))
 
         on, level = states != OFF, graph.level[states]
         cells = (graph.role[states] + started, *np.indices(on.shape))  # FIRST follows MIDDLE
         power = np.where(graph.free[:, None], outputs[cells], graph.power[level]) * on
-        reach = np.full(on.shape, np.inf)
-        reach[:, 1:] = np.where(on, graph.reach[level], np.inf)[:, :-1]
-        return Response(value, on, power, (np.minimum(fleet.top[cells], reach) - power) * on)
+        ramp_top = np.full(on.shape, np.inf)
+        ramp_top[:, 1:] = np.where(on, graph.ramp_top[level], np.inf)[:, :-1]
+        return Response(value, on, power, (np.minimum(fleet.top[cells], ramp_top) - power) * on)
 
     def _free_units(self, price: Array) -> tuple[Array, Array]:
         """Return each role's net cost and best output, for the groups that have no levels."""

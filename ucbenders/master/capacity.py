@@ -1,7 +1,7 @@
 """The capacity rows that every master starts from, and their roundings.
 
-Each is a feasibility cut with multipliers of 0 and ±1. Pricing energy and reserve alike
-gives the paper's (16), Σ Pmax·V ≥ D + R. Pricing energy at −1 gives Σ Pmin·V ≤ D, which
+Each is a feasibility cut with multipliers of 0 and ±1. Equal ones on energy and reserve
+give the paper's (16), Σ Pmax·V ≥ D + R. −1 on energy gives Σ Pmin·V ≤ D, which
 the paper's first master lacks.
 
 A relaxation can commit a fraction of a unit to meet such a row exactly. Rounding the row
@@ -16,9 +16,10 @@ import numpy as np
 
 from ucbenders.bnb.problem import INTEGRALITY, Array
 from ucbenders.bnb.rounding import best_rounding
-from ucbenders.dispatch.multipliers import Lagrangian, Multipliers, system_terms
+from ucbenders.dispatch.multipliers import DualBound, Multipliers, system_terms
+from ucbenders.dispatch.point import ON
 from ucbenders.dispatch.system import System
-from ucbenders.master.origins import Priced, Rounded
+from ucbenders.master.origins import FromMultipliers, Rounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def energy_multipliers(system: System) -> list[Multipliers]:
 class CapacityRounding:
     """Separates mixed-integer roundings of each period's capacity rows.
 
-    Priced slack meets any such row, so rounding needs it as a variable: `with_slack`.
+    Slack at a penalty meets any such row, so rounding needs it as a variable: `with_slack`.
     """
 
     def __init__(self, system: System, with_slack: bool) -> None:
@@ -62,14 +63,15 @@ class CapacityRounding:
         self._slack = with_slack and bool(
             system.sources.slack.any() or system.reserves.most_shortfall.any()
         )
-        prices = reserve_multipliers(system)
+        rows = reserve_multipliers(system)
         if len(system.sources.bus):  # they can give way, and leave the reserve to bind alone
-            prices += [replace(each, energy=0 * each.energy) for each in prices]
-        prices.append(Multipliers.of(system, -1.0, feasibility=True))
-        self._bases = [
-            (base, base.row_terms + system_terms(system, base.multipliers, 1.0 * self._slack)[2])
-            for base in (Lagrangian(system, each) for each in prices)
-        ]
+            rows += [replace(each, energy=0 * each.energy) for each in rows]
+        rows.append(Multipliers.of(system, -1.0, feasibility=True))
+        self._bases = []
+        for multipliers in rows:
+            base = DualBound(system, multipliers)
+            sources = system_terms(system, base.multipliers, 1.0 * self._slack).sources
+            self._bases.append((base, base.row_terms + sources))
 
     def separate(self, counts: Array, slack: Array) -> list[CountRow]:
         """Return each row's deepest rounding against `counts`, with `slack` by period."""
@@ -79,14 +81,14 @@ class CapacityRounding:
         rows = []
         for base, need in self._bases:
             spare = -(base.coefficients * counts).sum(axis=(0, 1)) - need
-            within_one_unit = spare < np.abs(base.coefficients[0]).max(axis=0)
+            within_one_unit = spare < np.abs(base.coefficients[ON]).max(axis=0)
             for period in np.flatnonzero(fractional & within_one_unit).tolist():
                 sizes = -base.coefficients[..., period]
                 used = sizes != 0
                 point, here = counts[used, period], places[used, period]
                 cut = best_rounding(sizes[used], need[period], upper[used], point, slack[period])
                 if cut is not None:
-                    source = Priced(base.multipliers, range(period, period + 1))
+                    source = FromMultipliers(base.multipliers, range(period, period + 1))
                     origin = Rounded(source, here[cut.complemented], cut.divisor, self._slack)
                     on_slack = cut.slack * self._slack
                     rows.append(CountRow(here, cut.values, on_slack, period, cut.bound, origin))

@@ -13,6 +13,7 @@ from scipy import sparse
 from ucbenders.bnb.assembly import Columns, Rows, assemble
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet
+from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, SINGLE
 
 SIMILAR_SIZES = (1.1, 1.6, np.inf)
 """Ratios of capacity within which units stand in for each other: closely, roughly, at all."""
@@ -24,34 +25,43 @@ def add_commitment(fleet: Fleet, columns: Columns, rows: Rows) -> Array:
     Returns the columns of a `Point`'s counts, (4, groups, periods). The columns that carry
     a running cost are tagged with their period.
     """
-    count, stop_cost = fleet.count[:, None], fleet.stop_cost[:, None]
-    on = columns.add(fleet.fewest[0], fleet.most[0], fleet.curves.base, np.arange(fleet.periods))
-    first = columns.add(0, fleet.most[1], fleet.coldest_start_cost[:, None])
-    last = columns.add(0, fleet.most[2], stop_cost)
-    single = columns.add(0, fleet.most[3])
-    at_once = columns.add(0, (fleet.initially_on - fleet.fewest[0, :, 0]).clip(0), fleet.stop_cost)
-    stop = np.column_stack([at_once, last[:, :-1]])  # in the first period off
+    periods = np.arange(fleet.periods)
+    on = columns.add(fleet.fewest[ON], fleet.most[ON], fleet.curves.base, periods)
+    first = columns.add(0, fleet.most[FIRST], fleet.coldest_start_cost[:, None])
+    last = columns.add(0, fleet.most[LAST], fleet.stop_cost[:, None])
+    single = columns.add(0, fleet.most[SINGLE])
+    may_stop_at_once = (fleet.initially_on - fleet.fewest[ON, :, 0]).clip(0)
+    stop_at_once = columns.add(0, may_stop_at_once, fleet.stop_cost)
+    stop = np.column_stack([stop_at_once, last[:, :-1]])  # in the first period off
+    counts = np.array([on, first, last, single])
 
     cell = np.arange(on.size).reshape(on.shape)
     shape = (on.size, len(columns))
-    initial = np.where(cell % fleet.periods == 0, fleet.initially_on[:, None], 0.0)
+    # on − on before = starts − stops
+    initial = np.where(periods == 0, fleet.initially_on[:, None], 0.0)
     changes = (cell, on, 1), (cell[:, 1:], on[:, :-1], -1), (cell, first, -1), (cell, stop, 1)
     rows.add(assemble(shape, *changes), initial, initial)
-    rows.add(assemble(shape, (cell, on, -1), *_recent(first, fleet.min_up)), ceiling=0)
+    # Those that started recently are on, and those that stopped recently are off.
+    rows.add(assemble(shape, (cell, on, -1), *_recent(first, fleet.min_up)), row_upper=0)
     stopped = assemble(shape, (cell, on, 1), *_recent(stop, fleet.min_down))
-    rows.add(stopped, ceiling=np.broadcast_to(count, on.shape))
+    rows.add(stopped, row_upper=np.broadcast_to(fleet.count[:, None], on.shape))
 
-    brief = np.broadcast_to(fleet.matters[3][:, None], on.shape)
-    index = np.arange(brief.sum())
+    _define_singles(fleet, counts, columns, rows)
+    _match_starts(fleet, first, stop, columns, rows)
+    return counts
+
+
+def _define_singles(fleet: Fleet, counts: Array, columns: Columns, rows: Rows) -> None:
+    """Keep the number in each role from going negative, where one-period runs are counted."""
+    on, first, last, single = (each[fleet.matters[SINGLE]].ravel() for each in counts)
+    row = np.arange(len(on))
     for terms in (
         [(single, 1), (first, -1)],
         [(single, 1), (last, -1)],
         [(single, -1), (first, 1), (last, 1), (on, -1)],
     ):
-        entries = [(index, variables[brief], sign) for variables, sign in terms]
-        rows.add(assemble((len(index), len(columns)), *entries), ceiling=0)
-    _match_starts(fleet, first, stop, columns, rows)
-    return np.array([on, first, last, single])
+        entries = [(row, variables, sign) for variables, sign in terms]
+        rows.add(assemble((len(row), len(columns)), *entries), row_upper=0)
 
 
 def _recent(events: Array, lengths: Array) -> list[tuple[Array, Array, int]]:
@@ -79,12 +89,15 @@ def _match_starts(fleet: Fleet, first: Array, stop: Array, columns: Columns, row
     group, start, since, cost = map(np.concatenate, zip(*pairs, strict=True))
     matches = columns.add(0, fleet.count[group], cost - coldest[group, 0])
 
+    # No start, and no stop, is matched more often than it happens.
     for events, when in ((first, start), (np.column_stack([stop, stop[:, 0]]), since)):
         keys, row = np.unique(group * (periods + 1) + when, return_inverse=True)
         owner, period = np.divmod(keys, periods + 1)
         before = period == periods
         entries = (row, matches, 1), (np.arange(len(keys)), events[owner, period], -1.0 * ~before)
-        rows.add(assemble((len(keys), len(columns)), *entries), ceiling=before * fleet.count[owner])
+        rows.add(
+            assemble((len(keys), len(columns)), *entries), row_upper=before * fleet.count[owner]
+        )
 
 
 def similar_sums(fleet: Fleet, on: Array, columns: int) -> sparse.csr_array:
@@ -92,13 +105,14 @@ def similar_sums(fleet: Fleet, on: Array, columns: int) -> sparse.csr_array:
 
     Branching on one unit lets its near twin take its place, and the bound hardly moves.
     """
-    size = fleet.top[0].max(axis=1)
-    undecided = np.flatnonzero((fleet.fewest[0] < fleet.most[0]).any(axis=1))
+    size = fleet.top[MIDDLE].max(axis=1)
+    undecided = np.flatnonzero(fleet.undecided.any(axis=1))
     classes: list[list[int]] = []
     for ratio in SIMILAR_SIZES:
         left = undecided[np.argsort(size[undecided], kind="stable")]
         while len(left):
-            members, left = np.split(left, [(size[left] / ratio <= size[left[0]]).sum()])
+            like_the_smallest = size[left] / ratio <= size[left[0]]
+            members, left = left[like_the_smallest], left[~like_the_smallest]
             if len(members) > 1 and members.tolist() not in classes:
                 classes.append(members.tolist())
     period = np.arange(fleet.periods)

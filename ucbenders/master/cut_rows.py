@@ -7,12 +7,12 @@ from numbers import Real
 import numpy as np
 
 from ucbenders.bnb.pool import Row
-from ucbenders.cuts.interface import Cut, InvalidCutError
-from ucbenders.dispatch.multipliers import Lagrangian, Multipliers
-from ucbenders.dispatch.point import COUNTS_FROM_ROLES, SINGLE
+from ucbenders.cuts.cut import Cut, InvalidCutError
+from ucbenders.dispatch.multipliers import DualBound, Multipliers
+from ucbenders.dispatch.point import COUNTS_FROM_ROLES, FIRST, ON, SINGLE
 from ucbenders.dispatch.system import System
 from ucbenders.master.master import Master
-from ucbenders.master.origins import Conflict, Priced, Unproven
+from ucbenders.master.origins import Conflict, FromMultipliers, Unproven
 
 FEASIBILITY_TOLERANCE = 2e-6
 """MW, under multipliers of size 1: just above what the subproblem lets pass."""
@@ -48,18 +48,14 @@ def check_form(system: System, cut: object) -> Cut:
     return cut
 
 
-def cut_row(master: Master, cut: Cut, bound: Lagrangian | None, tolerance: float) -> Row:
-    """Return the row of `cut`, where `bound` is the Lagrangian of its multipliers, if any.
+def cut_row(master: Master, cut: Cut, bound: DualBound | None, tolerance: float) -> Row:
+    """Return the row of `cut`, where `bound` is the dual bound of its multipliers, if any.
 
     `tolerance` is the error in cost that matters in one period.
     """
     tolerance = FEASIBILITY_TOLERANCE if cut.feasibility else tolerance * len(cut.periods)
     origin: object = Unproven()
-    if (
-        bound is not None
-        and bound.multipliers.feasibility == cut.feasibility
-        and _is_block(cut, bound)
-    ):
+    if bound is not None and _could_prove(bound, cut):
         if (slack := _slack(master, cut, bound)) is not None:
             return _lifted_row(master, cut, bound, slack, tolerance)
         origin = _conflict(master, cut, bound) or origin
@@ -67,9 +63,8 @@ def cut_row(master: Master, cut: Cut, bound: Lagrangian | None, tolerance: float
     coefficients = cut.coefficients.copy()
     # Where one-period runs have no column, their number lies between 0 and `first`.
     hidden = ~fleet.matters[SINGLE]
-    coefficients[1, hidden] += coefficients[SINGLE, hidden].clip(max=0) * (
-        fleet.min_up[hidden, None] == 1
-    )
+    may_be_single = fleet.min_up[hidden, None] == 1
+    coefficients[FIRST, hidden] += coefficients[SINGLE, hidden].clip(max=0) * may_be_single
     row = np.zeros(master.problem.columns)
     if not cut.feasibility:
         row += master.problem.cost * ((master.period >= block.start) & (master.period < block.stop))
@@ -77,12 +72,13 @@ def cut_row(master: Master, cut: Cut, bound: Lagrangian | None, tolerance: float
     return Row(np.flatnonzero(row), row[row != 0], cut.constant, tolerance, origin)
 
 
-def _is_block(cut: Cut, bound: Lagrangian) -> bool:
-    """Tell whether no ramp multiplier ties the cut's periods to others."""
-    return not (bound.tied[cut.periods.start] or bound.tied[cut.periods.stop])
+def _could_prove(bound: DualBound, cut: Cut) -> bool:
+    """Tell whether both are of one kind, and no ramp multiplier ties the cut to other periods."""
+    is_tied = bound.tied[cut.periods.start] or bound.tied[cut.periods.stop]
+    return bound.multipliers.feasibility == cut.feasibility and not is_tied
 
 
-def _slack(master: Master, cut: Cut, bound: Lagrangian) -> float | None:
+def _slack(master: Master, cut: Cut, bound: DualBound) -> float | None:
     """Return how far the cut's constant lies below the bound's, if the bound implies the cut."""
     fleet, block = master.system.fleet, slice(cut.periods.start, cut.periods.stop)
     slack = float(bound.constant[block].sum()) - cut.constant
@@ -98,37 +94,41 @@ def _slack(master: Master, cut: Cut, bound: Lagrangian) -> float | None:
     return slack if liftable and most <= slack + ROUNDING * size else None
 
 
-def _lifted_row(master: Master, cut: Cut, bound: Lagrangian, slack: float, tolerance: float) -> Row:
+def _lifted_row(master: Master, cut: Cut, bound: DualBound, slack: float, tolerance: float) -> Row:
     """Return the row in which retained outputs stand for themselves, and not at their best.
 
-    It reads  θ + Σ base·on ≥ λ·residual + μ·residual reserve + (the pool's terms of the cut).
+    It reads  θ + Σ base·on ≥ λ·residual + μ·residual reserve + (the projected units' terms).
     """
     kept, multipliers = master.retention, bound.multipliers
-    block, pool = slice(cut.periods.start, cut.periods.stop), ~kept.units
-    coefficients = -cut.coefficients[:, pool]
-    coefficients[0] += bound.weight * master.system.fleet.curves.base[pool, block]
+    block, projected = slice(cut.periods.start, cut.periods.stop), ~kept.units
+    coefficients = -cut.coefficients[:, projected]
+    coefficients[ON] += bound.weight * master.system.fleet.curves.base[projected, block]
     terms = [
-        (master.counts[..., block][:, pool], coefficients),
+        (master.counts[..., block][:, projected], coefficients),
         (kept.residual[:, block], -multipliers.energy[:, block]),
         (kept.residual_reserve[:, block], -multipliers.reserve[:, block]),
         (master.theta[block], np.full(len(cut.periods), bound.weight)),
     ]
     constant = -slack + (0.0 if kept.holds_sources else bound.source_terms[block].sum())
     if lines := {k: value for k, value in multipliers.lines.items() if k.period in cut.periods}:
-        matrix, floor = kept.flow_rows(list(lines))
-        prices = np.array(list(lines.values()))
-        terms.append((np.arange(matrix.shape[1]), prices @ matrix))
-        constant += prices @ floor
+        matrix, row_lower = kept.flow_rows(list(lines))
+        weights = np.array(list(lines.values()))
+        terms.append((np.arange(matrix.shape[1]), weights @ matrix))
+        constant += weights @ row_lower
     columns, values = (
         np.concatenate([part.ravel() for part in side]) for side in zip(*terms, strict=True)
     )
     used = values != 0
     return Row(
-        columns[used], values[used], float(constant), tolerance, Priced(multipliers, cut.periods)
+        columns[used],
+        values[used],
+        float(constant),
+        tolerance,
+        FromMultipliers(multipliers, cut.periods),
     )
 
 
-def _conflict(master: Master, cut: Cut, bound: Lagrangian) -> Conflict | None:
+def _conflict(master: Master, cut: Cut, bound: DualBound) -> Conflict | None:
     """Recognise a no-good on binary counts, which the bound's feasibility cut justifies."""
     fleet, block = master.system.fleet, slice(cut.periods.start, cut.periods.stop)
     signs, base = cut.coefficients, bound.coefficients[..., block]
@@ -140,4 +140,6 @@ def _conflict(master: Master, cut: Cut, bound: Lagrangian) -> Conflict | None:
     if bound.constant[block].sum() + least <= 0 or named[SINGLE, ~fleet.matters[SINGLE]].any():
         return None
     flat = np.arange(master.counts.size).reshape(master.counts.shape)[..., block]
-    return Conflict(Priced(bound.multipliers, cut.periods), flat[named], 1 * (signs[named] > 0))
+    return Conflict(
+        FromMultipliers(bound.multipliers, cut.periods), flat[named], 1 * (signs[named] > 0)
+    )

@@ -1,7 +1,7 @@
 """The master problem: the commitment, any retained outputs, and one cost variable per period.
 
 As in the paper's (11) to (13), a unit that is on pays for its least output in the objective.
-The variable θ_t stands for all other running costs of the pool in period t.
+The variable θ_t stands for all other running costs in period t that the master does not retain.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from ucbenders.bnb.assembly import Columns, Rows
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.problem import Array, Box, Problem
 from ucbenders.dispatch.multipliers import Multipliers, system_terms
-from ucbenders.dispatch.point import MIDDLE, Point
+from ucbenders.dispatch.point import FIRST, MIDDLE, ON, SINGLE, Point
 from ucbenders.dispatch.system import System
 from ucbenders.master.commitment import add_commitment, similar_sums
 from ucbenders.master.retention import Retention, coupled_units
@@ -29,58 +29,66 @@ class Master:
         (periods,): the columns of θ.
     period
         (columns,): the period of a column whose cost is a running cost, else -1.
+    pool
+        The cuts, and all other rows found during the search.
     separable
         Whether one energy price per period tells the master all that it does not hold.
     """
 
     def __init__(self, system: System, retained: Array | None) -> None:
-        self.system, fleet = system, system.fleet
+        self.system = system
+        fleet = system.fleet
         columns, rows = Columns(), Rows()
         self.counts = add_commitment(fleet, columns, rows)
         self.retention = kept = Retention(system, retained, self.counts, columns, rows)
-        empty = kept.units.all() and kept.holds_sources
-        self.theta = columns.add(
-            self._least_theta(), 0 if empty else np.inf, 1, np.arange(fleet.periods)
-        )
+        retains_everything = kept.units.all() and kept.holds_sources
+        most_theta = 0 if retains_everything else np.inf
+        self.theta = columns.add(self._least_theta(), most_theta, 1, np.arange(fleet.periods))
         self.period = columns.tag
-        loose = len(system.sources.bus) or system.reserves.most_shortfall.any()
-        self.separable = not (coupled_units(system) & ~kept.units).any() and (
-            kept.holds_sources or not loose
-        )
+        has_sources = len(system.sources.bus) or system.reserves.most_shortfall.any()
+        projects_sources = has_sources and not kept.holds_sources
+        projects_coupled_units = (coupled_units(system) & ~kept.units).any()
+        self.separable = not (projects_sources or projects_coupled_units)
 
         # One unit's starts and stops follow from its status. Merged units may swap places.
         integer, implied = np.zeros((2, len(columns)), bool)
-        integer[self.counts[0]] = True
-        implied[self.counts[1::2, fleet.count > 1]] = True
+        integer[self.on] = True
+        merged = fleet.count > 1
+        implied[self.counts[FIRST, merged]] = True
+        implied[self.counts[SINGLE, merged]] = True
         self.problem = Problem(
             cost=columns.cost,
             matrix=rows.matrix(len(columns)),
-            row_lower=rows.floor,
-            row_upper=rows.ceiling,
+            row_lower=rows.row_lower,
+            row_upper=rows.row_upper,
             lower=columns.lower,
             upper=columns.upper,
             integer=integer | implied,
-            sums=similar_sums(fleet, self.counts[0], len(columns)),
+            sums=similar_sums(fleet, self.on, len(columns)),
             implied=implied,
         )
         self.pool = Pool(len(columns))
+
+    @property
+    def on(self) -> Array:
+        """(groups, periods): the columns of the numbers on."""
+        return self.counts[ON]
 
     def _least_theta(self) -> Array:
         """Return the least that θ can be: zero, unless some cost is negative."""
         system, fleet, kept = self.system, self.system.fleet, self.retention
         least, _ = fleet.curves.respond(np.zeros_like(fleet.low), fleet.high[MIDDLE])
         theta = (fleet.count * ~kept.units) @ (least - fleet.curves.base)
-        return (
-            theta if kept.holds_sources else theta + system_terms(system, Multipliers.of(system))[2]
-        )
+        if kept.holds_sources:
+            return theta
+        return theta + system_terms(system, Multipliers.of(system)).sources
 
-    def point(self, values: Array, whole: bool) -> Point:
+    def point(self, values: Array, integer: bool) -> Point:
         """Read the commitment out of column values."""
-        counts = np.rint(values[self.counts]) + 0.0 if whole else values[self.counts]
+        counts = np.rint(values[self.counts]) + 0.0 if integer else values[self.counts]
         on, first, last, single = counts
-        counts[3] = np.where(
-            self.system.fleet.matters[3, :, None], single, (first + last - on).clip(0)
-        )
+        has_column = self.system.fleet.matters[SINGLE, :, None]
+        counts[SINGLE] = np.where(has_column, single, (first + last - on).clip(0))
         return Point(counts)
 
     def estimates(self, values: Array) -> Array:
@@ -94,10 +102,12 @@ class Master:
         A swap starts one unit of a group as another stops. It seldom pays, and without it
         the cells that are decided leave no column in the LP.
         """
-        box, (on, first, last, _) = self.problem.box(), self.counts
+        box = self.problem.box()
+        on, first, last, _ = self.counts
         box.lower[on] = fewest = np.maximum(box.lower[on], fewest)
         box.upper[on] = most = np.minimum(box.upper[on], most)
-        rise, fall = most[:, 1:] - fewest[:, :-1], most[:, :-1] - fewest[:, 1:]
+        rise = most[:, 1:] - fewest[:, :-1]
+        fall = most[:, :-1] - fewest[:, 1:]
         box.upper[first[:, 1:]] = np.minimum(box.upper[first[:, 1:]], rise.clip(0))
         box.upper[last[:, :-1]] = np.minimum(box.upper[last[:, :-1]], fall.clip(0))
         return box

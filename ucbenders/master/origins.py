@@ -13,8 +13,8 @@ from ucbenders.dispatch.multipliers import Multipliers
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
-    """The row is no stronger than the Lagrangian bound of `multipliers` over `periods`."""
+class FromMultipliers:
+    """The row is no stronger than the `DualBound` of `multipliers` over `periods`."""
 
     multipliers: Multipliers
     periods: range
@@ -28,7 +28,7 @@ class Rounded:
     not count on shedding, surplus and reserve shortfall, but has them as a variable.
     """
 
-    base: Priced
+    base: FromMultipliers
     complemented: Array
     divisor: float
     slack: bool
@@ -38,7 +38,7 @@ class Rounded:
 class Conflict:
     """The row forbids some counts to be all at `values`, where they break the cut `base`."""
 
-    base: Priced
+    base: FromMultipliers
     counts: Array
     values: Array
 

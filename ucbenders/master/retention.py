@@ -1,8 +1,8 @@
 """Partial Benders: the outputs that the master keeps for itself.
 
 Cuts carry the coupling of periods by ramps only slowly, so the master may hold the dispatch
-of some units, and of the sources, as its own columns. The cuts then cover the rest, the
-*pool*, which must supply the demand and reserve that those columns leave over.
+of some units, and of the sources, as its own columns. The other outputs are *projected* out, as
+in the paper. They must supply the *residual* demand and reserve, which the cuts then price.
 """
 
 from __future__ import annotations
@@ -20,14 +20,17 @@ from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.relaxation import Solution
 from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.multipliers import Multipliers
-from ucbenders.dispatch.point import ROLES_FROM_COUNTS
+from ucbenders.dispatch.point import MIDDLE, ROLES_FROM_COUNTS
 from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
-from ucbenders.master.origins import Priced
+from ucbenders.master.origins import FromMultipliers
 from ucbenders.master.tangents import Tangents
 
-NEAR, FREE_SEGMENTS = 2, 1000
-"""A heuristic leaves outputs free this many periods around its cells, and this many in all."""
+NEAR = 2
+"""A heuristic leaves outputs free this many periods around the cells that it searches."""
+
+FREE_SEGMENTS = 1000
+"""A heuristic leaves about this many cost segments free, which keeps its LPs quick."""
 
 
 def coupled_units(system: System) -> Array:
@@ -36,7 +39,7 @@ def coupled_units(system: System) -> Array:
 
 
 def _tied_by_rows(system: System) -> Array:
-    has_network = bool(len(system.grid.watched) or system.grid.islands > 1)
+    has_network = bool(len(system.grid.monitored) or system.grid.islands > 1)
     return np.where(system.reserves.eligible.all(axis=0), has_network, True)
 
 
@@ -53,8 +56,8 @@ def choose_retained(system: System, retention: str | float) -> Array | None:
         smooth = (fleet.curves.curvature > 0).all(axis=1) & (not fleet.deliverable)
         return _tied_by_rows(system) | fleet.ramped & ~smooth
     ramp = np.minimum(fleet.ramp_up, fleet.ramp_down).min(axis=1)
-    out_of_reach = (fleet.top[0] - fleet.low).max(axis=1) - ramp
-    order = np.lexsort((-out_of_reach, ~coupled))
+    beyond_ramp = (fleet.top[MIDDLE] - fleet.low).max(axis=1) - ramp
+    order = np.lexsort((-beyond_ramp, ~coupled))
     return np.isin(np.arange(len(fleet)), order[: math.ceil(retention * coupled.sum())])
 
 
@@ -64,7 +67,7 @@ class Retention:
     Attributes
     ----------
     residual, residual_reserve
-        Columns, by (island, period) and by (reserve row, period): what the pool must supply.
+        Columns, by (island, period) and by (reserve row, period): what the projected units supply.
     slack_columns, slack_signs
         (kinds, periods) and (kinds,): what adds up to the MW shed, spilled or short of reserve.
     ramps
@@ -79,9 +82,12 @@ class Retention:
         self.units = np.zeros(len(fleet), bool) if retained is None else retained
         most = fleet.most * (fleet.matters & self.units)[..., None]
         self._program = program = Program(system, most, with_sources=self.holds_sources)
+        # The program's first columns are its slots' counts, for which the master has its own.
         inner, slots = program.columns, program.count
-        described = inner.lower, inner.upper, inner.cost, inner.tag
-        self._own = own = columns.add(*(each[slots:] for each in described))
+        outputs = slice(slots, None)
+        self._own = own = columns.add(
+            inner.lower[outputs], inner.upper[outputs], inner.cost[outputs], inner.tag[outputs]
+        )
         curved = np.flatnonzero(program.curvature)
         curved_power = own[program.segments[curved] - slots]
         excess = columns.add(0, np.inf, 1, columns.tag[curved_power])
@@ -91,6 +97,7 @@ class Retention:
 
         role, group, period = program.slots
         weights = ROLES_FROM_COUNTS[role].T * fleet.matters[:, group]
+        # Maps the master's columns to the program's.
         self._embed = assemble(
             (len(inner), len(columns)),
             (np.arange(slots), counts[:, group, period], weights),
@@ -100,8 +107,14 @@ class Retention:
         self.slack_columns = own[np.r_[program.sources[soft], program.shortfalls] - slots]
         self.slack_signs = np.r_[system.sources.slack[soft], np.ones(len(program.shortfalls))]
         slot = program.segment_slot[curved]
-        shape = program.curvature[curved], program.width[curved], (group[slot], period[slot])
-        self.tangents = Tangents(curved_power, excess, self._embed[slot], *shape)
+        self.tangents = Tangents(
+            power=curved_power,
+            excess=excess,
+            counts=self._embed[slot],
+            curvature=program.curvature[curved],
+            width=program.width[curved],
+            cells=(group[slot], period[slot]),
+        )
 
         for block, left, total in (
             (balance, self.residual, system.demand),
@@ -109,10 +122,10 @@ class Retention:
         ):
             rest = assemble((left.size, len(columns)), (np.arange(left.size), left.ravel(), 1))
             rows.add(block @ self._embed + rest, total, total)
-        rows.add(program.segment_rows() @ self._embed, ceiling=0)
-        rows.add(program.headroom_rows() @ self._embed, ceiling=0)
+        rows.add(program.segment_rows() @ self._embed, row_upper=0)
+        rows.add(program.headroom_rows() @ self._embed, row_upper=0)
         self.ramps = [
-            (cells, rows.add(block @ self._embed, ceiling=0))
+            (cells, rows.add(block @ self._embed, row_upper=0))
             for cells, block in map(program.ramp_rows, (True, False))
         ]
 
@@ -131,20 +144,21 @@ class Retention:
         free = (box.lower[columns] < box.upper[columns]) & ~frozen[segments]
         decided = ~undecided[program.group[slot], program.period[slot]]
         pull = np.abs(solution.reduced_costs[columns]) * decided
-        order = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")][FREE_SEGMENTS:]
-        frozen[segments[order[pull[order] > 0]]] = True
+        weakest_first = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")]
+        surplus = weakest_first[FREE_SEGMENTS:]
+        frozen[segments[surplus[pull[surplus] > 0]]] = True
         columns = self._own[frozen]
         box.lower[columns] = box.upper[columns] = values[columns]
         self.tangents.fix_excess(box, values)
 
     def flow_rows(self, limits: Sequence[Limit]) -> tuple[sparse.csr_array, Array]:
-        """Return ``rows·x ≥ floor`` for line limits, as if the pool supplied nothing."""
-        matrix, floor = self._program.line_rows(limits)
-        return matrix @ self._embed, floor
+        """Return ``rows·x ≥ row_lower`` for line limits, with no projected output."""
+        matrix, row_lower = self._program.line_rows(limits)
+        return matrix @ self._embed, row_lower
 
     def line_rows(self, values: Array) -> list[Row]:
         """Return the line limits that `values` break: the network's feasibility cuts."""
-        if not len(self._program.system.grid.watched):
+        if not len(self._program.system.grid.monitored):
             return []
         return self.limit_rows(
             self._program.violated_limits(self._embed @ values[: self._embed.shape[1]])
@@ -155,14 +169,15 @@ class Retention:
         system = self._program.system
         if not (limits and self.units.all()):
             return []
-        matrix, floor = self.flow_rows(limits)
+        matrix, row_lower = self.flow_rows(limits)
         none = Multipliers.of(system, feasibility=True)
         origins = (
-            Priced(replace(none, lines={k: 1.0}), range(k.period, k.period + 1)) for k in limits
+            FromMultipliers(replace(none, lines={k: 1.0}), range(k.period, k.period + 1))
+            for k in limits
         )
         return [
             Row(*entries, bound, origin=origin)
-            for entries, bound, origin in zip(by_row(matrix), floor, origins, strict=True)
+            for entries, bound, origin in zip(by_row(matrix), row_lower, origins, strict=True)
         ]
 
 

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet
-from ucbenders.dispatch.point import Point
+from ucbenders.dispatch.point import ON, SINGLE, Point
 
 
 def split_counts(fleet: Fleet, point: Point) -> Array:
@@ -15,7 +15,8 @@ def split_counts(fleet: Fleet, point: Point) -> Array:
     on = np.zeros((int(fleet.count.sum()), fleet.periods), bool)
     counts = np.rint(point.counts).astype(int)
     for group, members in enumerate(fleet.members):
-        on[members] = _split(fleet, group, counts[:, group]) if members[1:] else counts[0, group]
+        is_merged = len(members) > 1
+        on[members] = _split(fleet, group, counts[:, group]) if is_merged else counts[ON, group]
     return on
 
 
@@ -46,7 +47,7 @@ def _split(fleet: Fleet, group: int, counts: Array) -> Array:
         # The newest runs stop first, since after a start they are the lowest on their ramp.
         # But where one-period runs are counted, exactly that many are.
         ripe = [u for u in reversed(running) if period - running[u] >= fleet.min_up[group]]
-        if period and fleet.matters[3, group]:
+        if period and fleet.matters[SINGLE, group]:
             del ripe[single[period - 1] : first[period - 1]]
         for unit in ripe[: stops[period]]:
             del running[unit]

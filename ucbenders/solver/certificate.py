@@ -1,9 +1,9 @@
 """Write the proof of the ledger's bound, in the format of docs/auditing.md.
 
 The checker never sees the master. A node's LP multipliers weigh rows, and each Benders cut
-among them records the multipliers that it came from. Their weighted sum is one set of prices
-on the case's own rows. The Lagrangian bound is concave, so those prices prove at least what
-the LP did. Rows that concern one unit alone, such as minimum times and tangents, need no
+among them records the multipliers that it came from. Their weighted sum is one set of
+multipliers on the case's own rows. The Lagrangian is concave, so they prove at least what the
+LP did. Rows that concern one unit alone, such as minimum times and tangents, need no
 record: the checker minimises over each unit's true schedules.
 """
 
@@ -20,15 +20,15 @@ from typing import Any
 import numpy as np
 
 from ucbenders.audit.proof.reading import FORMAT, FORMAT_VERSION
-from ucbenders.bnb.node import Node, Witness
+from ucbenders.bnb.node import DualProof, Node
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.tree import Tree
 from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.system import System
-from ucbenders.lagrangian.ascent import PriceProof
+from ucbenders.lagrangian.ascent import LagrangianBound
 from ucbenders.master.master import Master
-from ucbenders.master.origins import Conflict, Priced, Rounded, Unproven
+from ucbenders.master.origins import Conflict, FromMultipliers, Rounded, Unproven
 from ucbenders.model.fingerprint import case_hash
 
 
@@ -44,9 +44,9 @@ def certificate_bytes(system: System, proof: object) -> bytes:
     """Return the certificate of `proof`. With no proof, it is one that proves nothing."""
     if isinstance(proof, TreeProof):
         writer: _Writer = _TreeWriter(proof)
-    elif isinstance(proof, PriceProof):
+    elif isinstance(proof, LagrangianBound):
         writer = _Writer(system)
-        writer.add_price_bound(proof)
+        writer.add_lagrangian_bound(proof)
     else:
         writer = _Writer(system)
         writer.search.append(["leaf"])
@@ -72,10 +72,10 @@ class _Writer:
         self.search: list[list[Any]] = []
         self.unproven: set[int] = set()
 
-    def add_price_bound(self, proof: PriceProof) -> None:
-        weights = proof.prices[proof.rows.rounded]
+    def add_lagrangian_bound(self, proof: LagrangianBound) -> None:
+        weights = proof.duals[proof.rows.rounded]
         bound = {
-            "feasibility": proof.bound == math.inf,
+            "feasibility": proof.value == math.inf,
             "prices": _prices(proof.multipliers, range(self.system.periods)),
             "rows": [
                 [self.row(row.origin), weight * row.origin.divisor]
@@ -125,10 +125,10 @@ class _TreeWriter(_Writer):
         if node.branch:
             node.branch.apply(box)
         fixings = node.fixings
-        if needed and node.witness and not (fixings and fixings.witness is node.witness):
-            self._add_bound(node.witness, box)
-        if fixings and fixings.witness:
-            self._add_bound(fixings.witness, box, fixings.variables)
+        if needed and node.dual_proof and node.fixing_proof is not node.dual_proof:
+            self._add_bound(node.dual_proof, box)
+        if fixings and node.fixing_proof:
+            self._add_bound(node.fixing_proof, box, fixings.variables)
             fixings.apply(box)
             for variable in fixings.variables.tolist():
                 limits = np.clip([box.lower[variable], box.upper[variable]], -1, 2**30)
@@ -149,17 +149,17 @@ class _TreeWriter(_Writer):
             self.variables.append(self.places(self._flat[columns]).tolist())
         return self._numbers[variable]
 
-    def _add_bound(self, witness: Witness, box: Box, fixed: Array | None = None) -> None:
+    def _add_bound(self, dual_proof: DualProof, box: Box, fixed: Array | None = None) -> None:
         # A rate matters only against a limit that the search set, or is about to set.
-        variables, rates = witness.variables, witness.reduced_costs
+        variables, rates = dual_proof.variables, dual_proof.reduced_costs
         raised = box.lower[variables] > self.start.lower[variables]
         lowered = box.upper[variables] < self.start.upper[variables]
         matters = np.where(rates > 0, raised, lowered) | np.isin(
             variables, [] if fixed is None else fixed
         )
-        multipliers, rows = self._combine(witness)
+        multipliers, rows = self._combine(dual_proof)
         bound = {
-            "feasibility": witness.empty,
+            "feasibility": dual_proof.infeasible,
             "prices": _prices(multipliers, range(self.system.periods)),
             "rows": rows,
             "rates": [
@@ -171,7 +171,7 @@ class _TreeWriter(_Writer):
         }
         self.search.append(["bound", bound])
 
-    def _combine(self, witness: Witness) -> tuple[Multipliers, list[list[float]]]:
+    def _combine(self, dual_proof: DualProof) -> tuple[Multipliers, list[list[float]]]:
         """Return the weighted sum of the cuts' multipliers, and the weights of other rows."""
         system, kept = self.system, self.master.retention
         energy, reserve = np.zeros_like(system.demand), np.zeros_like(system.reserves.required)
@@ -179,10 +179,10 @@ class _TreeWriter(_Writer):
         lines: dict[Limit, float] = defaultdict(float)
         rows = []
         for cut, weight in zip(
-            witness.cuts.tolist(), witness.cut_multipliers.tolist(), strict=True
+            dual_proof.cuts.tolist(), dual_proof.cut_multipliers.tolist(), strict=True
         ):
             origin = self.master.pool.rows[cut].origin
-            if isinstance(origin, Priced):
+            if isinstance(origin, FromMultipliers):
                 own, block = origin.multipliers, slice(origin.periods.start, origin.periods.stop)
                 energy[:, block] += weight * own.energy[:, block]
                 reserve[:, block] += weight * own.reserve[:, block]
@@ -198,8 +198,10 @@ class _TreeWriter(_Writer):
                 self.unproven.add(cut)
         ramps[:, kept.units] = 0.0  # a retained unit's ramps are rows of the master itself
         for values, (cells, span) in zip(ramps, kept.ramps, strict=True):
-            inside = (witness.rows >= span.start) & (witness.rows < span.stop)
-            values.flat[cells[witness.rows[inside] - span.start]] = -witness.row_multipliers[inside]
+            inside = (dual_proof.rows >= span.start) & (dual_proof.rows < span.stop)
+            values.flat[cells[dual_proof.rows[inside] - span.start]] = -dual_proof.row_multipliers[
+                inside
+            ]
         summed = Multipliers(
             energy=energy, reserve=reserve, ramp_up=ramps[0], ramp_down=ramps[1], lines=lines
         )
@@ -211,7 +213,7 @@ def _provers(root: Node) -> Iterator[Node]:
     waiting = [(root, root)]
     while waiting:
         node, prover = waiting.pop()
-        prover = node if node.witness else prover
+        prover = node if node.dual_proof else prover
         waiting += [(child, prover) for child in node.children]
         if not node.children:
             yield prover
@@ -227,8 +229,11 @@ def _prices(multipliers: Multipliers, periods: range) -> dict[str, Any]:
         cells = np.argwhere(values[:, block] > 0) + np.array([0, periods.start])
         if len(cells):
             record[name] = [[*cell, float(values[*cell])] for cell in cells.tolist()]
-    if lines := [
-        item for item in multipliers.lines.items() if item[1] and item[0].period in periods
-    ]:
-        record["lines"] = [[*limit[:3], limit.sign * value] for limit, value in lines]
+    lines = [
+        [limit.line, limit.outage, limit.period, limit.sign * value]
+        for limit, value in multipliers.lines.items()
+        if value and limit.period in periods
+    ]
+    if lines:
+        record["lines"] = lines
     return record

@@ -11,12 +11,12 @@ from __future__ import annotations
 
 import math
 
-from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.ledger import Ledger, Phase
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
 from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Tree
+from ucbenders.bnb.tree import Tree, TreeOptions
 from ucbenders.cuts.registry import Combination
 from ucbenders.master.master import Master
 from ucbenders.solver.certificate import TreeProof
@@ -25,65 +25,78 @@ MASTER_SHARE = 0.5
 """Each master is solved to this share of the gap still open, or of the target if wider."""
 
 WIDEST_MASTER_GAP = 0.01
+"""A master solved more roughly proposes commitments that teach little."""
 
 DIVE_SHARE = 0.2
 """Dives may take this share of a tree's LP work, after the first."""
 
 
 def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> None:
-    """Run until the ledger stops it, or until a round adds no cut."""
-    ledger.enter("classic")
+    """Run until the ledger has stopped, or until a round adds no cut."""
+    ledger.enter(Phase.CLASSIC)
     master = Master(ledger.system, retained=None)
     separation = Separation(master, strategy, ledger)
-    pseudo_costs = PseudoCosts(len(master.problem.box().lower), ledger.tuning.seed)
-    exact = False
-    while True:
-        open_gap = 0.0 if exact else ledger.round().gap or WIDEST_MASTER_GAP
+    pseudo_costs = PseudoCosts(master.problem.variables, ledger.tuning.seed)
+    in_full = False
+    while not ledger.stopped:
+        open_gap = 0.0 if in_full else ledger.round().gap or WIDEST_MASTER_GAP
         gap = min(MASTER_SHARE * max(open_gap, ledger.gap), WIDEST_MASTER_GAP)
-        nodes = math.inf if exact else 1 + ledger.tally.rounds
-        solution = _MasterSearch(separation, gap).solve(pseudo_costs, nodes, keep_proof)
-        added = solution is not None and separation.enforce(solution)
-        ledger.checkpoint()
-        if not added and (exact or solution is None):
+        nodes = math.inf if in_full else 1 + ledger.tally.rounds
+        search = _MasterSearch(ledger, master, separation, gap)
+        solution = search.solve(pseudo_costs, nodes, keep_proof)
+        if solution is None or ledger.stopped:
             return
-        exact = not added
+        added = separation.enforce(solution)
+        ledger.checkpoint()
+        if in_full and not added:
+            return
+        in_full = not added
 
 
 class _MasterSearch:
     """One branch-and-bound over the master as it stands, with no Benders cut added in it."""
 
-    def __init__(self, separation: Separation, gap: float) -> None:
-        self.separation, self.gap = separation, gap
-        self.ledger, self.master = separation.ledger, separation.master
-        self.best: Solution | None = None
+    def __init__(self, ledger: Ledger, master: Master, separation: Separation, gap: float) -> None:
+        self._ledger = ledger
+        self._master = master
+        self._separation = separation
+        self._gap = gap
+        self._best: Solution | None = None
 
     def solve(self, pseudo_costs: PseudoCosts, nodes: float, keep_proof: bool) -> Solution | None:
         """Return the best point below the ledger's cutoff. With one in hand, stop after `nodes`."""
-        problem, pool, ledger = self.master.problem, self.master.pool, self.ledger
+        problem, pool, ledger = self._master.problem, self._master.pool, self._ledger
         relaxation = Relaxation(problem, pool, problem.box(), ledger.deadline)
-        diver = Relaxation(problem, pool, problem.box(), ledger.deadline, prove_empty=False)
-        tree = Tree(
-            relaxation, problem.box(), self, pseudo_costs, precision=self.gap, keep_proof=keep_proof
-        )
-        proof = TreeProof(self.master, tree)
-        while not tree.finished and not (self.best and tree.nodes >= nodes):
+        diver = Relaxation(problem, pool, problem.box(), ledger.deadline, prove_infeasible=False)
+        options = TreeOptions(gap=self._gap, keep_proof=keep_proof)
+        tree = Tree(relaxation, problem.box(), self, pseudo_costs, options)
+        proof = TreeProof(self._master, tree)
+        while not tree.finished and not (self._best and tree.nodes >= nodes):
             tree.step()
             ledger.tally.nodes += 1
             ledger.prove(tree.lower_bound, proof)
             ledger.checkpoint()
-            due = diver.work <= DIVE_SHARE * relaxation.work
-            if ledger.tuning.heuristics and due and tree.last_solution:
-                dive(diver, tree.root.box(tree.box), tree.last_solution, self, upward=0.8)
-        return self.best
+            if ledger.stopped:
+                break
+            dive_is_due = diver.work <= DIVE_SHARE * relaxation.work
+            if ledger.tuning.heuristics and dive_is_due and tree.last_solution:
+                dive(diver, tree.root_box(), tree.last_solution, self, upward=0.8)
+        return self._best
+
+    @property
+    def stopped(self) -> bool:
+        return self._ledger.stopped
 
     def cutoff(self) -> float:
-        own = self.best.bound - self.gap * max(abs(self.best.bound), 1) if self.best else math.inf
-        return min(own, self.ledger.cutoff())
+        if self._best is None:
+            return self._ledger.cutoff()
+        value = self._best.bound
+        return min(value - self._gap * max(abs(value), 1), self._ledger.cutoff())
 
     def separate(self, solution: Solution, depth: int) -> int:
-        return self.separation.round_capacity(solution)
+        return self._separation.round_capacity(solution)
 
     def enforce(self, solution: Solution) -> int:
-        if self.best is None or solution.bound < self.best.bound:
-            self.best = solution
+        if self._best is None or solution.bound < self._best.bound:
+            self._best = solution
         return 0

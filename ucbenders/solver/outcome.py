@@ -19,13 +19,13 @@ COMPLETE_GAP = 1e-6
 
 
 def to_result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Result:
-    system, best, last = ledger.system, ledger.best, ledger.round()
+    system, best, last = ledger.system, ledger.incumbent, ledger.round()
     found: dict[str, Any] = {}
     status = Status.INFEASIBLE if ledger.lower_bound == math.inf else Status.UNKNOWN
     if best is not None:
         gap = relative_gap(last.lower_bound, last.upper_bound)
-        enough = max(ledger.gap, COMPLETE_GAP if reason is StopReason.SEARCH_COMPLETE else 0)
-        status = Status.OPTIMAL if gap is not None and gap <= enough else Status.FEASIBLE
+        target = max(ledger.gap, COMPLETE_GAP if reason is StopReason.SEARCH_COMPLETE else 0)
+        status = Status.OPTIMAL if gap is not None and gap <= target else Status.FEASIBLE
         found = settle(system, best.dispatch, best.schedule, best.check)
         found |= {"schedule": best.schedule, "costs": best.check.costs}
     notes = [

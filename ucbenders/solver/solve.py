@@ -8,14 +8,14 @@ import time
 from dataclasses import asdict, replace
 
 from ucbenders.benders.events import Callbacks
-from ucbenders.benders.ledger import Ledger, Stop
+from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.options import DEFAULT_GAP, Request, Tuning
 from ucbenders.cuts.registry import StrategySpec, load_strategy
 from ucbenders.dispatch.system import System
 from ucbenders.explain import explain_infeasibility, obvious_conflicts
 from ucbenders.formats.output import atomic_output, check_writable
-from ucbenders.heuristics.root_prices import LARGE
 from ucbenders.heuristics.warm_start import warm_start
+from ucbenders.lagrangian.phase import LARGE
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.result import Result, Status, StopReason
@@ -87,13 +87,12 @@ def search(case: Case, request: Request) -> Result:
         if conflicts and certificate is None:  # sentences are no proof, so a certificate searches
             ledger.prove(math.inf, proof=None)
         ledger.checkpoint()
-        if request.start is not None:
+        if request.start is not None and not ledger.stopped:
             warm_start(ledger, request.start)
-        method = solve_classic if request.method == "classic" else solve_single_tree
-        method(ledger, strategy, certificate is not None)
-        stop_reason = StopReason.SEARCH_COMPLETE
-    except Stop as stop:
-        stop_reason = stop.reason
+        if not ledger.stopped:
+            method = solve_classic if request.method == "classic" else solve_single_tree
+            method(ledger, strategy, keep_proof=certificate is not None)
+        stop_reason = ledger.stop_reason or StopReason.SEARCH_COMPLETE
     except KeyboardInterrupt:
         stop_reason = StopReason.INTERRUPTED
     if certificate is not None:
@@ -107,7 +106,7 @@ def search(case: Case, request: Request) -> Result:
         "start": request.start is not None,
     }
     result = to_result(ledger, stop_reason, options | asdict(tuning))
-    return result if ledger.best else replace(result, explanation=tuple(conflicts))
+    return result if ledger.incumbent else replace(result, explanation=tuple(conflicts))
 
 
 def explained(case: Case, result: Result, time_limit: float | None) -> Result:

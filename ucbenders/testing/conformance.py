@@ -14,12 +14,12 @@ from hypothesis import HealthCheck, Phase, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from ucbenders.benders.cut_check import TOLERANCE
+from ucbenders.benders.cut_check import fault_of
+from ucbenders.cuts.cut import Cut, InvalidCutError
 from ucbenders.cuts.evidence import Evidence, core_point
-from ucbenders.cuts.interface import Cut, InvalidCutError
 from ucbenders.cuts.registry import Combination, StrategySpec, load_strategy
 from ucbenders.dispatch.fleet import identical_units
-from ucbenders.dispatch.point import Point
+from ucbenders.dispatch.point import ON, Point
 from ucbenders.dispatch.subproblem import DispatchError, Subproblem
 from ucbenders.dispatch.system import System
 from ucbenders.master.cut_rows import check_form
@@ -128,7 +128,7 @@ def _cuts(strategy: Combination, system: System, *drawn: Commitment) -> Iterator
         merge_commitment(system.fleet, np.array([on[u.name] for u in units])) for on in drawn
     )
     between = one.towards(other, 0.4)
-    all_on = Point.from_commitment(system.fleet.most[0], system.fleet.initially_on)
+    all_on = Point.from_commitment(system.fleet.most[ON], system.fleet.initially_on)
     for point in (between, one, other, all_on):
         evidence = Evidence(
             subproblem,
@@ -167,21 +167,11 @@ def _wrong_cut(system: System, cuts: Sequence[Cut]) -> ConformanceError | None:
             continue
         point = merge_commitment(system.fleet, np.array(rows))
         for cut in cuts:
-            value = cut.value(point)
-            claim = value - TOLERANCE * (1 + abs(cut.constant) + np.abs(cut.on).sum())
-            if claim <= (0 if cut.feasibility else sum(bounds[t] for t in cut.periods)):
+            if not fault_of(cut, point, sum(bounds[period] for period in cut.periods)):
                 continue
             if true_cost(rows, horizon) is None:
                 break
             cost = true_cost(rows, cut.periods)
-            where = f"periods {cut.periods.start + 1} to {cut.periods.stop}"
-            if cut.feasibility:
-                message = f"a feasibility cut on {where} removes this commitment, by {value:.6g}"
-            elif cost is not None and claim > cost:
-                message = (
-                    f"a cut claims that {where} cost {value:.10g}, but they can cost {cost:.10g}"
-                )
-            else:
-                continue
-            return ConformanceError(message, case, dict(zip(names, rows, strict=True)), cut)
+            if fault := fault_of(cut, point, math.inf if cost is None else cost):
+                return ConformanceError(fault, case, dict(zip(names, rows, strict=True)), cut)
     return None

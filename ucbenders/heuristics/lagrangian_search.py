@@ -1,0 +1,97 @@
+"""Schedules from the Lagrangian relaxation. Arrays are (units, periods)."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from ucbenders.benders.ledger import Ledger
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.point import FIRST, ON
+from ucbenders.heuristics.lagrangian_dive import lagrangian_dive
+from ucbenders.heuristics.repair import repair
+from ucbenders.lagrangian.ascent import Ascent
+from ucbenders.lagrangian.phase import precision_for
+
+COSTLY = 0.3
+"""A decision is costly if it can change the cost by this share of the target gap."""
+
+ROUND_UP_ABOVE = 0.3
+"""Less than a half, since too much capacity needs repair less often than too little."""
+
+PRICE_SHIFTS = 0.004 * 3.0 ** np.arange(6)
+"""Relative changes of the prices, to see which commitments are close calls."""
+
+REPAIR_PASSES = 3
+"""About how many passes of shortest paths a repair takes."""
+
+
+class LagrangianSearch:
+    """Rounds, or dives from, the primal solution of `ascent`. `work` is the dives' effort."""
+
+    def __init__(self, ledger: Ledger, ascent: Ascent) -> None:
+        self._ledger = ledger
+        self._ascent = ascent
+        self.work = 0.0
+
+    @property
+    def relaxed(self) -> Array:
+        """The fractional commitment of the primal solution."""
+        return self._ascent.primal_counts()[ON]
+
+    @property
+    def _costly(self) -> float:
+        return COSTLY * self._ledger.gap * abs(self._ascent.best.value)
+
+    def round_and_repair(self) -> None:
+        """Offer the ledger a schedule near the primal solution."""
+        if self._ledger.tuning.heuristics:
+            self._repair(self.relaxed)
+
+    def _repair(self, relaxed: Array) -> Array | None:
+        return repair(self._ledger, 1.0 * (relaxed > ROUND_UP_ABOVE), self._ascent.paths)
+
+    def has_costly_fractional_start(self) -> bool:
+        """Tell whether one undecided start can cost a good part of the gap."""
+        undecided = (self._ascent.primal_counts()[FIRST] % 1 > 0).any(axis=1)
+        start_cost = self._ledger.system.fleet.coldest_start_cost
+        return bool((start_cost[undecided] > self._costly).any())
+
+    def dive(self, status: Array | None = None, random: Generator | None = None) -> Array:
+        """Dive from the best duals, keeping `status`, and offer a repair of the outcome.
+
+        Returns a commitment that is fractional where the dive left it open or the repair
+        changed it.
+        """
+        ledger, deepest = self._ledger, self._ascent
+        pass_work = self._ascent.paths.work
+        precision = precision_for(ledger.gap)
+        for ascent in lagrangian_dive(self._ascent, status, precision, self._costly, random):
+            self.work += pass_work
+            deepest = ascent
+            ledger.checkpoint()
+            if ledger.stopped:
+                return self.relaxed
+        relaxed = deepest.primal_counts()[ON]
+        self.work += REPAIR_PASSES * pass_work
+        repaired = self._repair(relaxed)
+        return relaxed if repaired is None else (relaxed + repaired) / 2
+
+    @cached_property
+    def margins(self) -> Array:
+        """The least relative change of prices that changes each commitment."""
+        energy, reserve = self._ascent.best.prices
+
+        def commitment_at(shift: float) -> Array:
+            shifted = energy + shift * np.abs(energy).mean(), reserve * (1 + shift)
+            return self._ascent.paths.cheapest(*shifted).on
+
+        margins = np.full(energy.shape, 3 * PRICE_SHIFTS[-1])
+        for shift in PRICE_SHIFTS[::-1]:
+            margins[commitment_at(shift) != commitment_at(-shift)] = shift
+            self._ledger.checkpoint()
+            if self._ledger.stopped:
+                break
+        return margins

@@ -1,0 +1,158 @@
+"""The rows that couple the units: balances, reserves, line limits and roundings.
+
+All are in MW, and all but the balances read ``activity ≥ rhs``. A vector of `duals`, which
+holds one multiplier for each row, has them in this order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ucbenders.bnb.assembly import assemble
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.grid import Limit
+from ucbenders.dispatch.multipliers import Multipliers, made_valid
+from ucbenders.dispatch.point import COUNTS_FROM_ROLES, MIDDLE, Point
+from ucbenders.dispatch.system import System
+from ucbenders.master.capacity import CountRow
+
+
+class Slacks(NamedTuple):
+    """Variables that loosen or fill the rows, each at its most: (slacks,) and (slacks, rows)."""
+
+    cost: Array
+    activity: Array
+
+
+class CouplingRows:
+    """One set of rows.
+
+    Attributes
+    ----------
+    balances, reserves, lines, rounded
+        Where each kind of row stands.
+    rhs
+        (rows,): the right-hand sides.
+    period, on_slack
+        (rows,): each row's period, and what one MW shed, spilled or short then adds to it.
+    on_bus
+        (buses, rows): what one MW injected at a bus adds.
+    """
+
+    def __init__(
+        self, system: System, limits: Sequence[Limit] = (), roundings: Sequence[CountRow] = ()
+    ) -> None:
+        self.system = system
+        self.limits = limits
+        self.roundings = roundings
+        grid, periods = system.grid, system.periods
+        sizes = [system.demand.size, system.reserves.required.size, len(limits), len(roundings)]
+        ends = np.cumsum([0, *sizes])
+        self.balances, self.reserves, self.lines, self.rounded = map(slice, ends, ends[1:])
+        count = sum(sizes)
+
+        self.period = np.arange(count) % periods
+        self.period[self.lines] = [limit.period for limit in limits]
+        self.period[self.rounded] = [row.period for row in roundings]
+
+        # A rounding is multiplied by its divisor, which puts it in MW like the others.
+        self.on_slack = np.zeros(count)
+        self.on_slack[self.rounded] = [row.slack * row.origin.divisor for row in roundings]
+        entries = [
+            (k, row.places, row.values * row.origin.divisor) for k, row in enumerate(roundings)
+        ]
+        self._on_counts = assemble((len(roundings), system.fleet.most.size), ([], [], []), *entries)
+
+        self.on_bus = np.zeros((len(grid.load), count))
+        self.on_bus[:, self.balances] = np.eye(grid.islands)[grid.island].repeat(periods, axis=1)
+        for row, limit in enumerate(limits, self.lines.start):
+            self.on_bus[:, row] = -limit.sign * grid.shift_factors(limit.line, limit.outage)
+
+        self.rhs = (self.on_bus * grid.load[:, self.period]).sum(axis=0)
+        self.rhs[self.reserves] = system.reserves.required.ravel()
+        self.rhs[self.lines] -= [grid.rating(limit) for limit in limits]
+        self.rhs[self.rounded] = [row.bound * row.origin.divisor for row in roundings]
+
+    def counts(self, group: Array, on: Array) -> sparse.csr_array:
+        """Return the counts of some groups' schedules, (schedules, 4·groups·periods)."""
+        fleet = self.system.fleet
+        was_on = 1.0 * (fleet.initial_status[group] > 0)
+        kind, schedule, period = np.nonzero(Point.from_commitment(1.0 * on, was_on).counts)
+        places = np.ravel_multi_index((kind, group[schedule], period), fleet.most.shape)
+        return assemble((len(group), fleet.most.size), (schedule, places, 1))
+
+    def activity(self, unit: Array, on: Array, power: Array, reserve: Array) -> Array:
+        """Return what some units' schedules put into each row, (schedules, rows)."""
+        system = self.system
+        activity = self.on_bus[system.bus[unit]] * power[:, self.period]
+        offered = system.reserves.eligible.T[unit, :, None] * reserve[:, None]
+        activity[:, self.reserves] = offered.reshape(len(unit), system.reserves.required.size)
+        if self.roundings:
+            activity[:, self.rounded] = (self.counts(unit, on) @ self._on_counts.T).toarray()
+        return activity
+
+    def on_sources(self) -> Array:
+        """Return what one MW of each source adds to each row, in the row's period."""
+        sources = self.system.sources
+        return self.on_bus[sources.bus] + np.outer(sources.slack, self.on_slack)
+
+    def make_valid(self, duals: Array) -> Multipliers:
+        """Move `duals`, in place, to where they give a valid bound. Return them by kind."""
+        system = self.system
+        given = Multipliers.of(
+            system,
+            duals[self.balances].reshape(system.demand.shape),
+            reserve=duals[self.reserves].reshape(system.reserves.required.shape),
+            lines=dict(zip(self.limits, duals[self.lines].tolist(), strict=True)),
+        )
+        multipliers = made_valid(system, given)
+        duals[self.reserves] = multipliers.reserve.ravel()
+        duals[self.lines] = [multipliers.lines.get(limit, 0.0) for limit in self.limits]
+        duals[self.rounded] = duals[self.rounded].clip(0)
+        return multipliers
+
+    def slack_price(self, duals: Array) -> Array:
+        """Return, by period, what the roundings add to the cost of a MW of slack."""
+        return -np.bincount(self.period, duals * self.on_slack, self.system.periods)
+
+    def role_costs(self, duals: Array) -> Array | None:
+        """Return what the roundings add to the cost of each role, (roles, groups, periods)."""
+        if not self.roundings:
+            return None
+        by_count = (duals[self.rounded] @ self._on_counts).reshape(self.system.fleet.most.shape)
+        return -np.tensordot(COUNTS_FROM_ROLES.T, by_count, 1)
+
+    def slacks(self) -> Slacks:
+        """Return the surplus of each inequality, the reserve shortfalls and the line overflows."""
+        system, reserves = self.system, self.system.reserves
+        unit_rows = np.eye(len(self.rhs))
+        turnover = self._most_turnover()
+
+        surplus = -unit_rows[self.reserves.start :] * (turnover + np.abs(self.rhs))
+        costs, activities = [np.zeros(len(surplus))], [surplus]
+
+        shortfall = np.kron(reserves.members.T, np.eye(system.periods)) @ unit_rows[self.reserves]
+        shortfall_period = np.arange(len(shortfall))[:, None] % system.periods
+        shortfall += self.on_slack * (self.period == shortfall_period)
+        most = reserves.most_shortfall.ravel()
+        costs.append((reserves.shortfall_price.repeat(system.periods) * most)[most > 0])
+        activities.append((shortfall * most[:, None])[most > 0])
+
+        for line, period in sorted({(limit.line, limit.period) for limit in self.limits}):
+            if (price := system.grid.overflow_price[line, period]) < np.inf:
+                relieved = [(limit.line, limit.period) == (line, period) for limit in self.limits]
+                overflow = unit_rows[self.lines][relieved].sum(axis=0, keepdims=True)
+                costs.append(np.array([price * turnover]))
+                activities.append(turnover * overflow)
+        return Slacks(np.concatenate(costs), np.concatenate(activities))
+
+    def _most_turnover(self) -> float:
+        """Return MW that no row's activity can exceed."""
+        system = self.system
+        capacity = system.fleet.top[MIDDLE].sum(axis=0)
+        load = np.abs(system.grid.load).sum(axis=0)
+        return (capacity + load).max() + np.abs(system.sources.high).sum(axis=0).max()

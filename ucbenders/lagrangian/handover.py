@@ -1,0 +1,41 @@
+"""What a new master inherits from the Lagrangian phase."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ucbenders.benders.separation import Separation
+from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, system_terms
+from ucbenders.dispatch.point import MIDDLE, ON
+from ucbenders.lagrangian.ascent import Ascent
+from ucbenders.master.master import Master
+
+PRICE_SHIFTS = 0.004 * 3.0 ** np.arange(5)
+"""Relative changes of the best prices, from 0.4% to a third, whose cuts the master starts with."""
+
+
+def hand_over(ascent: Ascent, master: Master, separation: Separation) -> None:
+    """Give `master` the dualised rows, and the cuts and tangents of prices near the best."""
+    best, system, retained = ascent.best, master.system, master.retention
+    fleet = system.fleet
+    if system is ascent.system:
+        separation.add_count_rows(best.rows.roundings)
+    master.pool.add(retained.limit_rows(best.rows.limits))
+
+    if not retained.units.all():
+        energy, reserve = best.multipliers.energy, best.multipliers.reserve
+        net_price = energy - reserve.sum(axis=0)
+        shifts = (0, *PRICE_SHIFTS, *-PRICE_SHIFTS)
+        nearby = [Multipliers.of(system, net_price * (1 + shift)) for shift in shifts]
+        separation.add_cuts_of([Multipliers.of(system, energy, reserve=reserve), *nearby])
+
+    if fleet.curves.curvature[retained.units].any():
+        bus_prices = system_terms(system, best.multipliers).bus_prices
+        prices = UnitPrices.of(system, best.multipliers, bus_prices)
+        _, ideal_power = fleet.curves.respond(prices.energy - prices.reserve, fleet.high[MIDDLE])
+        running = fleet.by_group(best.response.on)
+        mean_power = fleet.by_group(best.response.power) / running.clip(1)
+        power = np.where(running, mean_power, ideal_power)
+        in_use = fleet.by_group(ascent.primal_counts()[ON]) > 0
+        tolerance = separation.tolerance(best.value) * system.periods
+        master.pool.add(retained.tangents.around(power - fleet.low, in_use, tolerance))

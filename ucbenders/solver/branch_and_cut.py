@@ -1,0 +1,85 @@
+"""Branch-and-Benders-cut over the whole master, whose bound is the case's."""
+
+from __future__ import annotations
+
+from ucbenders.benders.ledger import Ledger, Phase
+from ucbenders.benders.separation import Separation
+from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.relaxation import Relaxation, Solution
+from ucbenders.bnb.tree import Tree, TreeOptions
+from ucbenders.heuristics.improvement import Improvement
+from ucbenders.master.master import Master
+from ucbenders.solver.certificate import TreeProof
+
+HEURISTIC_SHARE = 0.6
+"""The heuristics get this much work for each unit of the tree's, while they succeed."""
+
+FAILURES_TO_HALVE = 4
+"""After this many failures in a row, they get half of that."""
+
+
+class BranchAndCut:
+    """Steps the tree, and spends a share of its work on heuristics. It is the tree's client."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        master: Master,
+        separation: Separation,
+        pseudo_costs: PseudoCosts,
+        heuristics: Improvement,
+        keep_proof: bool,
+    ) -> None:
+        self._ledger = ledger
+        self._master = master
+        self._separation = separation
+        self._heuristics = heuristics
+        box = master.problem.box()
+        self._relaxation = Relaxation(master.problem, master.pool, box, ledger.deadline)
+        options = TreeOptions(gap=ledger.gap, keep_proof=keep_proof)
+        self._tree = Tree(self._relaxation, box, self, pseudo_costs, options)
+        self._proof = TreeProof(master, self._tree)
+        self._heuristic_budget = heuristics.work
+
+    def run(self) -> None:
+        tree, ledger = self._tree, self._ledger
+        while not (tree.finished or ledger.stopped):
+            ledger.enter(Phase.TREE if tree.nodes else Phase.ROOT)
+            nodes_before, work_before = tree.nodes, self._relaxation.work
+            tree.step()
+            if ledger.stopped:
+                return
+            ledger.tally.nodes += tree.nodes - nodes_before
+            self._report()
+            if ledger.tuning.heuristics and tree.last_solution and not tree.finished:
+                self._look_for_schedules(tree.last_solution, self._relaxation.work - work_before)
+
+    def _look_for_schedules(self, solution: Solution, tree_work: float) -> None:
+        heuristics, on = self._heuristics, self._master.on
+        share = HEURISTIC_SHARE / (1 + heuristics.failures / FAILURES_TO_HALVE)
+        self._heuristic_budget += share * tree_work
+        if self._tree.nodes == 1:
+            heuristics.search_roundings(solution.values[on])
+        while heuristics.work < self._heuristic_budget and not self.stopped:
+            box = self._tree.root_box()
+            heuristics.improve(solution.values[on], open_cells=box.lower[on] < box.upper[on])
+
+    def _report(self) -> None:
+        self._ledger.prove(self._tree.lower_bound, self._proof)
+        self._ledger.checkpoint()
+
+    @property
+    def stopped(self) -> bool:
+        return self._ledger.stopped
+
+    def cutoff(self) -> float:
+        return min(self._ledger.cutoff(), self._separation.master_optimum)
+
+    def separate(self, solution: Solution, depth: int) -> int:
+        if depth == 0:
+            self._report()
+        return self._separation.separate(solution, depth)
+
+    def enforce(self, solution: Solution) -> int:
+        self._ledger.prove(self._tree.lower_bound, self._proof)
+        return self._separation.enforce(solution)

@@ -1,6 +1,6 @@
 """``python -m ucbenders`` is the ``ucbenders`` command."""
 
-from ucbenders.cli.main import main
+from ucbenders.cli.main import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run()

@@ -153,9 +153,9 @@ def test_a_failing_lp_never_prunes(monkeypatch, false_status):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"integrality": 2}, "semi-continuous"),
+        ({"integrality": 4}, "0, 1, 2 or 3"),
         ({"constraints": LinearConstraint([[1, 1, 1]], 0, 1)}, "3 columns"),
-        ({"options": {"gap": 1}}, "unknown options"),
+        ({"options": {"time_limit": -1}}, "time_limit must not be negative"),
         ({"start": [1]}, "start has shape"),
     ],
 )

@@ -11,6 +11,7 @@ from ucbenders.audit.proof.tree import proven_bound
 from ucbenders.audit.schedule import ScheduleCheck, check_schedule
 from ucbenders.model.case import Case
 from ucbenders.model.result import Result, Status
+from ucbenders.model.scale import Scale
 
 COST_TOLERANCE = 1e-6
 """Relative: how far a claimed cost may be from the checker's. It admits rounded output."""
@@ -60,7 +61,7 @@ def verify(
         if not check.feasible:
             return _failed(verdict, "schedule", f"violations found: {len(check.violations)}")
         claimed = check.cost if result.objective is None else result.objective
-        if not abs(claimed - check.cost) <= COST_TOLERANCE * max(abs(check.cost), 1):
+        if not abs(claimed - check.cost) <= COST_TOLERANCE * _size(case, check.cost):
             return _failed(verdict, "cost", f"it costs {check.cost:.12g}, not {claimed:.12g}")
     elif certificate is None:
         return _failed(
@@ -96,17 +97,21 @@ def _prove(
         )
     if claimed is None:
         return replace(verdict, message="the result claims no lower bound")
-    if verdict.cost is not None and claimed - verdict.cost > COST_TOLERANCE * max(
-        abs(verdict.cost), 1
-    ):
+    cost = verdict.cost
+    if cost is not None and claimed - cost > COST_TOLERANCE * _size(case, cost):
         return _failed(verdict, "bound", f"{claimed:.12g} is claimed, but the schedule costs less")
     if claimed == math.inf:
         if proven < claimed:
             return _failed(verdict, "bound", f"infeasibility is claimed, but not proven{remark}")
         return replace(verdict, message=f"it is proven that the case has no schedule{remark}")
-    if not proven >= claimed - BOUND_TOLERANCE * max(abs(claimed), 1):
+    if not proven >= claimed - BOUND_TOLERANCE * _size(case, claimed):
         return _failed(verdict, "bound", f"{claimed:.12g} is claimed, {proven:.12g} proven{remark}")
     return replace(verdict, message=f"the lower bound is proven{remark}")
+
+
+def _size(case: Case, cost: float) -> float:
+    """Return what a tolerance on `cost` is relative to."""
+    return max(abs(cost), Scale.of(case).least_cost)
 
 
 def _failed(verdict: Verdict, step: str, message: str) -> Verdict:

@@ -17,10 +17,13 @@ TOLERANCE = 1e-6
 """Relative to the size of a cut's terms, which is what the dispatch's rounding scales with."""
 
 
-def fault_of(cut: Cut, point: Point, cost: float) -> str | None:
-    """Say how `cut` is wrong about a feasible `point`, whose running `cost` covers its periods."""
+def fault_of(cut: Cut, point: Point, cost: float, money: float) -> str | None:
+    """Say how `cut` is wrong about a feasible `point`, whose running `cost` covers its periods.
+
+    `money` is the case's scale.
+    """
     value = cut.value(point)
-    rounding = TOLERANCE * (1 + abs(cut.constant) + np.abs(cut.on).sum())
+    rounding = TOLERANCE * (money + abs(cut.constant) + np.abs(cut.on).sum())
     if value - rounding <= (0.0 if cut.feasibility else cost):
         return None
     where = f"periods {cut.periods.start + 1} to {cut.periods.stop}"
@@ -50,5 +53,5 @@ class CutCheck:
 
 def _check(cut: Cut, system: System, on: Array, costs: Array) -> None:
     point = merge_commitment(system.fleet, on)
-    if fault := fault_of(cut, point, float(costs[cut.periods].sum())):
+    if fault := fault_of(cut, point, float(costs[cut.periods].sum()), system.scale.money):
         raise InvalidCutError(fault)

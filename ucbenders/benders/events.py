@@ -29,6 +29,8 @@ class Round:
         Cuts that the strategy returned; those that entered the pool; those now in the LP.
     fallback_cuts
         Cuts that the engine made itself, where the strategy left a wrong point standing.
+    cost_scale
+        A gap is relative to no less than this. It is 1 unless the case's costs are small.
     """
 
     phase: str
@@ -44,11 +46,12 @@ class Round:
     master_seconds: float
     subproblem_seconds: float
     strategy_seconds: float
+    cost_scale: float = 1.0
 
     @property
     def gap(self) -> float | None:
         """The distance between the bounds, relative to the upper."""
-        return relative_gap(self.lower_bound, self.upper_bound)
+        return relative_gap(self.lower_bound, self.upper_bound, self.cost_scale)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,6 +34,9 @@ logger = logging.getLogger("ucbenders")
 LEAST_GAP = 1e-9
 """A smaller gap is taken as this one, which is about what floating-point LPs can prove."""
 
+COMPLETE_GAP = 1e-6
+"""A complete search is optimal if the LPs' own tolerances left no more than this gap."""
+
 GAP_MARGIN = 1e-6
 """The cutoff falls short of the gap by this share, so that rounding cannot leave it open."""
 
@@ -133,12 +136,24 @@ class Ledger:
     def lower_bound(self) -> float:
         return min(self.proven.bound, self.upper_bound)
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether the bounds are as close as was asked for, or as tolerances allow."""
+        if self.incumbent is None:
+            return self.lower_bound == math.inf
+        allowed = max(self.gap, COMPLETE_GAP) * self.size_of(self.upper_bound)
+        return self.upper_bound - self.lower_bound <= allowed
+
     def cutoff(self, share: float = 1.0) -> float:
         """Return the cost that lies `share` of the target gap below the incumbent."""
         if self.incumbent is None:
             return math.inf
         gap = share * self.gap * (1 - GAP_MARGIN)
-        return self.upper_bound - gap * max(abs(self.upper_bound), 1.0)
+        return self.upper_bound - gap * self.size_of(self.upper_bound)
+
+    def size_of(self, cost: float) -> float:
+        """Return what a gap at `cost` is relative to."""
+        return max(abs(cost), self.system.scale.least_cost)
 
     def subproblem_for(self, system: System) -> Subproblem:
         """Return a subproblem of the same case, whose time the ledger counts."""
@@ -222,6 +237,7 @@ class Ledger:
             cuts_active=len(self.pool.active) if self.pool else 0,
             master_seconds=seconds - dispatching - self.tally.strategy_seconds,
             subproblem_seconds=dispatching,
+            cost_scale=self.system.scale.least_cost,
             **asdict(self.tally),
         )
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.ledger import COMPLETE_GAP, Ledger
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array
 from ucbenders.bnb.relaxation import Solution
 from ucbenders.bnb.rounding import LEAST_VIOLATION
+from ucbenders.bnb.tree import Enforcement
 from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence, core_point
 from ucbenders.cuts.registry import Combination
@@ -35,7 +37,7 @@ ASK_EVERY = 3
 """Below the root the pool holds most cuts already, so only one node in so many asks for more."""
 
 LEAST_CUT_ERROR = 1e-6
-"""In money per period: ten times what an LP can tell."""
+"""Per period, in the case's scale of money: ten times what an LP can tell."""
 
 
 class Separation:
@@ -44,8 +46,8 @@ class Separation:
     Attributes
     ----------
     master_optimum
-        The least value of a integer point that no cut removes. It is below the cost of its
-        schedule only where merged units cannot really share their ramps.
+        Where merged units share their ramps: the least value of an integer point that no cut
+        removes. Its schedule may cost more, and only a master with them apart can tell.
     """
 
     def __init__(self, master: Master, strategy: Combination, ledger: Ledger) -> None:
@@ -111,14 +113,16 @@ class Separation:
             added += self._ask_strategy(evidence, solution)
         return added + self._add_retained_rows(solution)
 
-    def enforce(self, solution: Solution) -> int:
-        """Offer a integer point as a schedule, and add rows if the master has it wrong."""
+    def enforce(self, solution: Solution) -> Enforcement:
+        """Offer an integer point as a schedule, and add rows if the master has it wrong."""
+        solution = replace(solution, values=self.master.problem.rounded(solution.values))
         evidence = self._evidence(solution.values, integer=True, at_root=False)
         self.ledger.offer(split_counts(self.master.system.fleet, evidence.point))
         if self.ledger.stopped:
-            return 0
-        added = self._ask_strategy(evidence, solution) + self._add_retained_rows(solution)
-        return added or self._fall_back(evidence, solution)
+            return Enforcement.UNRESOLVED
+        if self._ask_strategy(evidence, solution) + self._add_retained_rows(solution):
+            return Enforcement.ROWS_ADDED
+        return self._fall_back(evidence, solution)
 
     def _evidence(self, values: Array, *, integer: bool, at_root: bool) -> Evidence:
         master, kept = self.master, self.master.retention
@@ -136,8 +140,11 @@ class Separation:
         )
 
     def tolerance(self, objective: float) -> float:
+        """Return the error in cost that matters in one period."""
+        system = self.master.system
         size = abs(objective) if math.isfinite(objective) else 0.0
-        return max(CUT_ERROR * self.ledger.gap * size / self.master.system.periods, LEAST_CUT_ERROR)
+        share_of_gap = CUT_ERROR * self.ledger.gap * size / system.periods
+        return max(share_of_gap, LEAST_CUT_ERROR * system.scale.money)
 
     def _rows(self, evidence: Evidence, cuts: Iterable[Cut], tolerance: float) -> list[Row]:
         return [
@@ -176,7 +183,7 @@ class Separation:
         rows = kept.tangents.violated(solution.values, tolerance * self.master.system.periods)
         return self.master.pool.add(rows + kept.line_rows(solution.values))
 
-    def _fall_back(self, evidence: Evidence, solution: Solution) -> int:
+    def _fall_back(self, evidence: Evidence, solution: Solution) -> Enforcement:
         """Add the dispatch's own cuts where the strategy left a wrong point standing.
 
         So the search ends at the optimum whatever a strategy leaves out.
@@ -184,12 +191,21 @@ class Separation:
         try:
             dispatch = evidence.dispatch
         except DispatchError:
-            return 0  # the node is closed at its bound, which stays valid
-        tolerance, added = self.tolerance(solution.bound), 0
-        if dispatch.cost > evidence.estimates.sum() + 2 * tolerance * len(evidence.estimates):
+            return Enforcement.UNRESOLVED
+        tolerance = self.tolerance(solution.bound)
+        allowed_error = 2 * tolerance * len(evidence.estimates)
+        if dispatch.cost > evidence.estimates.sum() + allowed_error:
             rows = self._rows(evidence, evidence.cuts(dispatch.multipliers), tolerance)
-            added = self.master.pool.add(row for row in rows if row.cuts_off(solution.values))
-            self.ledger.tally.fallback_cuts += added
-        if dispatch.feasible and not added:
+            if added := self.master.pool.add(row for row in rows if row.cuts_off(solution.values)):
+                self.ledger.tally.fallback_cuts += added
+                return Enforcement.ROWS_ADDED
+        switching_cost = self.master.objective(solution.values) - evidence.estimates.sum()
+        cost = dispatch.cost + switching_cost
+        rounding = COMPLETE_GAP / 2 * self.ledger.size_of(solution.bound)
+        if not cost - solution.bound <= max(2 * allowed_error, rounding) < math.inf:
+            return Enforcement.UNRESOLVED
+        if self.master.is_relaxation:
             self.master_optimum = min(self.master_optimum, solution.bound)
-        return added
+        elif self.ledger.upper_bound > cost + rounding:  # the checker refused the schedule
+            return Enforcement.UNRESOLVED
+        return Enforcement.RESOLVED

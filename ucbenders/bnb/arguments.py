@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +14,27 @@ from scipy.optimize import Bounds, LinearConstraint
 
 from ucbenders.bnb.assembly import by_row
 from ucbenders.bnb.pool import Row
-from ucbenders.bnb.problem import INTEGRALITY, Array, Problem
+from ucbenders.bnb.problem import INTEGRALITY, Array, Constraints, Problem, Units
+from ucbenders.bnb.semicontinuous import with_switches
 
 LinearConstraints: TypeAlias = LinearConstraint | Sequence[Any]
 """A `LinearConstraint`, a tuple ``(A, lower, upper)``, or a sequence of either."""
 
-DEFAULT_OPTIONS = {"mip_rel_gap": 0.0, "time_limit": math.inf, "node_limit": math.inf}
+CONTINUOUS, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
+
+INFINITE = 1e20
+"""HiGHS reads a limit of this size as none, and MPS files write 1e30 for one."""
+
 IGNORED_OPTIONS = {"disp", "presolve"}
+
+
+class Options(NamedTuple):
+    """The options that have an effect, under SciPy's and HiGHS's names."""
+
+    mip_rel_gap: float = 0.0
+    mip_abs_gap: float = 0.0
+    time_limit: float = math.inf
+    node_limit: float = math.inf
 
 
 def read_problem(
@@ -33,29 +48,39 @@ def read_problem(
         raise ValueError("c must be a one-dimensional array of finite numbers")
     size = len(cost)
     kinds = _by_column(0 if integrality is None else integrality, size, "integrality")
-    if not np.isin(kinds, (0, 1)).all():
-        raise ValueError("integrality must be 0 or 1: semi-continuous variables are not supported")
-    box: Any = (
-        bounds
-        if isinstance(bounds, Bounds)
-        else Bounds(*((0, np.inf) if bounds is None else bounds))
-    )
-    integer = kinds == 1
-    lower, upper = _by_column(box.lb, size, "bounds"), _by_column(box.ub, size, "bounds")
+    if not np.isin(kinds, range(4)).all():
+        raise ValueError("integrality must be 0, 1, 2 or 3")
+    bounds = (0, np.inf) if bounds is None else bounds
+    box: Any = bounds if isinstance(bounds, Bounds) else Bounds(*bounds)
+    integer = np.isin(kinds, (INTEGER, SEMI_INTEGER))
+    lower = _limits(_by_column(box.lb, size, "bounds"))
+    upper = _limits(_by_column(box.ub, size, "bounds"))
     lower[integer] = np.ceil(lower[integer] - INTEGRALITY)
     upper[integer] = np.floor(upper[integer] + INTEGRALITY)
-    none = sparse.csr_array((0, size))
-    matrix, row_lower, row_upper = _stack(() if constraints is None else constraints, none)
+    matrix, row_lower, row_upper = _stack(() if constraints is None else constraints, size)
     if matrix.shape[1] != size:
         raise ValueError(f"the constraints have {matrix.shape[1]} columns, but c has {size}")
+
+    given = Constraints(matrix, row_lower, row_upper, lower, upper)
+    full = with_switches(given, semi=np.isin(kinds, (SEMI_CONTINUOUS, SEMI_INTEGER)))
+    columns = len(full.lower)
+    switches = columns - size
     return Problem(
-        cost, matrix, row_lower, row_upper, lower, upper, integer, none, np.zeros(size, bool)
+        np.r_[cost, np.zeros(switches)],
+        *full,
+        integer=np.r_[integer, np.ones(switches, bool)],
+        sums=sparse.csr_array((0, columns)),
+        implied=np.zeros(columns, bool),
+        units=Units(_cost_unit(cost), np.ones(columns), np.ones(len(full.row_lower))),
     )
 
 
 def read_rows(constraints: LinearConstraints) -> list[Row]:
+    return one_sided_rows(*_stack(constraints, 0))
+
+
+def one_sided_rows(matrix: sparse.csr_array, row_lower: Array, row_upper: Array) -> list[Row]:
     """Return each finite side of each constraint as a row."""
-    matrix, row_lower, row_upper = _stack(constraints, sparse.csr_array((0, 0)))
     return [
         Row(columns, sign * values, sign * limits[row])
         for row, (columns, values) in enumerate(by_row(matrix))
@@ -64,15 +89,26 @@ def read_rows(constraints: LinearConstraints) -> list[Row]:
     ]
 
 
-def read_options(options: dict[str, Any] | None) -> tuple[float, float, float]:
-    """Return the relative gap, the time limit and the node limit."""
+def read_options(options: dict[str, Any] | None) -> Options:
     given = {name: value for name, value in (options or {}).items() if value is not None}
-    if unknown := given.keys() - DEFAULT_OPTIONS.keys() - IGNORED_OPTIONS:
-        raise ValueError(f"unknown options {sorted(unknown)}; known: {sorted(DEFAULT_OPTIONS)}")
-    gap, seconds, nodes = (float(given.get(*option)) for option in DEFAULT_OPTIONS.items())
-    if not (gap >= 0 and seconds >= 0 and nodes >= 0):
-        raise ValueError("mip_rel_gap, time_limit and node_limit must not be negative")
-    return gap, seconds, nodes
+    if unknown := given.keys() - Options._fields - IGNORED_OPTIONS:
+        message = f"unknown options {sorted(unknown)} are ignored; known: {list(Options._fields)}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    known = {name: float(given[name]) for name in Options._fields if name in given}
+    for name, value in known.items():
+        if not value >= 0:
+            raise ValueError(f"{name} must not be negative")
+    return Options(**known)
+
+
+def _cost_unit(cost: Array) -> float:
+    """Return a power of two that brings the largest cost to between 1 and a million."""
+    largest = np.abs(cost).max()
+    return 2.0 ** round(math.log2(largest / np.clip(largest, 1, 1e6))) if largest else 1.0
+
+
+def _limits(values: Array) -> Array:
+    return np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
 
 
 def _by_column(values: ArrayLike, size: int, name: str) -> Array:
@@ -82,10 +118,10 @@ def _by_column(values: ArrayLike, size: int, name: str) -> Array:
     return np.broadcast_to(array, size).copy()
 
 
-def _stack(constraints: LinearConstraints, none: sparse.csr_array) -> tuple[Any, Array, Array]:
+def _stack(constraints: LinearConstraints, columns: int) -> tuple[Any, Array, Array]:
     parts = _as_list(constraints)
     if not parts:
-        return none, np.zeros(0), np.zeros(0)
+        return sparse.csr_array((0, columns)), np.zeros(0), np.zeros(0)
     matrix = sparse.vstack([sparse.csr_array(part.A, dtype=float) for part in parts], format="csr")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -93,9 +129,7 @@ def _stack(constraints: LinearConstraints, none: sparse.csr_array) -> tuple[Any,
     row_upper = np.concatenate([part.ub for part in parts]).astype(float)
     if not np.isfinite(matrix.data).all() or np.isnan(row_lower).any() or np.isnan(row_upper).any():
         raise ValueError("the constraints hold a coefficient that is not finite, or a NaN limit")
-    if (row_lower > row_upper).any():
-        raise ValueError(f"constraint {(row_lower > row_upper).argmax()} has its limits reversed")
-    return matrix, row_lower, row_upper
+    return matrix, _limits(row_lower), _limits(row_upper)
 
 
 def _as_list(constraints: LinearConstraints) -> list[LinearConstraint]:

@@ -27,23 +27,29 @@ def by_row(matrix: sparse.csr_array) -> list[tuple[Array, Array]]:
 
 
 class Columns:
-    """The bounds, cost and tag of each column. The tag is the caller's to define."""
+    """The bounds, cost, unit and tag of each column. The tag is the caller's to define."""
 
     def __init__(self) -> None:
-        self.lower, self.upper, self.cost = np.zeros((3, 0))
+        self.lower, self.upper, self.cost, self.unit = np.zeros((4, 0))
         self.tag = np.zeros(0, int)
 
     def __len__(self) -> int:
         return len(self.cost)
 
     def add(
-        self, lower: ArrayLike, upper: ArrayLike, cost: ArrayLike = 0, tag: ArrayLike = -1
+        self,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        cost: ArrayLike = 0,
+        tag: ArrayLike = -1,
+        unit: float = 1.0,
     ) -> Array:
         """Append columns. Return their indices, in the shape that the arguments broadcast to."""
         lower, upper, cost, tag = np.broadcast_arrays(lower, upper, cost, tag)
         indices = len(self) + np.arange(lower.size).reshape(lower.shape)
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
         self.cost, self.tag = np.append(self.cost, cost), np.append(self.tag, tag)
+        self.unit = np.append(self.unit, np.full(lower.size, unit))
         return indices
 
 
@@ -52,16 +58,21 @@ class Rows:
 
     def __init__(self) -> None:
         self._blocks: list[sparse.csr_array] = []
-        self.row_lower, self.row_upper = np.zeros((2, 0))
+        self.row_lower, self.row_upper, self.unit = np.zeros((3, 0))
 
     def add(
-        self, block: sparse.csr_array, row_lower: ArrayLike = -np.inf, row_upper: ArrayLike = np.inf
+        self,
+        block: sparse.csr_array,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        unit: float = 1.0,
     ) -> slice:
         """Append ``row_lower ≤ block·x ≤ row_upper``, and return where it stands."""
         start, count = len(self.row_lower), block.shape[0]
         self._blocks.append(block)
         self.row_lower = np.append(self.row_lower, np.broadcast_to(np.ravel(row_lower), count))
         self.row_upper = np.append(self.row_upper, np.broadcast_to(np.ravel(row_upper), count))
+        self.unit = np.append(self.unit, np.full(count, unit))
         return slice(start, start + count)
 
     def matrix(self, columns: int) -> sparse.csr_array:

@@ -7,11 +7,12 @@ import math
 import numpy as np
 
 from ucbenders.bnb.linear import LpStatus
+from ucbenders.bnb.near_integer import branch_on_rounding_error
 from ucbenders.bnb.node import Branch
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.propagation import Propagator
 from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Client
+from ucbenders.bnb.tree import Client, Enforcement
 
 MAX_SOLVES = 80
 """A dive that needs more LPs than this is a tree search in disguise."""
@@ -47,8 +48,12 @@ def dive(
         if len(candidates):
             client.separate(solution, depth=1)
             batches = _batches(_roundings(candidates, solution.values, upward), share)
-        elif added or client.enforce(solution):
+        elif added:
             batches = [[]]  # round nothing, but solve again with the new rows
+        elif branch := branch_on_rounding_error(problem, relaxation.pool, box, solution.values):
+            batches = [[branch], [branch.opposite]]
+        elif client.enforce(solution) is Enforcement.ROWS_ADDED:
+            batches = [[]]
         else:
             return
         if client.stopped:

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future, wait
 from enum import Enum, auto
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,7 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ucbenders.bnb.problem import Array
+from ucbenders.bnb.background import run_until
+from ucbenders.bnb.problem import Array, Constraints, Units
 
 ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("highs-ds", {"presolve": False, "simplex_dual_edge_weight_strategy": "devex"}),
@@ -49,37 +47,20 @@ class LpResult(NamedTuple):
     multipliers: Array = np.zeros(0)
 
 
-class Constraints(NamedTuple):
-    """``row_lower ≤ matrix·x ≤ row_upper`` and ``lower ≤ x ≤ upper``."""
-
-    matrix: sparse.csr_array
-    row_lower: Array
-    row_upper: Array
-    lower: Array
-    upper: Array
-
-    def with_rows(self, rows: Array) -> Constraints:
-        return self._replace(
-            matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows]
-        )
-
-    def without_fixed_columns(self) -> tuple[Array, Array, Constraints]:
-        """Return the free columns, a point that holds the others' values, and what is left."""
-        free = np.flatnonzero(self.lower < self.upper)
-        values = np.where(self.lower < self.upper, 0.0, self.lower)
-        fixed_part = self.matrix @ values
-        rest = Constraints(
-            self.matrix[:, free],
-            self.row_lower - fixed_part,
-            self.row_upper - fixed_part,
-            self.lower[free],
-            self.upper[free],
-        )
-        return free, values, rest
+def solve_lp(
+    cost: Array, constraints: Constraints, deadline: float = math.inf, units: Units | None = None
+) -> LpResult:
+    """Minimise ``cost·x`` under `constraints`, with `linprog`'s tolerances in `units`."""
+    if units is None:
+        return _solve(cost, constraints, deadline)
+    result = _solve(cost * units.columns / units.cost, constraints.measured_in(units), deadline)
+    if result.status is not LpStatus.OPTIMAL:
+        return result
+    multipliers = result.multipliers * units.cost / units.rows
+    return LpResult(result.status, result.values * units.columns, multipliers)
 
 
-def solve_lp(cost: Array, constraints: Constraints, deadline: float = math.inf) -> LpResult:
-    """Minimise ``cost·x`` under `constraints`."""
+def _solve(cost: Array, constraints: Constraints, deadline: float) -> LpResult:
     matrix, row_lower, row_upper, lower, upper = constraints
     multipliers = np.zeros(len(row_lower))
     if not len(cost):
@@ -107,7 +88,7 @@ def solve_lp(cost: Array, constraints: Constraints, deadline: float = math.inf) 
             method=method,
             options=options | ({"time_limit": seconds} if math.isfinite(seconds) else {}),
         )
-        result = _within(call, deadline) if matrix.nnz > LONG_LP else call()
+        result = run_until(call, deadline) if matrix.nnz > LONG_LP else call()
         if result is None:
             break
         status = _LINPROG_STATUSES.get(result.status, LpStatus.FAILED)
@@ -121,31 +102,10 @@ def solve_lp(cost: Array, constraints: Constraints, deadline: float = math.inf) 
     return LpResult(LpStatus.FAILED)
 
 
-def _within(call: Callable[[], Any], deadline: float) -> Any:
-    """Return the result of `call`, or None if the deadline passes first.
-
-    Inside `linprog` Ctrl-C goes unheard, and its presolve can overrun a time limit by a
-    minute. So a long LP runs in a thread, which is abandoned in either event.
-    """
-    outcome: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(call())
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    while not wait([outcome], timeout=0.1).done:
-        if time.monotonic() > deadline + 0.1:
-            return None
-    return outcome.result()
-
-
 def solve_elastic(
-    constraints: Constraints, deadline: float = math.inf, elastic: Array | None = None
+    constraints: Constraints, deadline: float, units: Units, elastic: Array | None = None
 ) -> LpResult:
-    """Minimise the total violation of the `elastic` rows, by default of all.
+    """Minimise the total violation of the `elastic` rows, by default of all, each in its unit.
 
     If any violation is left, the multipliers prove that the rows cannot be met.
     """
@@ -163,5 +123,8 @@ def solve_elastic(
         lower=np.r_[lower, np.zeros(count)],
         upper=np.r_[upper, np.full(count, np.inf)],
     )
-    result = solve_lp(np.r_[np.zeros(len(lower)), np.ones(count)], stretched, deadline)
+    slack_units = units.rows[np.r_[short, over]]
+    cost = np.r_[np.zeros(len(lower)), 1 / slack_units]
+    all_units = Units(1.0, np.r_[units.columns, slack_units], units.rows)
+    result = solve_lp(cost, stretched, deadline, all_units)
     return result._replace(values=result.values[: len(lower)])

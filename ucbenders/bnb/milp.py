@@ -5,62 +5,41 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint
+from scipy.optimize import Bounds
 
-from ucbenders.bnb.arguments import LinearConstraints, read_options, read_problem, read_rows
+from ucbenders.bnb.arguments import (
+    LinearConstraints,
+    Options,
+    one_sided_rows,
+    read_options,
+    read_problem,
+    read_rows,
+)
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
-from ucbenders.bnb.linear import LpStatus
+from ucbenders.bnb.milp_result import MilpResult, MilpStatus
 from ucbenders.bnb.pool import Pool, Row
 from ucbenders.bnb.problem import INTEGRALITY, Array, Problem
 from ucbenders.bnb.relaxation import Relaxation, Solution
 from ucbenders.bnb.rounding import best_rounding
-from ucbenders.bnb.tree import Tree, TreeOptions
+from ucbenders.bnb.semicontinuous import switches_at
+from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
 
 Separator: TypeAlias = Callable[[Array], LinearConstraints | None]
 
 ABSOLUTE_GAP = 1e-6
 """Bounds this close are equal, as far as an LP can tell."""
 
+LEAST_GAP = 1e-9
+"""Relative, and likewise."""
+
 DIVE_SHARE = 0.15
 """Dives may take this share of the tree's LP work."""
-
-
-class MilpStatus(StrEnum):
-    """How `solve_milp` ended."""
-
-    OPTIMAL = "optimal"  # within the gap asked for
-    INFEASIBLE = "infeasible"
-    UNBOUNDED = "unbounded"
-    LIMIT = "limit"  # of time or nodes
-    FAILED = "failed"  # some LP could not be solved, so the gap stayed open
-
-
-@dataclass(frozen=True, eq=False)
-class MilpResult:
-    """The best point `x` found, its `objective` (both None if none was), and a valid bound."""
-
-    status: MilpStatus
-    x: Array | None
-    objective: float | None
-    lower_bound: float
-    nodes: int
-
-    @property
-    def fun(self) -> float | None:
-        """The objective, under SciPy's name."""
-        return self.objective
-
-    @property
-    def success(self) -> bool:
-        """Whether the status is optimal."""
-        return self.status is MilpStatus.OPTIMAL
 
 
 def solve_milp(
@@ -74,125 +53,141 @@ def solve_milp(
     lazy_constraints: Separator | None = None,
     separator: Separator | None = None,
 ) -> MilpResult:
-    """Minimise ``c·x`` under linear constraints, with some variables whole.
+    """Minimise ``c·x`` under linear constraints, with some variables integer.
 
     Parameters
     ----------
     c, constraints, integrality, bounds
-        As for `scipy.optimize.milp`, with integrality 0 or 1.
+        As for `scipy.optimize.milp`. A limit of 1e20 or more in size is infinite.
     options
-        ``mip_rel_gap`` (default 0), ``time_limit`` in seconds and ``node_limit``.
+        ``mip_rel_gap`` (default 0), ``mip_abs_gap``, ``time_limit`` in seconds and
+        ``node_limit``. ``disp`` and ``presolve`` have no effect, and any other gives a warning.
     start
         A first incumbent. It is ignored if it is not feasible.
     lazy_constraints
-        Called with each whole point. Returns constraints that the point violates, which
+        Called with each integer point. Returns constraints that the point violates, which
         then hold everywhere, or None to accept it.
     separator
         The same for fractional points. Its constraints must not remove a solution.
     """
     problem = read_problem(c, constraints, integrality, bounds)
-    gap, seconds, node_limit = read_options(options)
-    search = _Search(problem, gap, lazy_constraints, separator)
+    limits = read_options(options)
+    size = np.size(c)  # any further columns switch semi-continuous variables
+    search = _Search(problem, size, limits, lazy_constraints, separator)
     if start is not None:
-        search.offer(np.asarray(start, float))
-    deadline = time.monotonic() + seconds
-    relaxation = Relaxation(problem, search.pool, problem.box(), deadline)
-    diver = Relaxation(problem, search.pool, problem.box(), deadline, prove_infeasible=False)
-    tree = Tree(
-        relaxation,
-        problem.box(),
-        search,
-        PseudoCosts(problem.columns),
-        TreeOptions(strong_candidates=8),
-    )
-    while not (tree.finished or tree.unbounded or relaxation.out_of_time):
-        if tree.nodes >= node_limit:
-            break
-        tree.step()
-        if tree.last_solution and diver.work <= DIVE_SHARE * relaxation.work:
-            dive(diver, tree.root_box(), tree.last_solution, search, share=0.1)
+        search.offer_start(np.asarray(start, float))
+    result = search.run()
+    if result.status is not MilpStatus.UNBOUNDED:
+        return result
 
-    if tree.unbounded:  # the problem is unbounded too, if it has any point at all
-        any_point = solve_milp(
-            np.zeros(problem.columns),
-            constraints=constraints,
-            integrality=integrality,
-            bounds=bounds,
-            options=options,
-            lazy_constraints=lazy_constraints,
-        )
-        if any_point.status is MilpStatus.INFEASIBLE:
-            return any_point
-        # Lazy constraints that were never seen may bound it: that cannot be known here.
-        status = MilpStatus.FAILED if lazy_constraints else MilpStatus.UNBOUNDED
-        status = status if any_point.success else any_point.status
-        return MilpResult(status, None, None, -math.inf, tree.nodes)
-    bound = min(search.lifted(tree.lower_bound), search.objective)
-    result = MilpResult(MilpStatus.LIMIT, search.best, None, bound, tree.nodes)
-    if search.best is not None:
-        result = replace(result, objective=search.objective)
-    if tree.lower_bound >= search.cutoff():
-        found = search.best is not None
-        return replace(result, status=MilpStatus.OPTIMAL if found else MilpStatus.INFEASIBLE)
-    return replace(result, status=MilpStatus.FAILED) if tree.finished else result
+    # The relaxation is unbounded, and so is the problem if it has any point at all.
+    no_cost = replace(problem, cost=np.zeros(problem.columns))
+    any_point = _Search(no_cost, size, limits, lazy_constraints, None).run()
+    if any_point.status is MilpStatus.INFEASIBLE:
+        return any_point
+    if not any_point.success:
+        return replace(result, status=any_point.status)
+    # Lazy constraints that were never seen may bound it: that cannot be known here.
+    return replace(result, status=MilpStatus.FAILED) if lazy_constraints else result
 
 
 class _Search:
-    """The tree's client: keeps the incumbent, and calls the separators."""
+    """The tree's client: keeps the incumbent, and shows the separators the first `size` columns."""
 
     stopped = False
 
     def __init__(
-        self, problem: Problem, gap: float, lazy: Separator | None, separator: Separator | None
+        self,
+        problem: Problem,
+        size: int,
+        options: Options,
+        lazy: Separator | None,
+        separator: Separator | None,
     ) -> None:
-        self.problem, self.gap, self.lazy, self.separator = problem, gap, lazy, separator
-        self.pool = Pool(problem.columns)
-        self.best: Array | None = None
-        self.objective = math.inf
+        self._problem = problem
+        self._size = size
+        self._options = options
+        self._lazy = lazy
+        self._separator = separator
+        self._pool = Pool(problem.columns)
+        self._incumbent: Array | None = None
+        self._objective = math.inf
         cost = problem.cost
-        self.integer_objective = bool(((cost == 0) | problem.integer & (cost % 1 == 0)).all())
-        own = read_rows(LinearConstraint(problem.matrix, problem.row_lower, problem.row_upper))
+        self._integer_objective = bool(((cost == 0) | problem.integer & (cost % 1 == 0)).all())
         roundable = problem.integer & np.isfinite(problem.lower)
-        self.integer_rows = [row for row in own if roundable[row.columns].all()]
+        rows = one_sided_rows(problem.matrix, problem.row_lower, problem.row_upper)
+        self._integer_rows = [row for row in rows if roundable[row.columns].all()]
+
+    def run(self) -> MilpResult:
+        problem, pool, options = self._problem, self._pool, self._options
+        deadline = time.monotonic() + options.time_limit
+        relaxation = Relaxation(problem, pool, problem.box(), deadline)
+        diver = Relaxation(problem, pool, problem.box(), deadline, prove_infeasible=False)
+        pseudo_costs = PseudoCosts(problem.variables)
+        tree = Tree(relaxation, problem.box(), self, pseudo_costs, TreeOptions(strong_candidates=8))
+        while not (tree.finished or relaxation.out_of_time or tree.nodes >= options.node_limit):
+            tree.step()
+            if tree.unbounded:
+                return MilpResult(MilpStatus.UNBOUNDED, None, None, -math.inf, tree.nodes)
+            if tree.last_solution and diver.work <= DIVE_SHARE * relaxation.work:
+                dive(diver, tree.root_box(), tree.last_solution, self, share=0.1)
+
+        if tree.lower_bound >= self.cutoff():
+            status = MilpStatus.INFEASIBLE if self._incumbent is None else MilpStatus.OPTIMAL
+        else:
+            status = MilpStatus.FAILED if tree.finished else MilpStatus.LIMIT
+        bound = tree.lower_bound
+        if self._integer_objective:
+            bound = float(np.ceil(bound - ABSOLUTE_GAP))
+        if self._incumbent is None:
+            return MilpResult(status, None, None, bound, tree.nodes)
+        point, objective = self._incumbent[: self._size], self._objective
+        return MilpResult(status, point, objective, min(bound, objective), tree.nodes)
 
     def cutoff(self) -> float:
-        if self.best is None:
+        if self._incumbent is None:
             return math.inf
-        step = 1 - 10 * ABSOLUTE_GAP if self.integer_objective else ABSOLUTE_GAP
-        return self.objective - max(step, max(self.gap, 1e-9) * abs(self.objective))
-
-    def lifted(self, bound: float) -> float:
-        """Round a bound up, where every solution's objective is whole."""
-        return float(np.ceil(bound - ABSOLUTE_GAP)) if self.integer_objective else bound
+        options, cost_unit = self._options, min(self._problem.units.cost, 1.0)
+        least_step = 1 - 10 * ABSOLUTE_GAP if self._integer_objective else ABSOLUTE_GAP * cost_unit
+        relative = max(options.mip_rel_gap, LEAST_GAP) * abs(self._objective)
+        return self._objective - max(least_step, relative, options.mip_abs_gap)
 
     def separate(self, solution: Solution, depth: int) -> int:
-        rows = self._violated(self.separator, solution.values)
-        return self.pool.add([*rows, *(self._roundings(solution.values) if depth == 0 else ())])
+        rows = self._violated(self._separator, solution.values)
+        if depth == 0:
+            rows += self._roundings(solution.values)
+        return self._pool.add(rows)
 
-    def enforce(self, solution: Solution) -> int:
-        point = np.where(self.problem.integer, np.rint(solution.values) + 0.0, solution.values)
-        rows = self._violated(self.lazy, point)
-        if not rows and self.problem.cost @ point < self.objective:
-            self.best, self.objective = point, float(self.problem.cost @ point)
-        return self.pool.add(rows)
+    def enforce(self, solution: Solution) -> Enforcement:
+        point = self._problem.rounded(solution.values)
+        if self._pool.add(self._offer(point)):
+            return Enforcement.ROWS_ADDED
+        return Enforcement.RESOLVED if solution.bound >= self.cutoff() else Enforcement.UNRESOLVED
 
-    def offer(self, point: Array) -> None:
-        problem = self.problem
-        if point.shape != problem.cost.shape:
-            raise ValueError(f"start has shape {point.shape}, but c has {problem.cost.shape}")
-        values = np.r_[point, problem.matrix @ point]
-        above = values >= np.r_[problem.lower, problem.row_lower] - INTEGRALITY
-        below = values <= np.r_[problem.upper, problem.row_upper] + INTEGRALITY
-        if above.all() and below.all() and not len(problem.fractional(point)):
-            self.enforce(Solution(LpStatus.OPTIMAL, values=point))
+    def offer_start(self, point: Array) -> None:
+        if point.shape != (self._size,):
+            raise ValueError(f"start has shape {point.shape}, but c has {(self._size,)}")
+        point = np.r_[point, switches_at(point, self._problem.constraints)]
+        if not len(self._problem.fractional(point)):
+            self._pool.add(self._offer(self._problem.rounded(point)))
+
+    def _offer(self, point: Array) -> list[Row]:
+        """Keep `point` if it is feasible and the best so far. Return the lazy rows against it."""
+        if not self._problem.constraints.hold_at(point, INTEGRALITY):
+            return []
+        rows = self._violated(self._lazy, point)
+        objective = float(self._problem.cost @ point)
+        if not rows and objective < self._objective:
+            self._incumbent, self._objective = point, objective
+        return rows
 
     def _violated(self, separator: Separator | None, point: Array) -> list[Row]:
-        found = separator(point.copy()) if separator else None
+        found = separator(point[: self._size].copy()) if separator else None
         return [] if found is None else [row for row in read_rows(found) if row.cuts_off(point)]
 
     def _roundings(self, point: Array) -> Iterable[Row]:
-        for row in self.integer_rows:
-            lower, upper = self.problem.lower[row.columns], self.problem.upper[row.columns]
+        for row in self._integer_rows:
+            lower, upper = self._problem.lower[row.columns], self._problem.upper[row.columns]
             shifted = row.bound - row.values @ lower
             cut = best_rounding(row.values, shifted, upper - lower, point[row.columns] - lower)
             if cut is not None:

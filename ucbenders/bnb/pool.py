@@ -20,7 +20,7 @@ class Row:
     """The globally valid inequality ``values·x[columns] ≥ bound``.
 
     A violation up to `tolerance` is ignored. `origin` is the caller's record of how the
-    row was derived.
+    row was derived. `unit` is its entry in `Units.rows`.
     """
 
     columns: Array
@@ -28,6 +28,7 @@ class Row:
     bound: float
     tolerance: float = 1e-6
     origin: object = None
+    unit: float = 1.0
 
     def cuts_off(self, point: Array) -> bool:
         return bool(self.bound - self.values @ point[self.columns] > self.tolerance)
@@ -44,6 +45,7 @@ class Pool:
         self._threshold = np.zeros(0)
         self._matrix = sparse.csr_array((0, columns))
         self.bounds = np.zeros(0)
+        self.units = np.zeros(0)
 
     @property
     def active(self) -> Array:
@@ -85,6 +87,7 @@ class Pool:
         block = sparse.csr_array((values, columns, starts), (len(rows), self._matrix.shape[1]))
         self._matrix = sparse.vstack([self._matrix, block], format="csr")
         self.bounds = np.append(self.bounds, [row.bound for row in rows])
+        self.units = np.append(self.units, [row.unit for row in rows])
         self._threshold = np.append(self._threshold, [row.bound - row.tolerance for row in rows])
         self._idle = np.append(self._idle, np.zeros(len(rows), int))
         self._permanent = np.append(self._permanent, np.full(len(rows), permanent))
@@ -96,12 +99,16 @@ class Pool:
         """Put known rows back into the LP."""
         self._idle[indices] = 0
 
+    def violated(self, point: Array) -> Array:
+        """Tell, for each row, whether `point` violates it."""
+        return self._matrix @ point[: self._matrix.shape[1]] < self._threshold
+
     def activate_violated(self, point: Array) -> int:
         """Put back the inactive rows that `point` violates, and return their number."""
         inactive = (self._idle >= MAX_IDLE) & ~self._permanent
         if not inactive.any():
             return 0
-        violated = inactive & (self._matrix @ point[: self._matrix.shape[1]] < self._threshold)
+        violated = inactive & self.violated(point)
         self._idle[violated] = 0
         return int(violated.sum())
 

@@ -13,10 +13,13 @@ from scipy import sparse
 Array: TypeAlias = NDArray[Any]
 
 INTEGRALITY = 1e-6
-"""A value this close to an integer is one: ten times `linprog`'s feasibility tolerance."""
+"""A value this close to an integer may be one: ten times `linprog`'s feasibility tolerance."""
 
 FEASIBILITY = 1e-7
 """`linprog`'s own tolerance on a row, which our reductions must not undercut."""
+
+ROUNDING = 1e-14
+"""The floating-point error of a sum, relative to the sum of the sizes of its terms."""
 
 
 class Box(NamedTuple):
@@ -27,6 +30,65 @@ class Box(NamedTuple):
 
     def copy(self) -> Box:
         return Box(self.lower.copy(), self.upper.copy())
+
+
+class Units(NamedTuple):
+    """The sizes that absolute tolerances are multiplied by: of the cost, by column and by row."""
+
+    cost: float
+    columns: Array
+    rows: Array
+
+    def of(self, rows: Array, columns: Array) -> Units:
+        return Units(self.cost, self.columns[columns], self.rows[rows])
+
+
+class Constraints(NamedTuple):
+    """``row_lower ≤ matrix·x ≤ row_upper`` and ``lower ≤ x ≤ upper``."""
+
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+
+    def with_rows(self, rows: Array) -> Constraints:
+        return self._replace(
+            matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows]
+        )
+
+    def without_fixed_columns(self) -> tuple[Array, Array, Constraints]:
+        """Return the free columns, a point that holds the others' values, and what is left."""
+        free = np.flatnonzero(self.lower < self.upper)
+        values = np.where(self.lower < self.upper, 0.0, self.lower)
+        fixed_part = self.matrix @ values
+        rest = Constraints(
+            self.matrix[:, free],
+            self.row_lower - fixed_part,
+            self.row_upper - fixed_part,
+            self.lower[free],
+            self.upper[free],
+        )
+        return free, values, rest
+
+    def measured_in(self, units: Units) -> Constraints:
+        matrix = self.matrix
+        factors = units.columns[matrix.indices] / units.rows.repeat(np.diff(matrix.indptr))
+        return Constraints(
+            sparse.csr_array((matrix.data * factors, matrix.indices, matrix.indptr), matrix.shape),
+            self.row_lower / units.rows,
+            self.row_upper / units.rows,
+            self.lower / units.columns,
+            self.upper / units.columns,
+        )
+
+    def hold_at(self, point: Array, tolerance: float) -> bool:
+        """Tell whether `point` is feasible, but for `tolerance` and the rounding of its sums."""
+        values = np.r_[point, self.matrix @ point]
+        allowance = tolerance + ROUNDING * np.r_[np.abs(point), abs(self.matrix) @ np.abs(point)]
+        above = values >= np.r_[self.lower, self.row_lower] - allowance
+        below = values <= np.r_[self.upper, self.row_upper] + allowance
+        return bool(above.all() and below.all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +118,11 @@ class Problem:
     integer: Array
     sums: sparse.csr_array
     implied: Array
+    units: Units
+
+    @property
+    def constraints(self) -> Constraints:
+        return Constraints(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper)
 
     @property
     def columns(self) -> int:
@@ -74,6 +141,12 @@ class Problem:
         """Return a new copy of the problem's own bounds."""
         unbounded = np.full(self.sums.shape[0], np.inf)
         return Box(np.r_[self.lower, -unbounded], np.r_[self.upper, unbounded])
+
+    def rounded(self, values: Array) -> Array:
+        """Return `values` with the integer variables rounded."""
+        values = values.copy()
+        values[self.integer_variables] = np.rint(values[self.integer_variables]) + 0.0
+        return values
 
     def fractional(self, values: Array) -> Array:
         """Return the variables to branch on: none if `values` is integer where it must be."""

@@ -28,16 +28,17 @@ class Propagator:
         above = np.flatnonzero((least < problem.row_lower) & np.isfinite(most))
         self.matrix = sparse.vstack([problem.matrix[below], -problem.matrix[above]], format="csr")
         self.limit = np.r_[problem.row_upper[below], -problem.row_lower[above]]
+        self.unit = problem.units.rows[np.r_[below, above]]
         self.pattern = abs(self.matrix)
         self.integer = problem.integer
 
     def tighten(self, box: Box) -> bool:
         """Tighten `box` in place. Return False if it turns out infeasible."""
         lower, upper = box.lower[: self.size], box.upper[: self.size]
-        matrix, limit = self.matrix, self.limit
+        matrix, limit, unit = self.matrix, self.limit, self.unit
         for _ in range(MAX_PASSES):
             slack = limit - activity(matrix, lower, upper)[0]
-            if (slack < -INTEGRALITY * (1 + np.abs(limit))).any():
+            if (slack < -INTEGRALITY * (unit + np.abs(limit))).any():
                 return False
             # By entry of the matrix: how far its row lets its column move from its best end.
             rows = np.repeat(np.arange(len(limit)), np.diff(matrix.indptr))
@@ -64,5 +65,5 @@ class Propagator:
             moved = np.zeros(self.size)
             moved[columns[moves]] = 1.0
             touched = np.flatnonzero(self.pattern @ moved)
-            matrix, limit = self.matrix[touched], self.limit[touched]
+            matrix, limit, unit = self.matrix[touched], self.limit[touched], self.unit[touched]
         return True

@@ -20,15 +20,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ucbenders.bnb.linear import Constraints, LpResult, LpStatus, solve_elastic, solve_lp
+from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.pool import Pool
-from ucbenders.bnb.problem import FEASIBILITY, Array, Box, Problem, activity
+from ucbenders.bnb.problem import (
+    FEASIBILITY,
+    ROUNDING,
+    Array,
+    Box,
+    Constraints,
+    Problem,
+    Units,
+    activity,
+)
 
 NEGLIGIBLE_COST = 1e-6
-"""On a column with no bound, a reduced cost below this is the LP's rounding error."""
+"""On a column with no bound, a smaller reduced cost, in the problem's units, is LP error."""
 
-PROVEN_INFEASIBLE = 1e-9
-"""The least violation that multipliers must show, well clear of our own rounding."""
+NEGLIGIBLE_SHARE = 1e-10
+"""So is one that is a smaller share of the terms that it is the difference of."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +65,10 @@ class Solution:
 
 
 class SafeBound(NamedTuple):
-    """The right-hand side of the inequality above, with its y and its d."""
+    """The right-hand side of the inequality above, with its own rounding error, y and d."""
 
     value: float
+    error: float
     multipliers: Array
     reduced_costs: Array
 
@@ -94,7 +104,7 @@ class Relaxation:
         """Drop, for all later solves, the rows that cannot bind inside `box`."""
         problem, size = self.problem, self.problem.columns
         least, most = activity(problem.matrix, box.lower[:size], box.upper[:size])
-        self._rows = np.flatnonzero(_can_bind(least, most, problem.row_lower, problem.row_upper))
+        self._rows = np.flatnonzero(_can_bind(least, most, problem.constraints, problem.units))
         self._matrix = problem.matrix[self._rows]
 
     def solve(self, box: Box) -> Solution:
@@ -105,18 +115,20 @@ class Relaxation:
         cuts = self.pool.active
         sums = np.flatnonzero(np.isfinite(box.lower[size:]) | np.isfinite(box.upper[size:]))
         constraints = self._constraints(box, cuts, sums)
-        result = self._solve_presolved(constraints)
+        row_units = np.r_[problem.units.rows[self._rows], self.pool.units[cuts], np.ones(len(sums))]
+        units = problem.units._replace(rows=row_units)
+        result = self._solve_presolved(constraints, units)
 
         if result.status is LpStatus.OPTIMAL:
-            safe = safe_bound(problem.cost, constraints, result)
+            safe = safe_bound(problem.cost, constraints, units, result)
             bound = safe.value
         elif result.status is not LpStatus.INFEASIBLE:
             return Solution(result.status)
         elif not self.prove_infeasible:
             return Solution(LpStatus.INFEASIBLE, math.inf)
         else:
-            safe = safe_bound(np.zeros(size), constraints, result)
-            if not safe.value > PROVEN_INFEASIBLE:
+            safe = safe_bound(np.zeros(size), constraints, units._replace(cost=1.0), result)
+            if not safe.value > safe.error:
                 return Solution(LpStatus.FAILED)
             bound = math.inf
 
@@ -152,24 +164,24 @@ class Relaxation:
             box.upper[:size],
         )
 
-    def _solve_presolved(self, constraints: Constraints) -> LpResult:
+    def _solve_presolved(self, constraints: Constraints, units: Units) -> LpResult:
         """Solve without the fixed columns, and without the rows that cannot bind."""
         free, values, rest = constraints.without_fixed_columns()
         multipliers = np.zeros(len(rest.row_lower))
         least, most = activity(rest.matrix, rest.lower, rest.upper)
-        violation = np.maximum(rest.row_lower - most, least - rest.row_upper)
+        violation = np.maximum(rest.row_lower - most, least - rest.row_upper) / units.rows
         if violation.max(initial=0) > FEASIBILITY:  # one row alone is the proof
             worst = violation.argmax()
             multipliers[worst] = 1.0 if rest.row_lower[worst] > most[worst] else -1.0
             return LpResult(LpStatus.INFEASIBLE, values, multipliers)
 
-        kept = np.flatnonzero(_can_bind(least, most, rest.row_lower, rest.row_upper))
-        rest = rest.with_rows(kept)
+        kept = np.flatnonzero(_can_bind(least, most, rest, units))
+        rest, units = rest.with_rows(kept), units.of(kept, free)
         self.work += lp_work(len(kept), len(free))
-        result = solve_lp(self.problem.cost[free], rest, self.deadline)
+        result = solve_lp(self.problem.cost[free], rest, self.deadline, units)
         status = result.status
         if status is LpStatus.INFEASIBLE and self.prove_infeasible:
-            result = solve_elastic(rest, self.deadline)
+            result = solve_elastic(rest, self.deadline, units)
             status = status if result.status is LpStatus.OPTIMAL else LpStatus.FAILED
         if result.status is LpStatus.OPTIMAL:
             values[free] = result.values
@@ -177,18 +189,21 @@ class Relaxation:
         return LpResult(status, values, multipliers)
 
 
-def safe_bound(cost: Array, constraints: Constraints, result: LpResult) -> SafeBound:
+def safe_bound(cost: Array, constraints: Constraints, units: Units, result: LpResult) -> SafeBound:
     """Return the bound on ``cost·x`` that the multipliers of `result` prove."""
     side = np.where(result.multipliers > 0, constraints.row_lower, constraints.row_upper)
     multipliers = np.where(np.isinf(side), 0.0, result.multipliers)  # a wrong sign is rounding
     reduced_costs = cost - multipliers @ constraints.matrix
     cheapest = np.where(reduced_costs > 0, constraints.lower, constraints.upper)
-    negligible = np.isinf(cheapest) & (np.abs(reduced_costs) < NEGLIGIBLE_COST)
+    term_sizes = np.abs(cost) + np.abs(multipliers) @ abs(constraints.matrix)
+    lp_error = NEGLIGIBLE_COST * units.cost / units.columns + NEGLIGIBLE_SHARE * term_sizes
+    negligible = np.isinf(cheapest) & (np.abs(reduced_costs) < lp_error)
     cheapest[negligible] = result.values[negligible]
     used = np.flatnonzero(multipliers)
     value = float(multipliers[used] @ side[used] + reduced_costs @ cheapest)
+    size = np.abs(multipliers[used]) @ np.abs(side[used]) + np.abs(reduced_costs) @ np.abs(cheapest)
     reduced_costs[negligible] = 0.0
-    return SafeBound(value, multipliers, reduced_costs)
+    return SafeBound(value, ROUNDING * size, multipliers, reduced_costs)
 
 
 def lp_work(rows: int, columns: int) -> float:
@@ -199,6 +214,7 @@ def lp_work(rows: int, columns: int) -> float:
     return 1.0 + ((rows + columns) / 500) ** 1.3
 
 
-def _can_bind(least: Array, most: Array, row_lower: Array, row_upper: Array) -> Array:
-    slack = np.where(least == most, FEASIBILITY, 0.0)  # a constant row holds to within rounding
-    return (least < row_lower - slack) | (most > row_upper + slack)
+def _can_bind(least: Array, most: Array, constraints: Constraints, units: Units) -> Array:
+    # A constant row holds to within rounding.
+    slack = np.where(least == most, FEASIBILITY * units.rows, 0.0)
+    return (least < constraints.row_lower - slack) | (most > constraints.row_upper + slack)

@@ -10,7 +10,8 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass
-from functools import partial
+from enum import Enum, auto
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,8 +19,9 @@ import numpy as np
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.fixing import reduced_cost_fixings
 from ucbenders.bnb.linear import LpStatus
+from ucbenders.bnb.near_integer import branch_on_rounding_error
 from ucbenders.bnb.node import Branch, DualProof, Node
-from ucbenders.bnb.problem import Box
+from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.relaxation import Relaxation, Solution
 
 ROOT_ROUNDS = 60
@@ -35,6 +37,14 @@ PLUNGE_SHARE = 0.5
 """A plunge goes on while the node is within this share of the gap from the best bound."""
 
 
+class Enforcement(Enum):
+    """What became of an integer point."""
+
+    ROWS_ADDED = auto()  # they cut it off, so solve again
+    RESOLVED = auto()  # it costs what the LP said, so nothing in the node is cheaper
+    UNRESOLVED = auto()  # neither, for numerical reasons, so the node must be split
+
+
 class Client(Protocol):
     """What the tree needs from its caller."""
 
@@ -48,8 +58,8 @@ class Client(Protocol):
     def separate(self, solution: Solution, depth: int) -> int:
         """Add rows that cut off a fractional point to the pool. Return their number."""
 
-    def enforce(self, solution: Solution) -> int:
-        """Take an integer point as a solution, or add rows against it. Return their number."""
+    def enforce(self, solution: Solution) -> Enforcement:
+        """Take an integer point as a solution, or add rows against it to the pool."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,19 +154,20 @@ class Tree:
             return self._close(node)
 
         box = node.box(self.box)
-        solution = self._solve(node, box)
+        solution, is_resolved = self._solve(node, box)
         timed_out = solution.status is LpStatus.FAILED and self.relaxation.out_of_time
         if timed_out or self.client.stopped:
             return None
         self.nodes += 1
-        if node.bound >= self.client.cutoff():
+        if is_resolved or node.bound >= self.client.cutoff():
             return self._close(node)
         if solution.status is not LpStatus.OPTIMAL:
             self.unbounded |= solution.status is LpStatus.UNBOUNDED
             return self._bisect(node, box)
         candidates = self.problem.fractional(solution.values)
         if not len(candidates):
-            return self._close(node)
+            branch = branch_on_rounding_error(self.problem, self.pool, box, solution.values)
+            return self._branch(node, branch) if branch else self._bisect(node, box)
 
         self.last_solution = solution
         if node is self.root:
@@ -169,8 +180,8 @@ class Tree:
             node, self.pseudo_costs.choose(candidates, solution.values, gain, trials)
         )
 
-    def _solve(self, node: Node, box: Box) -> Solution:
-        """Solve the node's LP, and again for as long as new rows make that worthwhile."""
+    def _solve(self, node: Node, box: Box) -> tuple[Solution, bool]:
+        """Solve the node's LP, and again while new rows pay. Tell whether that resolved it."""
         self.pool.activate(node.cuts)
         bounds: list[float] = []
         while len(bounds) <= LAZY_ROUNDS:
@@ -181,18 +192,25 @@ class Tree:
                 node.dual_proof, node.bound = self._dual_proof(solution), solution.bound
             bounds.append(node.bound)
             if solution.status is not LpStatus.OPTIMAL or node.bound >= self.client.cutoff():
-                return solution
+                return solution, False
             node.cuts = solution.cuts
             added = self.pool.activate_violated(solution.values)
             if len(self.problem.fractional(solution.values)):
                 # Below the root, new rows serve the children: a second solve costs a node.
                 added += self.client.separate(solution, node.depth)
                 again = node is self.root and added > 0 and not self._stalled(bounds)
+            elif added:
+                again = True
+            elif branch_on_rounding_error(self.problem, self.pool, box, solution.values):
+                again = False
             else:
-                again = added > 0 or self.client.enforce(solution) > 0
+                enforcement = self.client.enforce(solution)
+                if enforcement is Enforcement.RESOLVED:
+                    return solution, True
+                again = enforcement is Enforcement.ROWS_ADDED
             if not again or self.client.stopped or node.bound >= self.client.cutoff():
-                return solution
-        return Solution(LpStatus.FAILED)
+                return solution, False
+        return Solution(LpStatus.FAILED), False
 
     def _stalled(self, bounds: list[float]) -> bool:
         """Tell whether the root's `bounds`, one for each round, have stopped rising."""
@@ -234,14 +252,20 @@ class Tree:
         bound = min(self.relaxation.solve(child).bound, self.client.cutoff())
         return max(bound - solution.bound, 0.0)
 
+    @cached_property
+    def _column_weights(self) -> Array:
+        """The size of each column. Trouble comes from the largest, and ends once it is fixed."""
+        cuts = self.pool.matrix(self.pool.active)
+        return abs(self.problem.matrix).sum(axis=0) + abs(cuts).sum(axis=0)
+
     def _bisect(self, node: Node, box: Box) -> None:
-        """Halve some column's range. A failed LP proves nothing, so it never prunes."""
+        """Halve some column's range. Numerical trouble proves nothing, so it never prunes."""
         columns = self._unfixed[self._unfixed < self.problem.columns]
         width = box.upper[columns] - box.lower[columns]
         columns = columns[(width > 0) & np.isfinite(width)]
         if self.unbounded or not len(columns):
             return self._close(node)  # its bound stays, and holds the tree's bound down
-        column = int(columns[0])
+        column = int(columns[self._column_weights[columns].argmax()])
         middle = (box.lower[column] + box.upper[column]) // 2 + 0.5
         return self._branch(node, Branch(column, middle, up=True))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Sequence
 
 from ucbenders.cli import cases, compare, convert, export, init, solve, strategies, verify
@@ -39,6 +40,14 @@ def build_parser() -> argparse.ArgumentParser:
         command.set_defaults(run=module.run)
         module.add_arguments(command)
     return parser
+
+
+def run() -> None:
+    """Be the ``ucbenders`` command, which does not wait for an LP that it has abandoned."""
+    code = main()
+    if background := sys.modules.get("ucbenders.bnb.background"):  # importing it loads NumPy
+        background.exit_now_if_running(code)
+    raise SystemExit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -19,7 +19,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ucbenders.bnb.linear import Constraints, LpStatus, solve_lp
+from ucbenders.bnb.linear import LpStatus, solve_lp
+from ucbenders.bnb.problem import Constraints
 from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
 

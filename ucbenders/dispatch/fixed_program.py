@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ucbenders.bnb.assembly import Rows
-from ucbenders.bnb.linear import Constraints, LpResult, LpStatus, solve_elastic, solve_lp
-from ucbenders.bnb.problem import FEASIBILITY, Array, activity
+from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
+from ucbenders.bnb.problem import FEASIBILITY, Array, Constraints, Units, activity
 from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.merit_order import MeritOrder
 from ucbenders.dispatch.multipliers import Multipliers
@@ -49,6 +49,7 @@ class FixedProgram:
         for upward in (True, False):
             cells, block = program.ramp_rows(upward)
             self._ramps.append((cells, rows.add(block, row_upper=0)))
+        self._tolerance = FEASIBILITY * system.scale.fine_power
         self._limits: list[Limit] = []
         self._add_limits(limits)
 
@@ -84,6 +85,7 @@ class FixedProgram:
         """
         free_per_period = FREE_PER_PERIOD
         held = self._far_from_margin(start, free_per_period)
+        least_gain = FEASIBILITY * self.system.scale.money / self.system.scale.power
         while True:
             bounds = np.where(held, start, self.lower), np.where(held, start, self.upper)
             result = self._solve_within(*bounds, start, deadline)
@@ -94,7 +96,7 @@ class FixedProgram:
             if result.status is not LpStatus.OPTIMAL:
                 return result
             reduced = self.cost + 2 * self.curvature * start - result.multipliers @ self.matrix
-            wrong = held & (np.where(start > self.lower, reduced, -reduced) > FEASIBILITY)
+            wrong = held & (np.where(start > self.lower, reduced, -reduced) > least_gain)
             if not wrong.any():
                 return result
             # The prices overshoot while segments are held, so free the nearest of them first.
@@ -121,19 +123,28 @@ class FixedProgram:
         constraints = Constraints(self.matrix, self.row_lower, self.row_upper, lower, upper)
         free, values, rest = constraints.without_fixed_columns()
         least, most = activity(rest.matrix, rest.lower, rest.upper)
-        binds = (least < rest.row_lower - FEASIBILITY) | (most > rest.row_upper + FEASIBILITY)
+        binds = (least < rest.row_lower - self._tolerance) | (
+            most > rest.row_upper + self._tolerance
+        )
         binds[self._reserve] &= self._reserve_can_bind()
         kept = np.flatnonzero(binds)
         rest = rest.with_rows(kept)
-        if self.curvature[free].any():
-            result = _solve_qp(self.cost[free], self.curvature[free], rest, start[free], deadline)
+        cost, curvature, units = self.cost[free], self.curvature[free], self._units(rest)
+        if curvature.any():
+            result = _solve_qp(cost, curvature, rest, start[free], deadline, units)
         else:
-            result = solve_lp(self.cost[free], rest, deadline)
+            result = solve_lp(cost, rest, deadline, units)
         duals = np.zeros(len(self.row_lower))
         if result.status is LpStatus.OPTIMAL:
             values[free] = result.values.clip(rest.lower, rest.upper)
             duals[kept] = result.multipliers
         return LpResult(result.status, values, duals)
+
+    def _units(self, constraints: Constraints) -> Units:
+        """All rows and free columns are in MW, and a price keeps its usual size."""
+        scale, (rows, columns) = self.system.scale, constraints.matrix.shape
+        cost = scale.money * scale.fine_power / scale.power
+        return Units(cost, np.full(columns, scale.fine_power), np.full(rows, scale.fine_power))
 
     def _reserve_can_bind(self) -> Array:
         """Tell which reserve rows the balance does not already settle.
@@ -151,12 +162,24 @@ class FixedProgram:
             sparse.csr_array(reserve + same_period @ balance), self.lower, self.upper
         )
         needed = self.row_lower[self._reserve] + same_period @ self.row_lower[self._balance]
-        return least < needed - FEASIBILITY
+        return least < needed - self._tolerance
 
     def solve_elastic(self, deadline: float) -> LpResult:
         """Minimise the total violation of the linking rows: the paper's problem (29)."""
         rows = Constraints(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper)
-        return solve_elastic(rows, deadline, self.linking)
+        result = solve_elastic(rows, deadline, self._units(rows), self.linking)
+        return result._replace(multipliers=result.multipliers * self.system.scale.fine_power)
+
+    def violation(self, values: Array) -> float:
+        """Return the MW by which `values` miss the rows, in all."""
+        rows = self.matrix @ values
+        return float(np.maximum(self.row_lower - rows, rows - self.row_upper).clip(0).sum())
+
+    def widen_to(self, values: Array) -> None:
+        """Move the limits of the rows just far enough to admit `values`."""
+        rows = self.matrix @ values
+        self.row_lower = np.minimum(self.row_lower, rows)
+        self.row_upper = np.maximum(self.row_upper, rows)
 
     def multipliers(self, duals: Array, feasibility: bool = False) -> Multipliers:
         """Sort row multipliers, positive at a lower limit, by their kind of row."""
@@ -187,19 +210,27 @@ class FixedProgram:
 
 
 def _solve_qp(
-    cost: Array, curvature: Array, constraints: Constraints, start: Array, deadline: float
+    cost: Array,
+    curvature: Array,
+    constraints: Constraints,
+    start: Array,
+    deadline: float,
+    units: Units,
 ) -> LpResult:
     """Minimise ``cost·x + curvature·x²``, and answer as `solve_lp` does."""
     seconds = max(deadline - time.monotonic(), 1e-3) if math.isfinite(deadline) else None
+    scaled = constraints.measured_in(units)
     found = solve_qp(
-        sparse.diags_array(2 * curvature, format="csr"),
-        cost,
-        constraints.matrix,
-        constraints.row_lower,
-        constraints.row_upper,
-        bounds=(constraints.lower, constraints.upper),
-        start=start,
+        sparse.diags_array(2 * curvature * units.columns**2 / units.cost, format="csr"),
+        cost * units.columns / units.cost,
+        scaled.matrix,
+        scaled.row_lower,
+        scaled.row_upper,
+        bounds=(scaled.lower, scaled.upper),
+        start=start / units.columns,
         time_limit=seconds,
     )
-    statuses = {QpStatus.OPTIMAL: LpStatus.OPTIMAL, QpStatus.INFEASIBLE: LpStatus.INFEASIBLE}
-    return LpResult(statuses.get(found.status, LpStatus.FAILED), found.x, found.multipliers)
+    if found.status is QpStatus.OPTIMAL:
+        multipliers = found.multipliers * units.cost / units.rows
+        return LpResult(LpStatus.OPTIMAL, found.x * units.columns, multipliers)
+    return LpResult(LpStatus.INFEASIBLE if found.status is QpStatus.INFEASIBLE else LpStatus.FAILED)

@@ -12,6 +12,7 @@ from ucbenders.bnb.problem import FEASIBILITY, Array
 from ucbenders.dispatch.curves import Curves
 from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, ROLES_FROM_COUNTS, SINGLE, Point
 from ucbenders.model.case import Case, ReserveRule
+from ucbenders.model.scale import capacity_cap
 from ucbenders.model.units import Unit
 
 
@@ -52,6 +53,8 @@ class Fleet:
         bind. The ramp out of the initial power is part of `low`, `high` and `top`.
     fewest, most
         (4, groups, periods): bounds on the counts of a `Point`.
+    cap
+        The `capacity_cap`, if it lowers any unit's capacity. Otherwise infinite.
     matters
         (4, groups): the counts that the dispatch depends on.
     start_cost
@@ -99,6 +102,9 @@ class Fleet:
     def _set_limits(self, case: Case) -> Array:
         """Set the limits by role. Return where a contract keeps the unit on."""
         self.low, p_max = self._table("p_min"), self._table("p_max")
+        cap = capacity_cap(case)
+        self.cap = cap if (p_max > cap).any() else np.inf
+        p_max = np.minimum(p_max, np.maximum(cap, self.low))
         promised, allowed = np.zeros_like(p_max), p_max.copy()
         group_of = {unit.name: group for group, unit in enumerate(self.units)}
         for contract in case.contracts:

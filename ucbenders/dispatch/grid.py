@@ -18,12 +18,13 @@ from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import table
 from ucbenders.model.case import Case
 from ucbenders.model.errors import CaseError
+from ucbenders.model.scale import Scale
 
 INTACT = -1
 """In place of a lost line: the network with all lines in service."""
 
 OVERLOAD = 1e-6
-"""MW. A smaller excess is the LP's rounding, and a tenth of what the checker allows."""
+"""MW, at scale 1. A smaller excess is the LP's rounding, and a tenth of what the checker allows."""
 
 LIMITS_PER_PERIOD = 10
 """The worst few limits usually relieve the rest, and each is a dense row."""
@@ -53,7 +54,8 @@ class Grid:
         The lines whose loss is enforced. `bridges` names those whose loss is not.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, scale: Scale) -> None:
+        self._tolerance = OVERLOAD * scale.fine_power
         self.bus_index = {bus.name: index for index, bus in enumerate(case.buses)}
         self.load = table([bus.load for bus in case.buses], case.periods)
         self.lines = lines = case.network.lines if case.network else ()
@@ -139,7 +141,7 @@ class Grid:
             worst = excess.argmax(axis=1)
             excess = excess[rows, worst] - overflow[self.monitored, period]
             for row in np.argsort(-excess)[:LIMITS_PER_PERIOD]:
-                if excess[row] > OVERLOAD:
+                if excess[row] > self._tolerance:
                     sign = 1 if after[row, worst[row]] > 0 else -1
                     line, outage = int(self.monitored[row]), int(topologies[worst[row]])
                     found.append(Limit(line, outage, period, sign))

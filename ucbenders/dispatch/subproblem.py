@@ -22,9 +22,6 @@ from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.point import RAN_BEFORE, RUNS_AFTER, Point
 from ucbenders.dispatch.system import System
 
-SLACK = 1e-6
-"""MW. A smaller violation is rounding, and a tenth of what the checker allows."""
-
 
 class DispatchError(ArithmeticError):
     """A dispatch was neither solved nor proven infeasible, for numerical trouble or for time."""
@@ -85,7 +82,9 @@ class Subproblem:
     def _solve(self, roles: Array) -> Dispatch:
         system, curves = self.system, self.system.fleet.curves
         market = clear_market(system, roles, system.demand, with_sources=True)
-        missing = np.where(np.abs(market.shortage) > SLACK, np.sign(market.shortage), 0.0)
+        missing = np.where(
+            np.abs(market.shortage) > system.tolerance, np.sign(market.shortage), 0.0
+        )
         if missing.any():
             return self._infeasible(Multipliers.of(system, missing, feasibility=True))
         power = roles * system.fleet.low + market.fill.sum(axis=1)
@@ -107,9 +106,9 @@ class Subproblem:
             running = np.where(roles[RAN_BEFORE].any(axis=0), roles[RAN_BEFORE].sum(axis=0), np.nan)
             rise = power[RAN_BEFORE].sum(axis=0) - np.roll(power[RUNS_AFTER].sum(axis=0), 1, axis=1)
             excess = np.maximum(rise - running * fleet.ramp_up, -rise - running * fleet.ramp_down)
-            if (excess > SLACK).any():
+            if (excess > system.tolerance).any():
                 return False
-        if (system.reserves.eligible @ reserve < system.reserves.required - SLACK).any():
+        if (system.reserves.eligible @ reserve < system.reserves.required - system.tolerance).any():
             return False
         supply = np.zeros_like(grid.load)
         np.add.at(supply, system.bus, power.sum(axis=0))
@@ -121,10 +120,13 @@ class Subproblem:
         values = program.values_of(market)
         while True:
             status, values, duals = program.solve(values, self.deadline)
-            if status is LpStatus.INFEASIBLE:
-                status, _, duals = program.solve_elastic(self.deadline)
+            if status is not LpStatus.OPTIMAL:  # on the edge of feasibility, a solver may fail
+                status, nearest, duals = program.solve_elastic(self.deadline)
                 if status is LpStatus.OPTIMAL:
-                    return self._infeasible(program.multipliers(duals, feasibility=True))
+                    if program.violation(nearest) > self.system.tolerance:
+                        return self._infeasible(program.multipliers(duals, feasibility=True))
+                    program.widen_to(nearest)
+                    status, values, duals = program.solve(nearest, self.deadline)
             if status is not LpStatus.OPTIMAL:
                 raise DispatchError("the dispatch was not solved")
             if not program.add_violated_limits(values):

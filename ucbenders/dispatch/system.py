@@ -12,7 +12,11 @@ from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet, table
 from ucbenders.dispatch.grid import Grid
 from ucbenders.model.case import Case
+from ucbenders.model.scale import Scale
 from ucbenders.model.units import Renewable, Unit
+
+TOLERANCE = 1e-6
+"""MW, in an ordinary case. A smaller violation is rounding, and a tenth of the checker's limit."""
 
 SLACK_SIGNS = {"shed": 1.0, "surplus": -1.0}
 
@@ -128,8 +132,9 @@ class System:
         self, case: Case, members: list[list[int]] | None = None, grid: Grid | None = None
     ) -> None:
         self.case, self.periods = case, case.periods
+        self.scale = Scale.of(case)
         self.fleet = Fleet(case, members or [[index] for index in range(len(case.units))])
-        self.grid = grid or Grid(case)
+        self.grid = grid or Grid(case, self.scale)
         self.sources = Sources(case, self.grid)
         self.reserves = Reserves(case, self.fleet)
         buses = [
@@ -138,3 +143,8 @@ class System:
         self.bus = np.array(buses, int)
         self.demand = np.zeros((self.grid.islands, self.periods))
         np.add.at(self.demand, self.grid.island, self.grid.load)
+
+    @property
+    def tolerance(self) -> float:
+        """The MW by which a dispatch may miss its rows."""
+        return TOLERANCE * self.scale.fine_power

@@ -124,8 +124,9 @@ class Improvement:
         margins = np.ones(guide.relaxed.shape)
         if self._lagrangian:
             margins = fleet.by_group(self._lagrangian.margins) / fleet.count[:, None]
+        capacity = self._ledger.system.scale.power + fleet.top[MIDDLE]
         differs = guide.difference > INTEGRALITY
-        regret = np.where(differs, margins.min() / 4, margins) * (1 + fleet.top[MIDDLE])
+        regret = np.where(differs, margins.min() / 4, margins) * capacity
         regret = np.where(guide.open_cells | differs, regret, np.inf)
         free = choose(self._random, regret, guide.difference, size)
         return self._restricted.search(guide.incumbent - free, guide.incumbent + free)

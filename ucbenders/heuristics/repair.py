@@ -12,7 +12,7 @@ from ucbenders.benders.ledger import Ledger
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.multipliers import DualBound, UnitPrices, system_terms
 from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, Point
-from ucbenders.dispatch.subproblem import SLACK, DispatchError
+from ucbenders.dispatch.subproblem import DispatchError
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.estimates import merit_order_prices
 from ucbenders.lagrangian.paths import Paths
@@ -39,7 +39,8 @@ def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> Array | 
     start = merit_order_prices(system)
     energy, reserve = UnitPrices.of(system, start, system_terms(system, start).bus_prices)
     dearest = np.abs(fleet.curves.cost(fleet.high[MIDDLE])) + np.abs(energy) * fleet.high[MIDDLE]
-    weight = 100 * (dearest.max(axis=1) + fleet.coldest_start_cost + fleet.stop_cost + 1)[:, None]
+    switching = fleet.coldest_start_cost + fleet.stop_cost
+    weight = 100 * (dearest.max(axis=1) + switching + system.scale.money)[:, None]
     # Staying on counts for more than staying off: too much capacity is seldom infeasible.
     wish = np.nan_to_num(np.where(rough > 0, 3.0, rough - 1.0))
     capacity = [
@@ -87,7 +88,7 @@ def _changes(
     switch_on = terms - settled
     switch_off = np.where(fleet.fewest[ON] == 0, terms, 0.0)
     relief = np.maximum(switch_on, switch_off)
-    relief = np.where(asked | (relief < SLACK), 0.0, relief)
+    relief = np.where(asked | (relief < system.tolerance), 0.0, relief)
     start_share = (fleet.coldest_start_cost / fleet.min_up)[:, None]
     cost = (np.abs(fleet.curves.base) + start_share) * np.sqrt(fleet.min_up)[:, None]
     goes_on = switch_on >= switch_off
@@ -95,7 +96,7 @@ def _changes(
     changes = np.zeros_like(terms)
     for block in bound.blocks():
         missing = violation[block].sum()
-        if missing <= SLACK:
+        if missing <= system.tolerance:
             continue
         units, periods = np.nonzero(relief[:, block])
         periods += block.start

@@ -11,7 +11,7 @@ from ucbenders.bnb.diving import dive
 from ucbenders.bnb.problem import INTEGRALITY, Array
 from ucbenders.bnb.propagation import Propagator
 from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Tree, TreeOptions
+from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
 from ucbenders.dispatch.point import ON
 from ucbenders.heuristics.neighbourhoods import peakers, spread
 from ucbenders.heuristics.repair import repair
@@ -117,11 +117,11 @@ class RestrictedMaster:
         self._ledger.checkpoint()
         return self._separation.separate(solution, depth, restricted=True)
 
-    def enforce(self, solution: Solution) -> int:
-        added = self._separation.enforce(solution)
+    def enforce(self, solution: Solution) -> Enforcement:
+        enforcement = self._separation.enforce(solution)
         # Feasibility cuts alone can take long to reach a first schedule.
         if not (self._ledger.incumbent or self._has_repaired):
             self._has_repaired = True
             point = self._master.point(solution.values, integer=True)
             repair(self._ledger, 1.0 * split_counts(self._master.system.fleet, point))
-        return added
+        return enforcement

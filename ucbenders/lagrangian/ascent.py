@@ -68,13 +68,15 @@ class Ascent:
         self.bundle = Bundle(CouplingRows(system))
         self._rounding = CapacityRounding(system, with_slack=True)
         self._status: Array | None = None
-        self._infeasible_above = 2 * dearest_schedule(system) + 1
+        self._infeasible_above = 2 * dearest_schedule(system) + system.scale.money
         start = merit_order_prices(system)
         self._centre = self._evaluate(np.r_[start.energy.ravel(), start.reserve.ravel()])
         self.best = self._centre
         # σ, in money per MW²: at first, a third of the demand missing doubles a price.
         price, demand = np.abs(start.energy).mean(), np.abs(system.demand).mean()
-        self._step_size = self._first_step_size = 3 * max(price, 1e-6) / max(demand, 1.0)
+        scale = system.scale
+        price, demand = max(price, 1e-6 * scale.money / scale.power), max(demand, scale.power)
+        self._step_size = self._first_step_size = 3 * price / demand
         self._predicted_rise = 0.1 * abs(self.best.value)
 
     def _evaluate(self, duals: Array) -> LagrangianBound:
@@ -103,7 +105,7 @@ class Ascent:
         for _ in range(MAX_STEPS):
             if self.best.value == math.inf:
                 return
-            tolerance = precision * max(abs(self._centre.value), 1.0)
+            tolerance = precision * max(abs(self._centre.value), self.system.scale.money)
             achieved = self._step(tolerance)
             yield self.best
             if self._predicted_rise < tolerance:
@@ -123,7 +125,7 @@ class Ascent:
         model_tolerance = max(0.1 * self._predicted_rise, tolerance / 2)
         duals, predicted = self.bundle.step(centre.duals, self._step_size, model_tolerance)
         trial = self._evaluate(duals)
-        self._predicted_rise = max(predicted - centre.value, 1e-12)
+        self._predicted_rise = max(predicted - centre.value, 1e-12 * self.system.scale.money)
         achieved = (trial.value - centre.value) / self._predicted_rise
         if trial.value > self.best.value:
             self.best = trial

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -14,8 +15,8 @@ from ucbenders.dispatch.system import System
 from ucbenders.master.master import Master
 from ucbenders.master.origins import Conflict, FromMultipliers, Unproven
 
-FEASIBILITY_TOLERANCE = 2e-6
-"""MW, under multipliers of size 1: just above what the subproblem lets pass."""
+FEASIBILITY_SHARE = 0.3
+"""A feasibility cut's tolerance, as a share of the dispatch's: between that and the LP's own."""
 
 ROUNDING = 1e-10
 """Relative. A cut may exceed what its multipliers prove by this much floating-point error."""
@@ -53,11 +54,19 @@ def cut_row(master: Master, cut: Cut, bound: DualBound | None, tolerance: float)
 
     `tolerance` is the error in cost that matters in one period.
     """
-    tolerance = FEASIBILITY_TOLERANCE if cut.feasibility else tolerance * len(cut.periods)
+    system = master.system
+    if cut.feasibility:
+        tolerance, unit = FEASIBILITY_SHARE * system.tolerance, system.scale.fine_power
+    else:
+        tolerance, unit = tolerance * len(cut.periods), system.scale.money
+    return replace(_row(master, cut, bound), tolerance=tolerance, unit=unit)
+
+
+def _row(master: Master, cut: Cut, bound: DualBound | None) -> Row:
     origin: object = Unproven()
     if bound is not None and _could_prove(bound, cut):
         if (slack := _slack(master, cut, bound)) is not None:
-            return _lifted_row(master, cut, bound, slack, tolerance)
+            return _lifted_row(master, cut, bound, slack)
         origin = _conflict(master, cut, bound) or origin
     fleet, block = master.system.fleet, slice(cut.periods.start, cut.periods.stop)
     coefficients = cut.coefficients.copy()
@@ -69,7 +78,7 @@ def cut_row(master: Master, cut: Cut, bound: DualBound | None, tolerance: float)
     if not cut.feasibility:
         row += master.problem.cost * ((master.period >= block.start) & (master.period < block.stop))
     row[master.counts[..., block]] -= coefficients
-    return Row(np.flatnonzero(row), row[row != 0], cut.constant, tolerance, origin)
+    return Row(np.flatnonzero(row), row[row != 0], cut.constant, origin=origin)
 
 
 def _could_prove(bound: DualBound, cut: Cut) -> bool:
@@ -94,7 +103,7 @@ def _slack(master: Master, cut: Cut, bound: DualBound) -> float | None:
     return slack if liftable and most <= slack + ROUNDING * size else None
 
 
-def _lifted_row(master: Master, cut: Cut, bound: DualBound, slack: float, tolerance: float) -> Row:
+def _lifted_row(master: Master, cut: Cut, bound: DualBound, slack: float) -> Row:
     """Return the row in which retained outputs stand for themselves, and not at their best.
 
     It reads  θ + Σ base·on ≥ λ·residual + μ·residual reserve + (the projected units' terms).
@@ -119,13 +128,8 @@ def _lifted_row(master: Master, cut: Cut, bound: DualBound, slack: float, tolera
         np.concatenate([part.ravel() for part in side]) for side in zip(*terms, strict=True)
     )
     used = values != 0
-    return Row(
-        columns[used],
-        values[used],
-        float(constant),
-        tolerance,
-        FromMultipliers(multipliers, cut.periods),
-    )
+    origin = FromMultipliers(multipliers, cut.periods)
+    return Row(columns[used], values[used], float(constant), origin=origin)
 
 
 def _conflict(master: Master, cut: Cut, bound: DualBound) -> Conflict | None:

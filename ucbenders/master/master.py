@@ -10,7 +10,7 @@ import numpy as np
 
 from ucbenders.bnb.assembly import Columns, Rows
 from ucbenders.bnb.pool import Pool
-from ucbenders.bnb.problem import Array, Box, Problem
+from ucbenders.bnb.problem import Array, Box, Problem, Units
 from ucbenders.dispatch.multipliers import Multipliers, system_terms
 from ucbenders.dispatch.point import FIRST, MIDDLE, ON, SINGLE, Point
 from ucbenders.dispatch.system import System
@@ -41,9 +41,12 @@ class Master:
         columns, rows = Columns(), Rows()
         self.counts = add_commitment(fleet, columns, rows)
         self.retention = kept = Retention(system, retained, self.counts, columns, rows)
+        money = system.scale.money
         retains_everything = kept.units.all() and kept.holds_sources
         most_theta = 0 if retains_everything else np.inf
-        self.theta = columns.add(self._least_theta(), most_theta, 1, np.arange(fleet.periods))
+        self.theta = columns.add(
+            self._least_theta(), most_theta, 1, np.arange(fleet.periods), unit=money
+        )
         self.period = columns.tag
         has_sources = len(system.sources.bus) or system.reserves.most_shortfall.any()
         projects_sources = has_sources and not kept.holds_sources
@@ -66,6 +69,7 @@ class Master:
             integer=integer | implied,
             sums=similar_sums(fleet, self.on, len(columns)),
             implied=implied,
+            units=Units(money, columns.unit, rows.unit),
         )
         self.pool = Pool(len(columns))
 
@@ -90,6 +94,15 @@ class Master:
         has_column = self.system.fleet.matters[SINGLE, :, None]
         counts[SINGLE] = np.where(has_column, single, (first + last - on).clip(0))
         return Point(counts)
+
+    @property
+    def is_relaxation(self) -> bool:
+        """Whether some merged units share their ramps, which real ones cannot."""
+        fleet = self.system.fleet
+        return bool((fleet.ramped & (fleet.count > 1)).any())
+
+    def objective(self, values: Array) -> float:
+        return float(self.problem.cost @ values[: self.problem.columns])
 
     def estimates(self, values: Array) -> Array:
         """Return the running cost by period that the column values claim."""

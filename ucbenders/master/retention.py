@@ -25,6 +25,7 @@ from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
 from ucbenders.master.origins import FromMultipliers
 from ucbenders.master.tangents import Tangents
+from ucbenders.model.scale import Scale
 
 NEAR = 2
 """A heuristic leaves outputs free this many periods around the cells that it searches."""
@@ -77,7 +78,7 @@ class Retention:
     def __init__(
         self, system: System, retained: Array | None, counts: Array, columns: Columns, rows: Rows
     ) -> None:
-        fleet = system.fleet
+        fleet, scale = system.fleet, system.scale
         self.holds_sources = retained is not None
         self.units = np.zeros(len(fleet), bool) if retained is None else retained
         most = fleet.most * (fleet.matters & self.units)[..., None]
@@ -86,14 +87,18 @@ class Retention:
         inner, slots = program.columns, program.count
         outputs = slice(slots, None)
         self._own = own = columns.add(
-            inner.lower[outputs], inner.upper[outputs], inner.cost[outputs], inner.tag[outputs]
+            inner.lower[outputs],
+            inner.upper[outputs],
+            inner.cost[outputs],
+            inner.tag[outputs],
+            unit=scale.power,
         )
         curved = np.flatnonzero(program.curvature)
         curved_power = own[program.segments[curved] - slots]
-        excess = columns.add(0, np.inf, 1, columns.tag[curved_power])
+        excess = columns.add(0, np.inf, 1, columns.tag[curved_power], unit=scale.money)
         balance, reserve = program.balance_rows(), program.reserve_rows()
-        self.residual = _residual_columns(columns, balance, system.demand)
-        self.residual_reserve = _residual_columns(columns, reserve, system.reserves.required)
+        self.residual = _residual_columns(columns, balance, system.demand, scale)
+        self.residual_reserve = _residual_columns(columns, reserve, system.reserves.required, scale)
 
         role, group, period = program.slots
         weights = ROLES_FROM_COUNTS[role].T * fleet.matters[:, group]
@@ -114,6 +119,7 @@ class Retention:
             curvature=program.curvature[curved],
             width=program.width[curved],
             cells=(group[slot], period[slot]),
+            money=scale.money,
         )
 
         for block, left, total in (
@@ -121,11 +127,11 @@ class Retention:
             (reserve, self.residual_reserve, system.reserves.required),
         ):
             rest = assemble((left.size, len(columns)), (np.arange(left.size), left.ravel(), 1))
-            rows.add(block @ self._embed + rest, total, total)
-        rows.add(program.segment_rows() @ self._embed, row_upper=0)
-        rows.add(program.headroom_rows() @ self._embed, row_upper=0)
+            rows.add(block @ self._embed + rest, total, total, unit=scale.fine_power)
+        rows.add(program.segment_rows() @ self._embed, row_upper=0, unit=scale.fine_power)
+        rows.add(program.headroom_rows() @ self._embed, row_upper=0, unit=scale.fine_power)
         self.ramps = [
-            (cells, rows.add(block @ self._embed, row_upper=0))
+            (cells, rows.add(block @ self._embed, row_upper=0, unit=scale.fine_power))
             for cells, block in map(program.ramp_rows, (True, False))
         ]
 
@@ -176,11 +182,13 @@ class Retention:
             for k in limits
         )
         return [
-            Row(*entries, bound, origin=origin)
+            Row(*entries, bound, system.tolerance, origin, system.scale.fine_power)
             for entries, bound, origin in zip(by_row(matrix), row_lower, origins, strict=True)
         ]
 
 
-def _residual_columns(columns: Columns, supply: sparse.csr_array, total: Array) -> Array:
+def _residual_columns(
+    columns: Columns, supply: sparse.csr_array, total: Array, scale: Scale
+) -> Array:
     free = np.where(np.diff(supply.indptr).reshape(total.shape) > 0, np.inf, 0.0)
-    return columns.add(total - free, total + free)
+    return columns.add(total - free, total + free, unit=scale.power)

@@ -38,6 +38,8 @@ class Tangents:
         (segments, columns): n.
     cells
         The group and the period.
+    money
+        The case's scale of money.
     """
 
     power: Array
@@ -46,6 +48,7 @@ class Tangents:
     curvature: Array
     width: Array
     cells: tuple[Array, Array]
+    money: float
 
     def violated(self, values: Array, tolerance: float) -> list[Row]:
         """Return tangents that bring the cost of `values` to within `tolerance` in all."""
@@ -54,13 +57,13 @@ class Tangents:
         count, power = self._count(values), values[self.power]
         anchor = (power / np.maximum(count, NO_UNIT)).clip(0, self.width)
         missing = self.curvature * anchor * (2 * power - anchor * count) - values[self.excess]
-        tolerance = max(tolerance / max(int(np.count_nonzero(power)), 1), LEAST_ERROR)
+        tolerance = max(tolerance / max(int(np.count_nonzero(power)), 1), LEAST_ERROR * self.money)
         return self._rows(missing > tolerance, anchor, tolerance)
 
     def around(self, above_minimum: Array, where: Array, tolerance: float) -> list[Row]:
         """Return two tangents that meet at an output, (groups, periods), in the cells `where`."""
         anchor = above_minimum[self.cells].clip(0, self.width)
-        tolerance = max(tolerance / max(where.sum(), 1), LEAST_ERROR)
+        tolerance = max(tolerance / max(where.sum(), 1), LEAST_ERROR * self.money)
         below = anchor - SPREAD * self.width
         above = np.minimum(anchor + SPREAD * self.width, self.width)
         return [
@@ -87,4 +90,4 @@ class Tangents:
             (rows, self.power[chosen], -2 * curvature * anchor),
             (rows, self.excess[chosen], 1),
         )
-        return [Row(*entries, 0.0, tolerance) for entries in by_row(matrix)]
+        return [Row(*entries, 0.0, tolerance, unit=self.money) for entries in by_row(matrix)]

@@ -29,6 +29,7 @@ class StopReason(StrEnum):
     TIME_LIMIT = "time_limit"
     NODE_LIMIT = "node_limit"
     INTERRUPTED = "interrupted"
+    NUMERICAL_TROUBLE = "numerical_trouble"  # nothing is left to search, but a gap is
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """The distance between the bounds, relative to the objective."""
-        return relative_gap(self.lower_bound, self.objective)
+        return relative_gap(self.lower_bound, self.objective, self.statistics.get("cost_scale", 1))
 
     @property
     def commitment(self) -> Mapping[str, Sequence[int]]:
@@ -119,8 +120,8 @@ class Result:
         return summary_html(self)
 
 
-def relative_gap(lower: float | None, upper: float | None) -> float | None:
-    """Return ``(upper − lower) / max(|upper|, 1)``, or None while a bound is missing."""
+def relative_gap(lower: float | None, upper: float | None, scale: float = 1.0) -> float | None:
+    """Return ``(upper − lower) / max(|upper|, scale)``, or None while a bound is missing."""
     if lower is None or upper is None or not math.isfinite(upper - lower):
         return None
-    return max(upper - lower, 0.0) / max(abs(upper), 1.0)
+    return max(upper - lower, 0.0) / max(abs(upper), scale)

@@ -6,7 +6,7 @@ from ucbenders.benders.ledger import Ledger, Phase
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Tree, TreeOptions
+from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
 from ucbenders.heuristics.improvement import Improvement
 from ucbenders.master.master import Master
 from ucbenders.solver.certificate import TreeProof
@@ -27,7 +27,7 @@ class BranchAndCut:
         master: Master,
         separation: Separation,
         pseudo_costs: PseudoCosts,
-        heuristics: Improvement,
+        heuristics: Improvement | None,
         keep_proof: bool,
     ) -> None:
         self._ledger = ledger
@@ -39,23 +39,27 @@ class BranchAndCut:
         options = TreeOptions(gap=ledger.gap, keep_proof=keep_proof)
         self._tree = Tree(self._relaxation, box, self, pseudo_costs, options)
         self._proof = TreeProof(master, self._tree)
-        self._heuristic_budget = heuristics.work
+        self._heuristic_budget = heuristics.work if heuristics else 0.0
 
     def run(self) -> None:
         tree, ledger = self._tree, self._ledger
         while not (tree.finished or ledger.stopped):
-            ledger.enter(Phase.TREE if tree.nodes else Phase.ROOT)
+            if ledger.phase is not Phase.CLASSIC:
+                ledger.enter(Phase.TREE if tree.nodes else Phase.ROOT)
             nodes_before, work_before = tree.nodes, self._relaxation.work
             tree.step()
             if ledger.stopped:
                 return
             ledger.tally.nodes += tree.nodes - nodes_before
             self._report()
-            if ledger.tuning.heuristics and tree.last_solution and not tree.finished:
-                self._look_for_schedules(tree.last_solution, self._relaxation.work - work_before)
+            if self._heuristics and tree.last_solution and not tree.finished:
+                work = self._relaxation.work - work_before
+                self._look_for_schedules(self._heuristics, tree.last_solution, work)
 
-    def _look_for_schedules(self, solution: Solution, tree_work: float) -> None:
-        heuristics, on = self._heuristics, self._master.on
+    def _look_for_schedules(
+        self, heuristics: Improvement, solution: Solution, tree_work: float
+    ) -> None:
+        on = self._master.on
         share = HEURISTIC_SHARE / (1 + heuristics.failures / FAILURES_TO_HALVE)
         self._heuristic_budget += share * tree_work
         if self._tree.nodes == 1:
@@ -80,6 +84,6 @@ class BranchAndCut:
             self._report()
         return self._separation.separate(solution, depth)
 
-    def enforce(self, solution: Solution) -> int:
+    def enforce(self, solution: Solution) -> Enforcement:
         self._ledger.prove(self._tree.lower_bound, self._proof)
         return self._separation.enforce(solution)

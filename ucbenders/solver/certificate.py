@@ -60,6 +60,8 @@ def certificate_bytes(system: System, proof: object) -> bytes:
         "search": writer.search,
         "unproven_cuts": len(writer.unproven),
     }
+    if math.isfinite(system.fleet.cap):
+        content["capacity_cap"] = system.fleet.cap
     text = json.dumps(content, separators=(",", ":"), allow_nan=False)
     return gzip.compress(text.encode(), compresslevel=3, mtime=0)
 

@@ -16,9 +16,10 @@ from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
 from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Tree, TreeOptions
+from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
 from ucbenders.cuts.registry import Combination
 from ucbenders.master.master import Master
+from ucbenders.solver.branch_and_cut import BranchAndCut
 from ucbenders.solver.certificate import TreeProof
 
 MASTER_SHARE = 0.5
@@ -45,12 +46,16 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
         search = _MasterSearch(ledger, master, separation, gap)
         solution = search.solve(pseudo_costs, nodes, keep_proof)
         if solution is None or ledger.stopped:
-            return
-        added = separation.enforce(solution)
+            break
+        added = separation.enforce(solution) is Enforcement.ROWS_ADDED
         ledger.checkpoint()
         if in_full and not added:
-            return
+            break
         in_full = not added
+
+    # Only tolerances can leave a gap here, and it takes branching on the cuts to close it.
+    if not (ledger.stopped or ledger.is_closed):
+        BranchAndCut(ledger, master, separation, pseudo_costs, None, keep_proof).run()
 
 
 class _MasterSearch:
@@ -91,12 +96,12 @@ class _MasterSearch:
         if self._best is None:
             return self._ledger.cutoff()
         value = self._best.bound
-        return min(value - self._gap * max(abs(value), 1), self._ledger.cutoff())
+        return min(value - self._gap * self._ledger.size_of(value), self._ledger.cutoff())
 
     def separate(self, solution: Solution, depth: int) -> int:
         return self._separation.round_capacity(solution)
 
-    def enforce(self, solution: Solution) -> int:
+    def enforce(self, solution: Solution) -> Enforcement:
         if self._best is None or solution.bound < self._best.bound:
             self._best = solution
-        return 0
+        return Enforcement.RESOLVED

@@ -11,11 +11,8 @@ from typing import Any
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.settlement import settle
 from ucbenders.model.fingerprint import case_hash
-from ucbenders.model.result import Result, Status, StopReason, relative_gap
+from ucbenders.model.result import Result, Status, StopReason
 from ucbenders.model.version import VERSION
-
-COMPLETE_GAP = 1e-6
-"""A complete search is optimal if the LPs' own tolerances left no more than this gap."""
 
 
 def to_result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Result:
@@ -23,9 +20,8 @@ def to_result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Re
     found: dict[str, Any] = {}
     status = Status.INFEASIBLE if ledger.lower_bound == math.inf else Status.UNKNOWN
     if best is not None:
-        gap = relative_gap(last.lower_bound, last.upper_bound)
-        target = max(ledger.gap, COMPLETE_GAP if reason is StopReason.SEARCH_COMPLETE else 0)
-        status = Status.OPTIMAL if gap is not None and gap <= target else Status.FEASIBLE
+        is_optimal = reason is StopReason.SEARCH_COMPLETE or ledger.lower_bound >= ledger.cutoff()
+        status = Status.OPTIMAL if is_optimal else Status.FEASIBLE
         found = settle(system, best.dispatch, best.schedule, best.check)
         found |= {"schedule": best.schedule, "costs": best.check.costs}
     notes = [

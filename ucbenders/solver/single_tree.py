@@ -51,9 +51,11 @@ def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -
             hand_over(ascent, master, separation)
         pseudo_costs = PseudoCosts(master.problem.variables, tuning.seed)
         restricted = RestrictedMaster(ledger, master, separation, pseudo_costs)
-        heuristics = Improvement(ledger, system.fleet, restricted, lagrangian)
+        heuristics = None
+        if tuning.heuristics:
+            heuristics = Improvement(ledger, system.fleet, restricted, lagrangian)
 
-        if lagrangian and tuning.heuristics:
+        if lagrangian and heuristics:
             ledger.enter(Phase.RESTRICTED_MASTER)
             _search_restricted_master(ledger, master, lagrangian, heuristics)
 

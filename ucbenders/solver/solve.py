@@ -92,7 +92,8 @@ def search(case: Case, request: Request) -> Result:
         if not ledger.stopped:
             method = solve_classic if request.method == "classic" else solve_single_tree
             method(ledger, strategy, keep_proof=certificate is not None)
-        stop_reason = ledger.stop_reason or StopReason.SEARCH_COMPLETE
+        ended = StopReason.SEARCH_COMPLETE if ledger.is_closed else StopReason.NUMERICAL_TROUBLE
+        stop_reason = ledger.stop_reason or ended
     except KeyboardInterrupt:
         stop_reason = StopReason.INTERRUPTED
     if certificate is not None:

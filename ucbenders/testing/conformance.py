@@ -146,7 +146,7 @@ def _cuts(strategy: Combination, system: System, *drawn: Commitment) -> Iterator
 
 
 def _wrong_cut(system: System, cuts: Sequence[Cut]) -> ConformanceError | None:
-    case = system.case
+    case, money = system.case, system.scale.money
     names, horizon = [unit.name for unit in case.units], range(case.periods)
 
     @cache
@@ -167,11 +167,11 @@ def _wrong_cut(system: System, cuts: Sequence[Cut]) -> ConformanceError | None:
             continue
         point = merge_commitment(system.fleet, np.array(rows))
         for cut in cuts:
-            if not fault_of(cut, point, sum(bounds[period] for period in cut.periods)):
+            if not fault_of(cut, point, sum(bounds[period] for period in cut.periods), money):
                 continue
             if true_cost(rows, horizon) is None:
                 break
             cost = true_cost(rows, cut.periods)
-            if fault := fault_of(cut, point, math.inf if cost is None else cost):
+            if fault := fault_of(cut, point, math.inf if cost is None else cost, money):
                 return ConformanceError(fault, case, dict(zip(names, rows, strict=True)), cut)
     return None

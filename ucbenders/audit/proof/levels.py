@@ -6,7 +6,7 @@ a kink of the cost, or the output from which the reserve reaches the top, moved 
 (At a vertex, each output is tied to one of those by binding ramps.) A quadratic cost is
 replaced by its chords between levels, less c·gap²/4, which lie below it.
 
-Values are in whole units of 2⁻⁴⁰, each term rounded down.
+Values are in whole units of 2⁻⁶⁰, each term rounded down.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 from ucbenders.audit.proof.plant import BINARY_ERROR, ROLES, Curve, Limits, Plant
 from ucbenders.audit.proof.reading import ProofError
 
-GRAIN = 2**40
+GRAIN = 2**60
 MAX_LEVELS = 4000
 NEVER = math.inf
 

@@ -5,6 +5,7 @@ A unit that is on has one of four roles in a period: inside a run, first, last, 
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -68,9 +69,12 @@ class Limits:
 
 
 class Plant:
-    """A unit's `limits` and `curves`, by period."""
+    """A unit's `limits` and `curves`, by period, with its capacity lowered to `cap`."""
 
-    def __init__(self, case: Case, unit: Unit, contracts: Sequence[Contract]) -> None:
+    def __init__(
+        self, case: Case, unit: Unit, contracts: Sequence[Contract], cap: float = math.inf
+    ) -> None:
+        self._cap = cap
         self.unit, self.was_on = unit, unit.initial_status > 0
         self.deliverable = case.reserve_rule != ReserveRule.CAPACITY
         self.up, self.down = exact(unit.ramp_up), exact(unit.ramp_down)
@@ -86,13 +90,15 @@ class Plant:
         must_run |= self.was_on and period < unit.min_up - unit.initial_status
         must_rest = not self.was_on and period < unit.min_down + unit.initial_status
         ends = unit.startup_limit, unit.shutdown_limit, unit.shutdown_output_limit
+        p_max = min(at(unit.p_max, period), max(self._cap, at(unit.p_min, period)))
         return (
             must_run,
             not must_rest and (fixed is None or bool(fixed)),
             unit.initial_power if period == 0 and self.was_on else None,
             max(at(unit.p_min, period), promised),
-            least(at(unit.p_max, period), *(at(each.maximum, period) for each in contracts)),
-            *(at(series, period) for series in (unit.p_max, *ends)),
+            least(p_max, *(at(each.maximum, period) for each in contracts)),
+            p_max,
+            *(at(series, period) for series in ends),
         )
 
     def _limits(self, must_run: bool, may_run: bool, *powers: float | None) -> Limits:

@@ -26,23 +26,37 @@ ZERO = Fraction(0)
 
 
 class Market:
-    """The case, with its units in `groups` of identical ones."""
+    """The case, with its units in `groups` of identical ones, and no capacity above `cap`."""
 
-    def __init__(self, case: Case, groups: list[list[int]]) -> None:
+    def __init__(self, case: Case, groups: list[list[int]], cap: Any = None) -> None:
         self.case, self.periods, self.flows = case, case.periods, Flows(case)
         members = [index(unit, len(case.units)) for group in groups for unit in group]
         if sorted(members) != list(range(len(case.units))) or not all(groups):
             raise ProofError("its groups do not hold each unit exactly once")
         self.counts = [len(group) for group in groups]
-        self.plants = [self._plant(group) for group in groups]
+        self.loads = [[Fraction(bus.load[t]) for bus in case.buses] for t in range(self.periods)]
+        self.useful = [self._useful_power(period) for period in range(self.periods)]
+        # Output cannot exceed the loads, and more reserve than is required serves nothing.
+        if cap is not None and (case.surplus_price is not None or number(cap) < max(self.useful)):
+            raise ProofError("its capacity cap may remove schedules")
+        self.plants = [self._plant(group, math.inf if cap is None else cap) for group in groups]
         # One row for each set of reserves: its eligible units must cover the set's total.
         picks = list(product((False, True), repeat=len(case.reserves)))[1:]
         self.sets = [[r for r, on in zip(case.reserves, pick, strict=True) if on] for pick in picks]
-        self.loads = [[Fraction(bus.load[t]) for bus in case.buses] for t in range(self.periods)]
         self.sources = [self._sources(period) for period in range(self.periods)]
         self.turnover = cache(self._turnover)
 
-    def _plant(self, group: list[int]) -> Plant:
+    def _useful_power(self, period: int) -> Fraction:
+        """Return all loads and reserves together, in MW."""
+        series = [load.demand for load in self.case.price_sensitive_loads]
+        series += [reserve.amount for reserve in self.case.reserves]
+        return sum(map(abs, [*self.loads[period], *(exact(each, period) for each in series)]), ZERO)
+
+    def binary_error(self, period: int) -> Fraction:
+        """Return the MW by which a row gives way. Idle capacity is not in play."""
+        return BINARY_ERROR * min(Fraction(self.turnover(period)), 4 * self.useful[period])
+
+    def _plant(self, group: list[int], cap: float) -> Plant:
         kinds = set()
         for unit in (self.case.units[member] for member in group):
             contracts = tuple(c for c in self.case.contracts if c.unit == unit.name)
@@ -51,7 +65,7 @@ class Market:
             kinds.add((replace(unit, name="", initial_status=status), contracts))
         if len(kinds) > 1:
             raise ProofError(f"it merges unit {unit.name} with units that differ from it")
-        return Plant(self.case, unit, contracts)
+        return Plant(self.case, unit, contracts, cap)
 
     def bus_of(self, thing: Any) -> int:
         return self.flows.bus[thing.bus] if self.case.network else 0
@@ -112,8 +126,7 @@ class Prices:
                     raise ProofError(f"it prices a ramp that unit {plant.unit.name} does not have")
                 index(period, periods.stop, periods.start + 1)
                 price = self.ramps[name, group, period] = number(value, 0)
-                in_play = market.turnover(period - 1) + market.turnover(period)
-                self.constant -= BINARY_ERROR * price * in_play
+                self.constant -= price * sum(map(market.binary_error, (period - 1, period)))
 
     def _price_lines(self, entries: Any) -> Fraction:
         """Shift the bus prices, and return the line limits' part of the constant."""
@@ -137,14 +150,15 @@ class Prices:
             self.bus[period] = [
                 old - price * h for old, h in zip(self.bus[period], factors, strict=True)
             ]
-            constant -= abs(price) * (rating + (error + BINARY_ERROR) * market.turnover(period))
+            allowance = error * market.turnover(period) + market.binary_error(period)
+            constant -= abs(price) * (rating + allowance)
         return constant
 
     def _constant(self, period: int) -> Fraction:
         market, prices = self.market, self.bus[period]
         total = sum((p * load for p, load in zip(prices, market.loads[period], strict=True)), ZERO)
         dearest = max(map(abs, prices)) + sum(self.reserve[period]) + abs(self.slack[period])
-        total -= BINARY_ERROR * dearest * market.turnover(period)
+        total -= dearest * market.binary_error(period)
         for bus, cost, low, high, sign in market.sources[period]:
             margin = self.weight * cost + sign * self.slack[period] - prices[bus]
             total += margin * (low if margin > 0 else high)

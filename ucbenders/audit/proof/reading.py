@@ -7,7 +7,7 @@ import zlib
 from fractions import Fraction
 from typing import Any
 
-FORMAT, FORMAT_VERSION = "ucbenders-certificate", 1
+FORMAT, FORMAT_VERSION = "ucbenders-certificate", 2
 
 MAX_BYTES = 2**28
 """256 MiB, packed or unpacked: about a day of search."""
@@ -40,8 +40,8 @@ def unpack(data: bytes) -> dict[str, Any]:
         raise ProofError(f"it is not gzip-compressed JSON: {error}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ProofError("it is not a ucbenders certificate")
-    if content.get("format_version") != FORMAT_VERSION:
-        raise ProofError(f"its format_version is not {FORMAT_VERSION}: try a newer ucbenders")
+    if content.get("format_version") not in range(1, FORMAT_VERSION + 1):  # each only adds
+        raise ProofError(f"its format_version is not 1 to {FORMAT_VERSION}: try a newer ucbenders")
     return content
 
 

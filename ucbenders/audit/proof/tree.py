@@ -70,7 +70,7 @@ class _Inequality:
 
 class _Replay:
     def __init__(self, case: Case, certificate: dict[str, Any]) -> None:
-        self.market = market = Market(case, certificate["groups"])
+        self.market = market = Market(case, certificate["groups"], certificate.get("capacity_cap"))
         rows = certificate["rows"]
         self.row = cache(lambda k: derive(market, rows[index(k, len(rows))]))
         self.variables = [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import random
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -19,22 +21,21 @@ def _whole(draw: st.DrawFn, function: Callable[[], Value]) -> Value:
 
 
 @dataclass(frozen=True)
-class Drawer:
+class Drawer(ABC):
     """Draws the parts of one system, which has `periods` periods and may use `features`.
 
     Values are drawn for `max_periods` periods and `max_units` units, however many are used.
     Otherwise a smaller system would give every later draw another meaning, and not shrink.
     """
 
-    draw: st.DrawFn
     periods: int
     max_periods: int
     max_units: int
     features: Collection[str]
 
+    @abstractmethod
     def part(self, function: Callable[..., Value], *arguments: object) -> Value:
         """Return ``function(self, *arguments)``, drawn as a whole that shrinks in one step."""
-        return self.draw(_whole(lambda: function(self, *arguments)))
 
     def chance(self, one_in: int = 2) -> bool:
         """Return True about once in `one_in` times."""
@@ -44,9 +45,9 @@ class Drawer:
         """Decide whether to use `feature` here. Never, if it is switched off."""
         return feature in self.features and self.chance(one_in)
 
+    @abstractmethod
     def number(self, least: int, most: int, step: int = 1) -> int:
         """Return one of ``least, least + step, …`` up to `most`."""
-        return least + step * self.draw(st.integers(0, (most - least) // step))
 
     def choice(self, options: Sequence[Value]) -> Value:
         """Return one of `options`, the first being the simplest."""
@@ -76,3 +77,31 @@ class Drawer:
         if self.uses("time_varying", 4):
             return tuple(max(need, least) + spare for need in needs)
         return max(least, *needs) + spare
+
+
+@dataclass(frozen=True)
+class HypothesisDrawer(Drawer):
+    """Draws through Hypothesis, which can shrink what was drawn."""
+
+    draw: st.DrawFn
+
+    def part(self, function: Callable[..., Value], *arguments: object) -> Value:
+        return self.draw(_whole(lambda: function(self, *arguments)))
+
+    def number(self, least: int, most: int, step: int = 1) -> int:
+        return least + step * self.draw(st.integers(0, (most - least) // step))
+
+
+@dataclass(frozen=True)
+class SeededDrawer(Drawer):
+    """Draws evenly from a plain generator, so that a seed names a case of any size."""
+
+    generator: random.Random
+
+    def part(self, function: Callable[..., Value], *arguments: object) -> Value:
+        return function(self, *arguments)
+
+    def number(self, least: int, most: int, step: int = 1) -> int:
+        # Only `random()` is promised to give the same numbers in every version of Python.
+        count = (most - least) // step + 1
+        return least + step * int(count * self.generator.random())

@@ -20,6 +20,7 @@ from ucbenders.model.errors import InputError
 from ucbenders.testing.convex_program import RELATIVE_ACCURACY
 from ucbenders.testing.patterns import Pattern, is_allowed, patterns
 from ucbenders.testing.plain_dispatch import PlainDispatch
+from ucbenders.testing.scaling import normalised
 
 MOST_COMMITMENTS = 2**18
 """Three free units over six periods. Many more would take minutes."""
@@ -56,15 +57,16 @@ def dispatch_cost(
             raise InputError(f"the commitment needs {case.periods} zeros or ones for {unit.name}")
     if not all(is_allowed(unit, case.contracts, commitment[unit.name]) for unit in case.units):
         return None
+    case, power, money = normalised(case)
     horizon = range(case.periods)
     dispatch = PlainDispatch(
         case, commitment, horizon, set(horizon if periods is None else periods)
     )
     for (name, period), variable in dispatch.power.items():
         if output_prices and name in output_prices:
-            dispatch.program.add_cost(variable, output_prices[name][period])
+            dispatch.program.add_cost(variable, output_prices[name][period] * money / power)
     cost = dispatch.program.minimum()
-    return cost if cost < math.inf else None
+    return cost / money if cost < math.inf else None
 
 
 def switching_cost(case: Case, commitment: Mapping[str, Sequence[int]]) -> float:
@@ -75,9 +77,10 @@ def switching_cost(case: Case, commitment: Mapping[str, Sequence[int]]) -> float
 def enumerate_optimum(case: Case) -> float | None:
     """Return the optimal cost of a tiny case, or None if it is infeasible.
 
-    The result is accurate to about 1e-9, relative. A case with more than 2¹⁸ commitments
-    raises `InputError`.
+    The result is accurate to about 1e-9, relative, in any units of power and money. A case
+    with more than 2¹⁸ commitments raises `InputError`.
     """
+    case, _, money = normalised(case)
     names, horizon = [unit.name for unit in case.units], range(case.periods)
 
     @cache
@@ -109,7 +112,7 @@ def enumerate_optimum(case: Case) -> float | None:
         dispatch.program.constant += switches
         if (cost := dispatch.program.minimum(cutoff)) < cutoff:
             best, cutoff = cost, cost - RELATIVE_ACCURACY * abs(cost)
-    return best if best < math.inf else None
+    return best / money if best < math.inf else None
 
 
 def _commitments(case: Case) -> Iterable[tuple[tuple[Pattern, ...], float]]:

@@ -1,23 +1,39 @@
 """A plain MILP of the whole problem, solved by HiGHS: the yardstick of the tests.
 
 It is written to be checked by eye, not to be fast: big-M ramps, and a set of bus angles for
-each topology. It uses nothing of the package but the model. Quadratic costs are tangents,
+each topology. It uses nothing of the solver. Quadratic costs are tangents,
 refined until the true cost of the best schedule meets the bound.
+
+`milp_solution` is for cases in round numbers. `milp_interval` and `tolerant_cost` hold at the
+numerical edges too: they work at an ordinary scale, and trust no status that is nearly whole.
 """
 
+import math
+import time
 from collections import defaultdict
 from itertools import pairwise
+from typing import NamedTuple
 
 import highspy
 import networkx as nx
 
 from ucbenders import QuadraticCost, ReserveRule, Schedule
 from ucbenders.model.series import at
+from ucbenders.testing.scaling import normalised
 
 RELATIVE_ACCURACY = 1e-9
 # A tangent violated by less than this would vanish in the solver's feasibility tolerance.
 SMALLEST_CUT = 1e-8
 INFINITY = highspy.kHighsInf
+# MW by which the checker lets a rule be missed, and the share of its limit on top. Both are
+# doubled, so that no schedule that the checker passes lies at an edge of the widened model.
+ABSOLUTE_MARGIN = 2e-5
+RELATIVE_MARGIN = 2e-9
+_SOUND_ENDINGS = (
+    highspy.HighsModelStatus.kOptimal,
+    highspy.HighsModelStatus.kTimeLimit,
+    highspy.HighsModelStatus.kSolutionLimit,  # also that of the nodes
+)
 
 
 def milp_optimum(case):
@@ -48,8 +64,50 @@ def dispatch_cost(case, commitment):
     return _Model(case, price_switches=False).dispatch(commitment)[0]
 
 
+class Interval(NamedTuple):
+    """Where the optimum lies. `cost` is infinite with no schedule found, `bound` if none exists."""
+
+    bound: float
+    cost: float
+
+
+def milp_interval(case, gap=RELATIVE_ACCURACY, node_limit=10**6, rounds=50, seconds=60):
+    """Bracket the optimum, within `gap` unless a limit comes first.
+
+    HiGHS only proposes commitments. Each is dispatched with its statuses fixed and then
+    excluded, so that the cost is a true one even where a nearly whole status made it look less.
+    """
+    case, _, money = normalised(case)
+    model, deadline = _Model(case), time.monotonic() + seconds
+    model.highs.setOptionValue("mip_rel_gap", gap / 2)  # the other half is for the tangents
+    model.highs.setOptionValue("mip_max_nodes", node_limit)
+    bound, cost = -math.inf, math.inf
+    for _ in range(rounds):
+        bound_of_rest, found = model.propose(max(deadline - time.monotonic(), 0))
+        bound = max(bound, min(bound_of_rest, cost))
+        if found is None:
+            break
+        found_cost, _ = model.dispatch(found)
+        if found_cost is not None:
+            cost = min(cost, found_cost)
+            if cost - bound <= gap * abs(cost):
+                break
+        model.exclude(found)
+    return Interval(min(bound, cost) / money, cost / money)
+
+
+def tolerant_cost(case, commitment):
+    """The least cost of `commitment` if MW may miss their rules as in the checker, or infinity."""
+    peak = max(sum(abs(bus.load[t]) for bus in case.buses) for t in range(case.periods))
+    case, power, money = normalised(case)
+    margin = (ABSOLUTE_MARGIN + RELATIVE_MARGIN * peak) * power
+    cost, _ = _Model(case, margin=margin).dispatch(commitment)
+    return math.inf if cost is None else cost / money
+
+
 class _Model:
-    def __init__(self, case, price_switches=True):
+    def __init__(self, case, price_switches=True, margin=0.0):
+        self.margin = margin  # MW by which each rule on power is widened
         self.case, self.periods = case, range(case.periods)
         self.highs = highspy.Highs()
         self.highs.silent()
@@ -83,6 +141,27 @@ class _Model:
         for coefficient, variable in terms:
             merged[variable] += coefficient
         self.highs.addRow(lower, upper, len(merged), list(merged), list(merged.values()))
+
+    def rule(self, terms, lower=-INFINITY, upper=INFINITY):
+        """A row in MW."""
+        self.row(terms, lower - self.margin, upper + self.margin)
+
+    def capacity(self, unit, t):
+        """`p_max`, or less if no optimum needs so much: a huge one would be a huge big M."""
+        case, curve = self.case, at(unit.cost, t)
+        is_ramped = unit.ramp_up is not None or unit.ramp_down is not None
+        is_rising = isinstance(curve, QuadraticCost) and curve.b >= 0
+        if is_ramped or not is_rising or any(c.unit == unit.name for c in case.contracts):
+            return at(unit.p_max, t)
+        others = [each for each in (*case.units, *case.renewables) if each is not unit]
+        uses = [
+            at(unit.p_min, t),
+            *(abs(bus.load[t]) for bus in case.buses),
+            *(at(load.demand, t) for load in case.price_sensitive_loads),
+            *(at(reserve.amount, t) for reserve in case.reserves),
+            *(at(each.p_max, t) for each in others),  # what their buses could spill
+        ]
+        return min(at(unit.p_max, t), sum(uses))
 
     def bus(self, device):
         return device.bus if self.case.network else self.case.buses[0].name
@@ -127,7 +206,7 @@ class _Model:
 
     def add_output(self, unit, on):
         case = self.case
-        power = {t: self.variable() for t in self.periods}
+        power = {t: self.variable(-self.margin) for t in self.periods}
         self.series["power"][unit.name] = list(power.values())
         if unit.initial_status > 0 and unit.initial_power is not None:
             power[-1] = self.variable(unit.initial_power, unit.initial_power)
@@ -137,7 +216,7 @@ class _Model:
             """Σ terms ≤ limit, whenever the statuses `ones` are 1 and `zeros` are 0."""
             if limit is not None and limit < big:
                 switches = [(big, one) for one in ones] + [(-big, zero) for zero in zeros]
-                self.row(terms + switches, upper=limit + big * len(ones))
+                self.rule(terms + switches, upper=limit + big * len(ones))
 
         for t in power:
             output, held = [(1, power[t])], [(1, power[t])]
@@ -147,8 +226,8 @@ class _Model:
                     if unit.reserves is None or reserve.name in unit.reserves:
                         held.append((1, self.variable()))
                         self.offers[reserve.name, t].append(held[-1])
-                self.row([*output, (-at(unit.p_min, t), on[t])], lower=0)
-                self.row([*held, (-at(unit.p_max, t), on[t])], upper=0)
+                self.rule([*output, (-at(unit.p_min, t), on[t])], lower=0)
+                self.rule([*held, (-self.capacity(unit, t), on[t])], upper=0)
                 self.add_contracts(unit, t, power[t])
                 self.add_cost(unit, t, power[t], on[t])
             delivered = output if case.reserve_rule == ReserveRule.CAPACITY else held
@@ -166,7 +245,7 @@ class _Model:
         for contract in self.case.contracts:
             if contract.unit == unit.name:
                 most = at(contract.maximum, t)
-                self.row([(1, power)], at(contract.minimum, t), INFINITY if most is None else most)
+                self.rule([(1, power)], at(contract.minimum, t), INFINITY if most is None else most)
 
     def add_cost(self, unit, t, power, on):
         curve = at(unit.cost, t)
@@ -193,7 +272,7 @@ class _Model:
         case = self.case
 
         def add(field, name, bus, sign, t, lower, upper, price):
-            variable = self.variable(lower, upper, price)
+            variable = self.variable(lower - self.margin, upper + self.margin, price)
             self.series[field].setdefault(name, []).append(variable)
             self.supply[bus, t].append((sign, variable))
 
@@ -217,7 +296,7 @@ class _Model:
         for reserve in self.case.reserves:
             for t in self.periods:
                 terms = [*self.offers[reserve.name, t], (1, self.slack(reserve.shortfall_price))]
-                self.row(terms, lower=at(reserve.amount, t))
+                self.rule(terms, lower=at(reserve.amount, t))
 
     def slack(self, price):
         return self.variable(0, 0) if price is None else self.variable(cost=price)
@@ -245,10 +324,10 @@ class _Model:
                     balance[line.source] += [(-factor, variable) for factor, variable in flow]
                     balance[line.target] += flow
                     if (limit := at(getattr(line, rating), t)) is not None:
-                        self.row([*flow, (-1, overflow[line.name])], upper=limit)
-                        self.row([*flow, (1, overflow[line.name])], lower=-limit)
+                        self.rule([*flow, (-1, overflow[line.name])], upper=limit)
+                        self.rule([*flow, (1, overflow[line.name])], lower=-limit)
                 for bus in self.case.buses:
-                    self.row(balance[bus.name], bus.load[t], bus.load[t])
+                    self.rule(balance[bus.name], bus.load[t], bus.load[t])
 
     def islands(self, lines):
         graph = nx.Graph([(line.source, line.target) for line in lines])
@@ -267,15 +346,41 @@ class _Model:
         table = self.series[field]
         return {name: [convert(values[v]) for v in variables] for name, variables in table.items()}
 
-    def commit(self):
-        """Return the best commitment under the tangents so far, or None."""
+    def free_statuses(self):
         for variables in self.series["commitment"].values():
             for variable in variables:
                 self.highs.changeColBounds(variable, 0, 1)
                 self.highs.changeColIntegrality(variable, highspy.HighsVarType.kInteger)
         self.highs.clearSolver()
+
+    def commit(self):
+        """Return the best commitment under the tangents so far, or None."""
+        self.free_statuses()
         values = self.run()
         return None if values is None else self.read("commitment", values, round)
+
+    def propose(self, seconds):
+        """Return a bound, and the best commitment found within the limits or None."""
+        self.free_statuses()
+        self.highs.setOptionValue("time_limit", float(seconds))
+        self.highs.run()
+        self.highs.setOptionValue("time_limit", INFINITY)
+        status, solution = self.highs.getModelStatus(), self.highs.getSolution()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return math.inf, None
+        if status not in _SOUND_ENDINGS:
+            return -math.inf, None
+        found = self.read("commitment", solution.col_value, round) if solution.value_valid else None
+        return self.highs.getInfo().mip_dual_bound, found
+
+    def exclude(self, commitment):
+        """Require that some status differ from `commitment`."""
+        terms, ones = [], 0
+        for name, variables in self.series["commitment"].items():
+            for variable, status in zip(variables, commitment[name], strict=True):
+                terms.append((-1 if status else 1, variable))
+                ones += status
+        self.row(terms, lower=1 - ones)
 
     def dispatch(self, commitment):
         """Return the true cost and the schedule of the best dispatch, or (None, None)."""

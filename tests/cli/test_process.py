@@ -71,3 +71,45 @@ def test_an_ascii_console_gets_escapes_for_other_letters(tmp_path):
     done = subprocess.run(command, capture_output=True, env=environment, check=True)
     assert rb"S\xfcd" in done.stdout
     assert rb"K\xf6ln" in done.stderr
+
+
+LONG_LP_SCRIPT = """
+import os, signal, sys, threading
+import numpy as np
+from scipy import sparse
+from ucbenders.bnb import solve_milp
+
+random = np.random.default_rng(0)
+rows = sparse.random_array((700, 1400), density=0.04, rng=random)
+threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    while True:
+        solve_milp(-random.random(1400), constraints=(rows, -np.inf, 1))
+except KeyboardInterrupt:
+    sys.exit(7)
+"""
+
+
+@posix_only
+def test_a_script_exits_with_its_own_code_after_ctrl_c_in_a_long_lp():
+    done = subprocess.run([sys.executable, "-c", LONG_LP_SCRIPT], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (7, "")
+
+
+ENDLESS_LP_COMMAND = """
+import sys, time
+from ucbenders.bnb import linear
+from ucbenders.cli.main import run
+
+linear.LONG_LP, linear.linprog = 0, lambda *_, **__: time.sleep(1000)
+sys.argv[1:] = ["solve", "kazarlis-10", "--time-limit", "1", "--output", "r.json"]
+run()
+"""
+
+
+def test_the_command_does_not_wait_for_an_abandoned_lp(tmp_path):
+    command = [sys.executable, "-c", ENDLESS_LP_COMMAND]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=120)
+    assert "time limit" in done.stdout
+    assert json.loads((tmp_path / "r.json").read_text())["stop_reason"] == "time_limit"

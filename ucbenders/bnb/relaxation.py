@@ -94,6 +94,7 @@ class Relaxation:
         self.deadline = deadline
         self.prove_infeasible = prove_infeasible
         self.work = 0.0
+        self._has_empty_row = _is_empty(problem.row_lower, problem.row_upper)
         self.shrink(box)
 
     @property
@@ -110,7 +111,7 @@ class Relaxation:
     def solve(self, box: Box) -> Solution:
         """Solve the LP over `box`."""
         problem, size = self.problem, self.problem.columns
-        if (box.lower > box.upper).any():
+        if _is_empty(box.lower, box.upper) or self._has_empty_row:
             return Solution(LpStatus.INFEASIBLE, math.inf)
         cuts = self.pool.active
         sums = np.flatnonzero(np.isfinite(box.lower[size:]) | np.isfinite(box.upper[size:]))
@@ -212,6 +213,10 @@ def lp_work(rows: int, columns: int) -> float:
     Heuristics are budgeted in this work and never in seconds, so that runs repeat exactly.
     """
     return 1.0 + ((rows + columns) / 500) ** 1.3
+
+
+def _is_empty(lower: Array, upper: Array) -> bool:
+    return bool(((lower > upper) | (lower == np.inf) | (upper == -np.inf)).any())
 
 
 def _can_bind(least: Array, most: Array, constraints: Constraints, units: Units) -> Array:

@@ -28,7 +28,7 @@ from ucbenders.lagrangian.paths import Paths, Response
 from ucbenders.master.capacity import CapacityRounding, CountRow
 
 MAX_STEPS = 100
-"""In one ascent, which seldom needs forty."""
+"""In one ascent, which seldom needs forty. One that needs more is only creeping."""
 
 SERIOUS_STEP = 0.02
 """The centre moves if the bound rises by this share of what the model predicted."""
@@ -60,13 +60,26 @@ class LagrangianBound:
 
 
 class Ascent:
-    """The bundle method, on a system of single units. `best` is the highest bound so far."""
+    """The bundle method, on a system of single units.
+
+    Attributes
+    ----------
+    best
+        The highest bound so far.
+    diverges
+        Whether the duals are running away, as they do when the case is barely infeasible. The
+        bound then rises for ever, but slowly, and an LP settles the matter sooner.
+    creeps
+        Whether the last ascent ran out of steps.
+    """
 
     def __init__(self, system: System) -> None:
         self.system = system
         self.paths = Paths(system.fleet)
         self.bundle = Bundle(CouplingRows(system))
         self._rounding = CapacityRounding(system, with_slack=True)
+        self.diverges = False
+        self.creeps = False
         self._status: Array | None = None
         self._infeasible_above = 2 * dearest_schedule(system) + system.scale.money
         start = merit_order_prices(system)
@@ -101,9 +114,10 @@ class Ascent:
 
     def steps(self, precision: float) -> Iterator[LagrangianBound]:
         """Yield the best bound after each step, until it is within about `precision`."""
-        seemed_converged = False
+        seemed_converged = self.creeps = False
+        longest_step = LONGEST_STEP * self._first_step_size
         for _ in range(MAX_STEPS):
-            if self.best.value == math.inf:
+            if self.best.value == math.inf or self.diverges:
                 return
             tolerance = precision * max(abs(self._centre.value), self.system.scale.money)
             achieved = self._step(tolerance)
@@ -117,6 +131,8 @@ class Ascent:
                 self._step_size *= 2
             elif achieved < 0:
                 self._step_size /= 2 if achieved < -3 else 1.3
+            self.diverges = self._step_size > longest_step and self._predicted_rise >= tolerance
+        self.creeps = True
 
     def _step(self, tolerance: float) -> float:
         """Take a serious or a null step. Return the share of the predicted rise achieved."""

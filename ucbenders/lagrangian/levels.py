@@ -55,29 +55,21 @@ def choose_levels(fleet: Fleet, groups: Array, most: int = USUAL_LEVELS) -> dict
     return {group: levels for group, levels in found.items() if levels is not None}
 
 
-def _idle_anchors(fleet: Fleet, group: int, low: float, high: float) -> list[float]:
-    """Return the anchors that the proof checker uses even where they cannot bind.
-
-    The chords of a curved cost depend on all the levels, so both sides must have the same.
-    """
-    unit = fleet.units[group]
+def _anchors(fleet: Fleet, group: int) -> Array:
+    """Return the anchors. They are the proof checker's, so that both have the same levels."""
+    unit, limits = fleet.units[group], np.r_[fleet.low[group], fleet.high[:, group].ravel()]
     curves = unit.cost if isinstance(unit.cost, tuple) else (unit.cost,)
-    kinks = {power for curve in curves for power, _ in getattr(curve, "points", ())[1:-1]}
-    anchors = [power for power in sorted(kinks) if low < power < high]
+    kinks = np.array([mw for curve in set(curves) for mw, _ in getattr(curve, "points", ())[1:-1]])
+    anchors = [limits, kinks[(kinks > limits.min()) & (kinks < limits.max())]]
     if fleet.deliverable and unit.ramp_up is not None:
-        anchors += (np.unique(fleet.top[:, group]) - unit.ramp_up).tolist()
-    return anchors
+        anchors.append(fleet.top[:, group].ravel() - unit.ramp_up)
+    return np.unique(np.concatenate(anchors))
 
 
 def _levels(fleet: Fleet, group: int, budget: float) -> Levels | None:
     up, down = float(fleet.ramp_up[group].min()), float(fleet.ramp_down[group].min())
     low, high = fleet.low[group].min(), fleet.high[:, group].max()
-    kinks = fleet.curves.start[:, group][fleet.curves.width[:, group] > 0]
-    anchors = np.unique(np.r_[fleet.low[group], fleet.high[:, group].ravel(), kinks])
-    if fleet.deliverable and math.isfinite(up):
-        anchors = np.r_[anchors, np.unique(fleet.top[:, group]) - up]
-    if fleet.curves.curvature[group].any():
-        anchors = np.r_[anchors, _idle_anchors(fleet, group, low, high)]
+    anchors = _anchors(fleet, group)
     if len(anchors) > MOST_LEVELS or high <= low:
         return None
 

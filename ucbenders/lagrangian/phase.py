@@ -61,18 +61,22 @@ class LagrangianPhase:
         """Raise the bound, make a first schedule, and go on for as long as roundings pay."""
         ledger, ascent = self._ledger, self._ascent
         self._ascend()
-        if ledger.stopped:
+        if ledger.stopped or ascent.diverges:
             return
         self._pause()
-        if not ledger.stopped and ascent.refine():
+        if self._pays and ascent.refine():
             self._ascend()
         bounds = [ascent.best.value]
-        while not ledger.stopped and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
+        while self._pays and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
             self._ascend()
             bounds.append(ascent.best.value)
             recent_gain = np.diff(bounds[-3:]).mean()  # one round alone may gain nothing by chance
             if recent_gain < self._precision * abs(bounds[-1]) / 2:
                 break
+
+    @property
+    def _pays(self) -> bool:
+        return not (self._ledger.stopped or self._ascent.diverges or self._ascent.creeps)
 
     def _ascend(self) -> None:
         """Maximise the Lagrangian, and again for as long as line limits are broken."""
@@ -84,7 +88,7 @@ class LagrangianPhase:
                 self._report()
                 if not ledger.stopped and time.monotonic() > self._pause_at:
                     self._pause()
-            if ledger.stopped or not ascent.add_limits():
+            if not (self._pays and ascent.add_limits()):
                 return
 
     def _report(self) -> None:

@@ -40,6 +40,8 @@ def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -
         ascent = Ascent(ledger.system)
         lagrangian = LagrangianSearch(ledger, ascent)
         LagrangianPhase(ledger, ascent, find_schedule=lagrangian.round_and_repair).run()
+        if ascent.diverges:  # its duals would only mislead the master
+            ascent = lagrangian = None
 
     for system in systems:
         if ledger.stopped:

@@ -53,7 +53,7 @@ def test_a_file_that_is_no_certificate_is_refused(data, cause):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 2}, "newer ucbenders"),
+        ({"format_version": 99}, "newer ucbenders"),
         ({"case_hash": "0" * 64}, "another case"),
         ({"groups": [[0]]}, "each unit exactly once"),
         ({"search": []}, "do not cover"),

@@ -7,18 +7,19 @@ of the fields, and all faults are reported together.
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping
+from typing import Any, TypeAlias
 
 from ucbenders.model import limits
 from ucbenders.model.errors import CaseError, Fault, FieldPath, list_faults, shown
 from ucbenders.model.network import Bus, Line, Network
+from ucbenders.model.reserves import Reserve, ReserveRule
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
 from ucbenders.model.validation_units import check_unit
 from ucbenders.model.validation_values import LOAD, MONEY, PENALTY, POWER, Checker, Range, Record
 
-if TYPE_CHECKING:
-    from ucbenders.model.case import Case
+CaseFields: TypeAlias = Mapping[str, Any]
+"""The fields of a case by name. They are not a `Case` until they have met the rules."""
 
 _PERIOD_MINUTES = Range(1e-3, 1e6)
 # A negative susceptance is a series capacitor. Past these sizes flows lose all their digits.
@@ -26,16 +27,17 @@ _SUSCEPTANCE = Range(-1e12, 1e12)
 _LEAST_SUSCEPTANCE = 1e-12
 
 
-def validate(case: Case) -> None:
+def validate(case: CaseFields) -> None:
     """Raise `CaseError`, listing every fault, if `case` breaks a rule."""
     check = Checker()
     _check_horizon(check, case)
     _check_settings(check, case)
     reserves = _check_reserves(check, case)
-    buses = _check_network(check, case.network) if isinstance(case.network, Network) else None
+    network = case["network"]
+    buses = _check_network(check, network) if isinstance(network, Network) else None
 
-    units = _named(check, ("units",), case.units, Unit)
-    if case.units == ():
+    units = _named(check, ("units",), case["units"], Unit)
+    if case["units"] == ():
         check.fault(("units",), "the case has no units")
     for path, unit in units:
         check_unit(check, path, unit)
@@ -66,17 +68,17 @@ def describe(case: Any, fault: Fault) -> str:
     return place[1:] + ("" if fault.period is None else f", period {fault.period + 1}")
 
 
-def _check_horizon(check: Checker, case: Case) -> None:
+def _check_horizon(check: Checker, case: CaseFields) -> None:
     """Find the number of periods, against which every other series is measured."""
     path: FieldPath = ("demand",)
-    load = case.demand
-    if case.network is not None:
-        if not isinstance(case.network, Network):
-            check.fault(("network",), f"must be a Network, but is {shown(case.network)}")
+    load = case["demand"]
+    if case["network"] is not None:
+        if not isinstance(case["network"], Network):
+            check.fault(("network",), f"must be a Network, but is {shown(case['network'])}")
             return
-        if case.demand != ():
+        if case["demand"] != ():
             check.fault(path, "must be left out when there is a network: its buses carry the load")
-        buses = case.network.buses
+        buses = case["network"].buses
         if not (isinstance(buses, tuple) and buses and isinstance(buses[0], Bus)):
             return  # reported with the network
         path, load = ("network", "buses", 0, "load"), buses[0].load
@@ -87,25 +89,23 @@ def _check_horizon(check: Checker, case: Case) -> None:
         check.fault(path, problem)
     else:
         check.periods = len(load)
-        if case.network is None:
+        if case["network"] is None:
             check.series(path, load, LOAD)
 
 
-def _check_settings(check: Checker, case: Case) -> None:
-    if not isinstance(case.name, str) or case.name:
-        check.text(("name",), case.name)
-    check.number(("period_minutes",), case.period_minutes, _PERIOD_MINUTES)
-    check.optional_series(("shed_price",), case.shed_price, PENALTY)
-    check.optional_series(("surplus_price",), case.surplus_price, PENALTY)
+def _check_settings(check: Checker, case: CaseFields) -> None:
+    if not isinstance(case["name"], str) or case["name"]:
+        check.text(("name",), case["name"])
+    check.number(("period_minutes",), case["period_minutes"], _PERIOD_MINUTES)
+    check.optional_series(("shed_price",), case["shed_price"], PENALTY)
+    check.optional_series(("surplus_price",), case["surplus_price"], PENALTY)
 
 
-def _check_reserves(check: Checker, case: Case) -> Collection[str]:
-    from ucbenders.model.case import Reserve, ReserveRule  # that module imports this one
-
-    if case.reserve_rule not in list(ReserveRule):
-        problem = f"must be one of {', '.join(ReserveRule)}, but is {shown(case.reserve_rule)}"
+def _check_reserves(check: Checker, case: CaseFields) -> Collection[str]:
+    if case["reserve_rule"] not in list(ReserveRule):
+        problem = f"must be one of {', '.join(ReserveRule)}, but is {shown(case['reserve_rule'])}"
         check.fault(("reserve_rule",), problem)
-    reserves = _named(check, ("reserves",), case.reserves, Reserve)
+    reserves = _named(check, ("reserves",), case["reserves"], Reserve)
     if len(reserves) > limits.MAX_RESERVES:
         problem = f"{len(reserves)} reserves are over the limit of {limits.MAX_RESERVES}"
         check.fault(("reserves",), problem)
@@ -156,23 +156,25 @@ def _check_bus(check: Checker, path: FieldPath, bus: object, buses: Collection[s
         check.reference(path, bus, buses, "bus")
 
 
-def _check_renewables_and_loads(check: Checker, case: Case, buses: Collection[str] | None) -> None:
-    for path, source in _named(check, ("renewables",), case.renewables, Renewable):
+def _check_renewables_and_loads(
+    check: Checker, case: CaseFields, buses: Collection[str] | None
+) -> None:
+    for path, source in _named(check, ("renewables",), case["renewables"], Renewable):
         has_minimum = check.series((*path, "p_min"), source.p_min, POWER)
         if check.series((*path, "p_max"), source.p_max, POWER) and has_minimum:
             check.ordered((*path, "p_min"), source.p_min, source.p_max, "the maximum output")
         check.series((*path, "cost"), source.cost, MONEY)
         _check_bus(check, path, source.bus, buses)
 
-    loads = case.price_sensitive_loads
+    loads = case["price_sensitive_loads"]
     for path, load in _named(check, ("price_sensitive_loads",), loads, PriceSensitiveLoad):
         check.series((*path, "demand"), load.demand, POWER)
         check.series((*path, "revenue"), load.revenue, MONEY)
         _check_bus(check, path, load.bus, buses)
 
 
-def _check_contracts(check: Checker, case: Case, units: Collection[str]) -> None:
-    for path, contract in _named(check, ("contracts",), case.contracts, Contract):
+def _check_contracts(check: Checker, case: CaseFields, units: Collection[str]) -> None:
+    for path, contract in _named(check, ("contracts",), case["contracts"], Contract):
         check.reference((*path, "unit"), contract.unit, units, "unit")
         has_minimum = check.series((*path, "minimum"), contract.minimum, POWER)
         if contract.maximum is None:

@@ -29,7 +29,7 @@ def lp_lines(program: Program) -> Iterator[str]:
     charged, squared = np.flatnonzero(program.cost), np.flatnonzero(program.squares)
     yield f" cost: {expression(program.cost[charged], charged)}"
     if squared.size:
-        squares = expression(2 * program.squares[squared], squared, " ^ 2")
+        squares = expression(2 * program.squares[squared], squared, "^2")  # SCIP allows no spaces
         yield f"   + [ {squares.removeprefix('+ ')} ] / 2"
 
     yield "Subject To"

@@ -31,7 +31,6 @@ def test_a_pglib_unit_that_is_off_counts_its_time_down(tmp_path):
         ({"ramp_up_limt": 3}, "ramp_up_limt: unknown key; the nearest known is 'ramp_up_limit'"),
         ({"ramp_down_limit": None}, "ramp_down_limit: is missing"),
         ({"ramp_up_limit": -1}, "ramp_up_limit: must not be negative"),
-        ({"ramp_startup_limit": 10}, "ramp_startup_limit: 10 MW is below the minimum output"),
         ({"power_output_minimum": float("nan")}, "power_output_minimum: is NaN"),
         ({"power_output_maximum": 120}, "piecewise_production: the cost curve spans 20 to 100"),
         ({"time_up_t0": 0}, "time_up_t0: must be at least 1"),

@@ -152,9 +152,9 @@ def test_a_formula_never_calculated_is_not_taken_for_no_limit(edited_workbook):
 
 def test_a_percentage_is_not_taken_for_megawatts(edited_workbook):
     def edit(workbook):
-        workbook["demand"].cell(2, 3, 0.1).number_format = "0%"
+        workbook["units"].cell(2, 13, 0.1).number_format = "0%"
 
-    assert "row 2, column reserve: must be a number, but is '10%'" in refusal(edited_workbook(edit))
+    assert "column ramp_up: must be a number, but is '10%'" in refusal(edited_workbook(edit))
 
 
 def test_a_workbook_without_the_extra_names_it(edited_workbook, monkeypatch):

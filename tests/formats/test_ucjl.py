@@ -104,11 +104,9 @@ def test_what_is_not_modelled_is_refused_by_name(tmp_path, section, content, mes
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"Maximum daily starts": 2}, "daily limits"),
         ({"Ramp-up limit (MW)": 2}, "the nearest known is 'Ramp up limit (MW)'"),
         ({"Production cost curve ($)": [500, 1900, 2300]}, "($): the cost is not convex"),
         ({"Production cost curve ($)": [500]}, "has 1 points"),
-        ({"Shutdown limit (MW)": 5}, "Shutdown limit (MW): 5 MW is below the minimum"),
         ({"Must run?": True, "Commitment status": [True, False, None]}, "must run"),
         ({"Initial status (h)": -3}, "Initial power (MW): is 40 MW, but the unit is off"),
     ],

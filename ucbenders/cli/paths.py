@@ -23,8 +23,8 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
 
 def protect_inputs(output: str, inputs: Iterable[str]) -> None:
     """Raise `InputError` if writing `output` would change what one of `inputs` says."""
-    from ucbenders.formats.tables.columns import match_table
     from ucbenders.formats.tables.csv_folder import table_stem
+    from ucbenders.formats.tables.names import match_table
 
     target = Path(os.path.realpath(output))
     for source in filter(os.path.exists, inputs):

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
+from ucbenders.formats.conventions import with_finite_ties
+from ucbenders.formats.durations import startup_steps
 from ucbenders.formats.json_record import Record
 from ucbenders.formats.json_text import FORMAT_VERSION, check_version, format_json
 from ucbenders.model.case import Case, Reserve
@@ -23,9 +26,9 @@ _RECORD_LISTS: dict[tuple[type, str], type] = {
     (Case, "contracts"): Contract,
     (Network, "buses"): Bus,
     (Network, "lines"): Line,
-    (Unit, "startup_costs"): StartupCost,
 }
-_WHOLE_NUMBERS = {"min_up", "min_down", "initial_status", "after"}
+_RAMPS = {"ramp_up", "ramp_down"}
+_LIMITS = {"startup_limit", "shutdown_limit", "shutdown_output_limit", "limit", "emergency_limit"}
 
 
 def format_case(case: Case) -> str:
@@ -58,7 +61,7 @@ def _decode(record: Record, kind: type, path: FieldPath) -> Any:
 
 def _decode_fields(record: Record, kind: type, path: FieldPath) -> dict[str, Any]:
     names = [field.name for field in fields(kind)]
-    record.allow([*names, "format_version"] if kind is Case else names)
+    record.allow([*names, "format_version"] if kind is Case else names, labels=True)
     if record.is_object:
         record.trace(path)
     else:  # reported once, and not again for each of its fields
@@ -73,7 +76,12 @@ def _decode_fields(record: Record, kind: type, path: FieldPath) -> dict[str, Any
 def _decode_field(record: Record, kind: type, name: str, path: FieldPath) -> Any:
     if item_kind := _RECORD_LISTS.get((kind, name)):
         items = enumerate(record.records(name))
-        return [_decode(item, item_kind, (*path, index)) for index, item in items]
+        records = [_decode(item, item_kind, (*path, index)) for index, item in items]
+        return with_finite_ties(records) if item_kind is Line else records
+    if name == "startup_costs":
+        steps = enumerate(record.records(name))
+        listed = [_decode_fields(step, StartupCost, (*path, index)) for index, step in steps]
+        return startup_steps((step["after"], step["cost"]) for step in listed)
     if name == "network":
         return _decode(record.record(name), Network, path)
     if kind is Unit and name == "cost":
@@ -81,7 +89,29 @@ def _decode_field(record: Record, kind: type, name: str, path: FieldPath) -> Any
             return _decode_curve(record.record(name), path)
         curves = enumerate(record.records(name))
         return [_decode_curve(curve, (*path, period)) for period, curve in curves]
-    return record.whole(name) if name in _WHOLE_NUMBERS else record.value(name)
+    return _decode_value(record, name)
+
+
+def _decode_value(record: Record, name: str) -> Any:
+    if name in _RAMPS:
+        return record.limit(name)
+    if name in _LIMITS:
+        return record.limits(name, None)
+    match name:
+        case "maximum":
+            return record.limits(name, None, gap=None)
+        case "susceptance":
+            return record.susceptance(name)
+        case "after":
+            return record.duration(name)
+        case "min_up" | "min_down":
+            return record.duration(name).minimum_time()
+        case "initial_status":
+            minimum_times = record.duration("min_up", 1), record.duration("min_down", 1)
+            return record.duration(name).initial_status(*minimum_times)
+    value = record.value(name)
+    is_blank = name == "initial_power" and isinstance(value, float) and math.isnan(value)
+    return None if is_blank else value
 
 
 def _decode_curve(record: Record, path: FieldPath) -> Any:

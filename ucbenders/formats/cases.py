@@ -21,6 +21,7 @@ from ucbenders.formats.tables.read_case import read_tables
 from ucbenders.formats.tables.workbook import read_workbook, write_workbook
 from ucbenders.formats.tables.write_case import case_grids
 from ucbenders.model.case import Case
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.errors import CaseError, Fault, InputError, suggestion
 from ucbenders.model.validation import describe
 
@@ -158,7 +159,8 @@ def _refuse_loss(case: Case, written: Path, path: str | PathLike[str]) -> None:
     """Read the tables back, which finds any loss however the model grows."""
     refusal = f"cannot write {path}: tables cannot hold all of this case; save it as .json"
     try:
-        copy = load_case(written)
+        with holding_cautions():
+            copy = load_case(written)
     except CaseError as error:
         cause = str(error).replace(str(written), "the copy")
         raise InputError(f"{refusal}. Read back, {cause}") from error

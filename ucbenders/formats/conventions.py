@@ -4,33 +4,45 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
-from ucbenders.formats.faults import UNREAD, Entry
+from ucbenders.formats.faults import Entry
 from ucbenders.model.costs import PiecewiseCost, StartupCost
-from ucbenders.model.errors import shown
+from ucbenders.model.limits import MAX_POWER, MAX_SUSCEPTANCE
+from ucbenders.model.network import Line
 
-# Relative. Twenty minutes are written as 0.3333 hours.
-_DURATION_ROUNDING = 1e-3
-_MOST_DURATION_ROUNDING = 0.01  # periods
-
-
-def minimum_time(periods: Any) -> Any:
-    """Read a minimum time of 0 as 1: no unit is on or off for less than a period."""
-    return 1 if periods == 0 else periods
+# A bus tie's susceptance over that of its neighbours. Flows are then within about a millionth
+# of those of a perfect tie; a higher ratio would lose as much to the rounding of the angles.
+_TIE_STIFFNESS = 1e6
 
 
-def whole_periods(entry: Entry, key: str, hours: Any, period_minutes: float) -> Any:
-    """Turn hours into periods, which must come out whole."""
-    periods = hours * 60 / period_minutes
-    if math.isnan(periods):
-        return UNREAD
-    slack = min(_DURATION_ROUNDING * abs(periods), _MOST_DURATION_ROUNDING)
-    if abs(periods - round(periods)) <= slack:
-        return round(periods)
-    problem = f"{shown(hours)} hours is not a whole number of {period_minutes:g}-minute periods"
-    return entry.fault(key, problem)
+def is_no_limit(value: object) -> bool:
+    """Tell a limit that cannot bind: infinity, or a stand-in for it such as 1e30."""
+    return isinstance(value, int | float) and value > MAX_POWER
+
+
+def bus_tie(entry: Entry, key: str) -> float:
+    """Return the susceptance that marks a line with no reactance, for `with_finite_ties`."""
+    entry.caution(key, "the line has no reactance: it is read as a bus tie, with a very small one")
+    return math.inf
+
+
+def with_finite_ties(lines: Sequence[Line]) -> list[Line]:
+    """Give each bus tie a susceptance far above that of the other lines at its ends."""
+    stiffest: dict[str, float] = {}
+    for line in lines:
+        if isinstance(line.susceptance, int | float) and abs(line.susceptance) <= MAX_SUSCEPTANCE:
+            for bus in map(str, (line.source, line.target)):
+                stiffest[bus] = max(stiffest.get(bus, 0), abs(line.susceptance))
+    anywhere = max(stiffest.values(), default=0) or 1
+
+    def finite(tie: Line) -> Line:
+        nearby = max(stiffest.get(str(bus), 0) for bus in (tie.source, tie.target)) or anywhere
+        return replace(tie, susceptance=min(_TIE_STIFFNESS * nearby, MAX_SUSCEPTANCE))
+
+    return [finite(line) if line.susceptance == math.inf else line for line in lines]
 
 
 def curve_through(points: Iterable[tuple[float, float]]) -> PiecewiseCost:

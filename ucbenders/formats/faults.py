@@ -3,6 +3,8 @@
 A reader does not stop at a value that it cannot read. It records the fault and goes on with
 `UNREAD` in its place, so that the rules of the model still run on all else. It also says
 where each part of the case came from, so that what those rules find is told by row or key.
+
+What had to be rounded or assumed is gathered likewise, and logged once the case is made.
 """
 
 from __future__ import annotations
@@ -14,6 +16,7 @@ from typing import Any, NoReturn, TypeAlias
 
 from ucbenders.model import limits
 from ucbenders.model.case import Case
+from ucbenders.model.cautions import holding_cautions, log_cautions
 from ucbenders.model.errors import CaseError, Fault, FieldPath, list_faults
 from ucbenders.model.validation import describe
 from ucbenders.model.validation_values import NOT_A_NUMBER
@@ -34,6 +37,7 @@ class Faults:
     def __init__(self, source: object) -> None:
         self.source = str(source)
         self._lines: dict[str, None] = {}  # in order, and each once
+        self._cautions: list[tuple[str, str]] = []
         self._places: set[str] = set()
         self._locators: dict[FieldPath, Locator] = {}
 
@@ -43,6 +47,10 @@ class Faults:
             raise CaseError(list_faults(self.source, list(self._lines), complete=False))
         self._lines[f"{place}: {problem}" if place else problem] = None
         self._places.add(place)
+
+    def caution(self, place: str, text: str) -> None:
+        """Record something that was rounded, assumed or left unread."""
+        self._cautions.append((place, text))
 
     def trace(self, path: FieldPath, locator: Locator) -> None:
         """Say where the part of the case at `path` came from."""
@@ -60,17 +68,21 @@ class Faults:
     def build_case(self, **fields: Any) -> Case:
         """Make the case, or raise `CaseError` with the reader's faults and the model's."""
         try:
-            case = Case(**fields)
+            with holding_cautions() as cautions:
+                case = Case(**fields)
         except CaseError as error:
             reported = set(self._places)
             for fault in error._faults:
-                if reported and fault.problem == NOT_A_NUMBER:
+                if reported and fault.problem.startswith(NOT_A_NUMBER):
                     continue  # the echo of an unread value
                 place = self._locate(fault) or describe(fields, fault)
                 if place not in reported:
                     self.add(place, fault.problem)
             self.stop()
         self.stop_if_any()
+        for caution in cautions:
+            self.caution(self._locate(caution) or describe(fields, caution), caution.problem)
+        log_cautions(self.source, self._cautions)
         return case
 
     def _locate(self, fault: Fault) -> str | None:
@@ -93,6 +105,10 @@ class Entry(ABC):
         """Record a fault of one value, and return `UNREAD` to stand in for it."""
         self.faults.add(self.place(key), problem)
         return UNREAD
+
+    def caution(self, key: str | None, text: str) -> None:
+        """Record that one value was rounded, assumed or left unread."""
+        self.faults.caution(self.place(key), text)
 
     def trace(self, path: FieldPath, keys: Mapping[str, str] | None = None) -> None:
         """Say that the part of the case at `path` came from this entry.

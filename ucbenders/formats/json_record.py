@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from ucbenders.formats.conventions import bus_tie, is_no_limit
+from ucbenders.formats.durations import Duration, snapped
 from ucbenders.formats.faults import REQUIRED, UNREAD, Entry, Faults
+from ucbenders.formats.tables.cells import is_label
 from ucbenders.model import limits
-from ucbenders.model.errors import nearest, shown
+from ucbenders.model.errors import NEAR, nearest, shown, unknown
 from ucbenders.model.validation_values import Range
 
 _FINITE = Range(-1e100, 1e100)  # so that no arithmetic on what was read can overflow
+_MISSPELT = 0.9  # likeness. Benchmark keys are long, and many share most of their letters
+
+
+def _sets_no_limit(value: object) -> bool:
+    """Tell infinity, or the NaN that pandas has for an empty cell."""
+    return is_no_limit(value) or (isinstance(value, float) and math.isnan(value))
 
 
 class Record(Entry):
@@ -33,11 +43,30 @@ class Record(Entry):
         step = key if key.isprintable() and 0 < len(key) <= 60 else shown(key)
         return f"{self._trail} > {step}" if self._trail else step
 
-    def allow(self, known: Collection[str]) -> None:
-        """Point out each key that is not `known`, with the nearest one that is."""
+    def allow(self, known: Collection[str], *, labels: bool = False) -> None:
+        """Refuse each key that is not `known`. With `labels`, text under a new key is skipped."""
+        for key, value in self.data.items():
+            if key in known:
+                continue
+            meant = nearest(key, known, NEAR)
+            if labels and meant is None and isinstance(value, str) and is_label([value]):
+                self.caution(key, "is taken for a label, and is not read")
+            else:
+                self.fault(key, unknown("key", meant, known))
+
+    def ignore_others(self, known: Collection[str], program: str) -> None:
+        """Skip other keys, as the format's own `program` does, but refuse a misspelt one."""
         for key in self.data:
-            if key not in known:
-                self.fault(key, f"unknown key; the nearest known is {nearest(key, known, 0)!r}")
+            if key in known:
+                continue
+            if meant := nearest(key, known, _MISSPELT):
+                self.fault(key, unknown("key", meant, known))
+            elif self.has(key):
+                self.ignore(key, program)
+
+    def ignore(self, key: str, program: str) -> None:
+        """Warn that a value is not read."""
+        self.caution(key, f"{shown(key)} is not read: {program} ignores it too")
 
     def has(self, key: str) -> bool:
         """Tell whether a value is given."""
@@ -69,6 +98,30 @@ class Record(Entry):
         if not self.has(key):
             return self.value(key, default)
         return self.as_series(key, self.data[key], periods)
+
+    def limit(self, key: str, default: Any = None) -> Any:
+        """Return a number that caps MW, or None for no limit."""
+        return None if _sets_no_limit(self.data.get(key)) else self.number(key, default)
+
+    def limits(self, key: str, periods: int | None, gap: float | None = limits.MAX_POWER) -> Any:
+        """Return a series that caps MW, or None. `gap` stands for no limit in just some periods."""
+        value = self.data.get(key)
+        if not isinstance(value, list):
+            return self.limit(key)
+        gaps = [item is None or _sets_no_limit(item) for item in value]
+        filled = [0 if is_gap else item for item, is_gap in zip(value, gaps, strict=True)]
+        series = self.as_series(key, filled, periods)
+        if series is UNREAD:
+            return UNREAD
+        return tuple(gap if is_gap else item for item, is_gap in zip(series, gaps, strict=True))
+
+    def susceptance(self, key: str) -> Any:
+        """Return a susceptance, which is infinite for a bus tie."""
+        return bus_tie(self, key) if self.data.get(key) == math.inf else self.number(key)
+
+    def duration(self, key: str, default: Any = REQUIRED) -> Duration:
+        """Return a time that is given in periods."""
+        return Duration(self, key, snapped(self.number(key, default)))
 
     def flag(self, key: str, default: Any = REQUIRED) -> bool:
         """Return true or false, which may be written as 1 or 0."""
@@ -110,7 +163,7 @@ class Record(Entry):
         if problem is None:
             return value
         if isinstance(value, int | float) and abs(value) > _FINITE.highest:
-            problem = "must be a finite number (for no limit, leave a limit out)"
+            problem = f"must be a finite number, but is {shown(value)}"
         where = "" if period is None else f", period {period + 1}"
         self.faults.add(self.place(key) + where, problem)
         return UNREAD

@@ -10,12 +10,13 @@ import math
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from ucbenders.formats.conventions import minimum_time, whole_periods
+from ucbenders.formats.conventions import is_no_limit
+from ucbenders.formats.durations import Duration, snapped
 from ucbenders.formats.faults import UNREAD, Entry, Faults
 from ucbenders.model import limits
 from ucbenders.model.case import Case
 from ucbenders.model.costs import QuadraticCost, StartupCost
-from ucbenders.model.errors import nearest, shown
+from ucbenders.model.errors import NEAR, nearest, shown, unknown
 from ucbenders.model.units import Unit
 
 KEYWORDS = (
@@ -24,6 +25,7 @@ KEYWORDS = (
     *("ThermalSection", "HydroSection", "HydroCascadeSection"),
 )
 _RAMP_KEYWORD = "RampConstraints"
+_RAMPS = ("ramp_up", "ramp_down")
 _UNIT_FIGURES = (
     *("index", "cost_c", "cost_b", "cost_a", "p_min", "p_max"),
     *("initial_status", "min_up", "min_down", "cooling_cost", "banking_cost", "tau", "tau_max"),
@@ -46,6 +48,8 @@ class _Line(Entry):
             value = float(word)
         except ValueError:
             value = math.nan
+        if key in _RAMPS and (is_no_limit(value) or word.casefold() == "nan"):
+            return None
         if not abs(value) <= limits.MAX_MONEY:
             return self.fault(key, f"must be a finite number, but is {shown(word)}")
         return value
@@ -108,8 +112,8 @@ def _sections(text: str, faults: Faults) -> dict[str, list[_Line]]:
                 line.stop(f"{word} appears twice")
             current = sections[word] = []
         elif sections and word.isalpha() and len(word) > len("nan") and word != _RAMP_KEYWORD:
-            known = nearest(word, [*KEYWORDS, _RAMP_KEYWORD], 0)
-            line.stop(f"unknown keyword {shown(word)}; the nearest known is {known!r}")
+            known = [*KEYWORDS, _RAMP_KEYWORD]
+            line.stop(unknown(f"keyword {shown(word)}", nearest(word, known, NEAR), known))
         current.append(line)
     return sections
 
@@ -130,14 +134,14 @@ def _series(lines: list[_Line], skip: int) -> list[float]:
 def _unit(index: int, line: _Line, ramp_line: _Line) -> Unit:
     line.trace(("units", index), {**_COST_KEYS, "name": "index", "startup_costs": "start_cost"})
     figures = line.figures(_UNIT_FIGURES)
-    ramps = ramp_line.figures(("ramp_up", "ramp_down"), skip=1)
+    ramps = ramp_line.figures(_RAMPS, skip=1)
     for field in ramps:
         ramp_line.trace(("units", index, field), {"": field})
     for key in ("cooling_cost", "banking_cost"):
         if abs(figures[key]) > 0:
             line.fault(key, "must be 0: start-up costs that grow by formula are not read")
     status, min_up, min_down = (
-        whole_periods(line, key, figures[key], 60)
+        Duration(line, key, snapped(figures[key]))
         for key in ("initial_status", "min_up", "min_down")
     )
     return Unit(
@@ -145,11 +149,11 @@ def _unit(index: int, line: _Line, ramp_line: _Line) -> Unit:
         figures["p_min"],
         figures["p_max"],
         QuadraticCost(figures["cost_a"], figures["cost_b"], figures["cost_c"]),
-        min_up=minimum_time(min_up),
-        min_down=minimum_time(min_down),
-        startup_costs=[StartupCost(min_down if min_down > 1 else 1, figures["start_cost"])],
-        initial_status=status,
-        initial_power=figures["initial_power"] if status > 0 else None,
+        min_up=min_up.minimum_time(),
+        min_down=min_down.minimum_time(),
+        startup_costs=[StartupCost(max(1, min_down.minimum_time()), figures["start_cost"])],
+        initial_status=status.initial_status(min_up, min_down),
+        initial_power=figures["initial_power"] if status.periods > 0 else None,
         ramp_up=ramps["ramp_up"],
         ramp_down=ramps["ramp_down"],
     )

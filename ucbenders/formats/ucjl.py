@@ -13,11 +13,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ucbenders.formats.conventions import constant_or_series, whole_periods
+from ucbenders.formats.conventions import constant_or_series, with_finite_ties
+from ucbenders.formats.durations import snapped
 from ucbenders.formats.faults import UNREAD
 from ucbenders.formats.json_record import Record
-from ucbenders.formats.ucjl_units import Layout, read_profiled, read_thermal
+from ucbenders.formats.ucjl_units import PROGRAM, Layout, read_profiled, read_thermal
 from ucbenders.model.case import Case, Reserve, ReserveRule
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.errors import shown
 from ucbenders.model.limits import horizon_problem
 from ucbenders.model.network import Bus, Line, Network
@@ -66,11 +68,12 @@ def read_ucjl(document: Record, name: str) -> Case:
     """Translate a UnitCommitment.jl document."""
     parameters = document.record("Parameters")
     version = _version(parameters)
-    document.allow([*SECTIONS, *_NOT_MODELLED])
+    document.ignore_others([*SECTIONS, *_NOT_MODELLED], PROGRAM)
     _refuse(document, _NOT_MODELLED)
-    parameters.allow(_PARAMETERS)
+    parameters.ignore_others(_PARAMETERS, PROGRAM)
     periods, minutes = _horizon(parameters)
     document.trace((), {"units": "Generators", "reserves": "Reserves", "network": "Buses"})
+    document.trace(("network", "contingencies"), {"": "Contingencies"})
     document.faults.trace(("shed_price",), lambda *_: parameters.place(_SHED_PRICE))
     if parameters.number("Scenario weight", 1) != 1:
         logger.warning("%s is one scenario of several, and is solved alone", document.faults.source)
@@ -117,7 +120,10 @@ def _horizon(parameters: Record) -> tuple[int, int]:
     for other in others:
         parameters.fault(other, f"the horizon is already given by {key!r}")
     hours = parameters.number(key) * _HORIZON_MINUTES[key] / 60
-    periods = whole_periods(parameters, key, hours, minutes)
+    periods = snapped(hours * 60 / minutes)
+    if periods % 1 > 0:
+        cause = f"{shown(hours)} hours is not a whole number of {minutes}-minute periods"
+        periods = parameters.fault(key, cause)
     if problem := horizon_problem(periods):
         periods = parameters.fault(key, problem)
     if periods is UNREAD:
@@ -128,7 +134,7 @@ def _horizon(parameters: Record) -> tuple[int, int]:
 def _old_reserves(document: Record, parameters: Record, periods: int) -> list[Reserve]:
     record, key = document.record("Reserves", {}), "Spinning (MW)"
     flexible = ("Up-flexiramp (MW)", "Down-flexiramp (MW)")
-    record.allow([key, *flexible])
+    record.allow([key, *flexible])  # a named reserve here shows a later layout with no Version
     for other in flexible:
         if any(by_period(record.series(other, periods, 0), periods)):
             record.fault(other, _FLEXIRAMP)
@@ -149,7 +155,7 @@ def _reserves(document: Record, parameters: Record, periods: int) -> list[Reserv
         logger.warning(message, document.faults.source, _OLD_SHORTFALL_PRICE)
     reserves = []
     for index, (name, record) in enumerate(document.named("Reserves", periods, {}).items()):
-        record.allow([*_RESERVE_KEYS.values(), "Type"])
+        record.ignore_others([*_RESERVE_KEYS.values(), "Type"], PROGRAM)
         record.trace(("reserves", index), _RESERVE_KEYS)
         kind = record.text("Type").casefold()
         if "flexiramp" in kind:
@@ -185,7 +191,7 @@ def _loads(document: Record, periods: int) -> list[PriceSensitiveLoad]:
     loads = []
     records = document.named("Price-sensitive loads", periods, {})
     for index, (name, record) in enumerate(records.items()):
-        record.allow(_LOAD_KEYS.values())
+        record.ignore_others(_LOAD_KEYS.values(), PROGRAM)
         record.trace(("price_sensitive_loads", index), _LOAD_KEYS)
         demand, revenue = (record.series(_LOAD_KEYS[key], periods) for key in ("demand", "revenue"))
         loads.append(PriceSensitiveLoad(name, demand, revenue, bus=record.text("Bus")))
@@ -195,24 +201,26 @@ def _loads(document: Record, periods: int) -> list[PriceSensitiveLoad]:
 def _network(document: Record, periods: int) -> Network:
     buses = []
     for index, (name, record) in enumerate(document.named("Buses", periods).items()):
-        record.allow(["Load (MW)"])
+        record.ignore_others(["Load (MW)"], PROGRAM)
         record.trace(("network", "buses", index), {"load": "Load (MW)"})
         buses.append(Bus(name, by_period(record.series("Load (MW)", periods), periods)))
     records = document.named("Transmission lines", periods, {})
     lines = [_line(index, *named, periods) for index, named in enumerate(records.items())]
-    return Network(buses, lines, _contingencies(document))
+    return Network(buses, with_finite_ties(lines), _contingencies(document))
 
 
 def _line(index: int, name: str, record: Record, periods: int) -> Line:
-    record.allow([*_LINE_KEYS.values(), "Reactance (ohms)"])  # flows go by susceptance alone
+    record.ignore_others(
+        [*_LINE_KEYS.values(), "Reactance (ohms)"], PROGRAM
+    )  # flows go by susceptance alone
     record.trace(("network", "lines", index), _LINE_KEYS)
     return Line(
         name,
         record.text(_LINE_KEYS["source"]),
         record.text(_LINE_KEYS["target"]),
-        record.number(_LINE_KEYS["susceptance"]),
-        limit=record.series(_LINE_KEYS["limit"], periods, None),
-        emergency_limit=record.series(_LINE_KEYS["emergency_limit"], periods, None),
+        record.susceptance(_LINE_KEYS["susceptance"]),
+        limit=record.limits(_LINE_KEYS["limit"], periods),
+        emergency_limit=record.limits(_LINE_KEYS["emergency_limit"], periods),
         overflow_price=record.series(
             _LINE_KEYS["overflow_price"], periods, _DEFAULT_OVERFLOW_PRICE
         ),
@@ -225,7 +233,7 @@ def _contingencies(document: Record) -> list[str]:
     )
     lost: dict[str, None] = {}
     for record in document.named("Contingencies", 1, {}).values():
-        record.allow(["Affected lines", *generators])
+        record.ignore_others(["Affected lines", *generators], PROGRAM)
         _refuse(record, generators)
         lines = record.items("Affected lines", [])
         if len(lines) > 1:
@@ -249,4 +257,5 @@ def _without_network(case: Case) -> Case:
         for field in ("units", "renewables", "price_sensitive_loads")
     }
     demand = [sum(loads) for loads in zip(*(bus.load for bus in case.buses), strict=True)]
-    return replace(case, network=None, demand=demand, **unplaced)
+    with holding_cautions():
+        return replace(case, network=None, demand=demand, **unplaced)

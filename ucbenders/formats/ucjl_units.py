@@ -13,7 +13,6 @@ Across a change of ``Pmin`` it ramps total output instead, and the right column 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -23,9 +22,8 @@ from ucbenders.formats.conventions import (
     check_first_step,
     constant_or_series,
     curve_through,
-    minimum_time,
-    whole_periods,
 )
+from ucbenders.formats.durations import Duration, startup_steps
 from ucbenders.formats.faults import REQUIRED, UNREAD
 from ucbenders.formats.json_record import Record
 from ucbenders.model.costs import StartupCost
@@ -33,12 +31,15 @@ from ucbenders.model.errors import shown
 from ucbenders.model.series import Series, at, by_period
 from ucbenders.model.units import Renewable, Unit
 
+PROGRAM = "UnitCommitment.jl"
+
 _SAME_MINIMUM = 1e-7  # MW: the formulation's own test for a change of Pmin
 
 _POWERS, _COSTS = "Production cost curve (MW)", "Production cost curve ($)"
 _DELAYS, _START_COSTS = "Startup delays (h)", "Startup costs ($)"
 _OLD_ELIGIBILITY = "Provides spinning reserves?"
-_DAILY_LIMITS = ("Maximum daily energy (MWh)", "Maximum daily starts")
+# Keys of its published files that UnitCommitment.jl never reads.
+_IGNORED = ("Maximum daily energy (MWh)", "Maximum daily starts", "Provides non-spinning reserves?")
 
 # The key behind each field of our model.
 _THERMAL_KEYS = {
@@ -60,7 +61,7 @@ _THERMAL_KEYS = {
     "fixed_status": "Commitment status",
     "reserves": "Reserve eligibility",
 }
-_OTHER_KEYS = ("Type", _DELAYS, _OLD_ELIGIBILITY, "Provides flexible capacity?", *_DAILY_LIMITS)
+_OTHER_KEYS = ("Type", _DELAYS, _OLD_ELIGIBILITY, "Provides flexible capacity?", *_IGNORED)
 _PROFILED_KEYS = {
     "bus": "Bus",
     "p_min": "Minimum power (MW)",
@@ -81,7 +82,7 @@ class Layout:
 
 def read_profiled(index: int, name: str, record: Record, layout: Layout) -> Renewable:
     """Translate a profiled generator."""
-    record.allow([*_PROFILED_KEYS.values(), "Type"])
+    record.ignore_others([*_PROFILED_KEYS.values(), "Type"], PROGRAM)
     record.trace(("renewables", index), _PROFILED_KEYS)
     return Renewable(
         name,
@@ -94,22 +95,22 @@ def read_profiled(index: int, name: str, record: Record, layout: Layout) -> Rene
 
 def read_thermal(index: int, name: str, record: Record, layout: Layout) -> Unit:
     """Translate a thermal generator."""
-    record.allow([*_THERMAL_KEYS.values(), *_OTHER_KEYS])
+    record.ignore_others([*_THERMAL_KEYS.values(), *_OTHER_KEYS], PROGRAM)
     record.trace(("units", index), _THERMAL_KEYS)
-    for key in _DAILY_LIMITS:
-        if record.has(key):
-            record.fault(key, "daily limits on energy and starts are not modelled")
+    for key in filter(record.has, _IGNORED):
+        record.ignore(key, PROGRAM)
 
-    def duration(field: str, default: Any) -> Any:
+    def duration(field: str, default: Any) -> Duration:
         key = _THERMAL_KEYS[field]
-        return whole_periods(record, key, record.number(key, default), layout.period_minutes)
+        return Duration.of_hours(record, key, record.number(key, default), layout.period_minutes)
 
     def limit(field: str) -> Any:
-        key = _THERMAL_KEYS[field]
-        return None if record.data.get(key) == math.inf else record.number(key, None)
+        return record.limit(_THERMAL_KEYS[field])
 
     p_min, p_max, cost = _curves(record, layout.periods)
-    status, min_down = duration("initial_status", REQUIRED), minimum_time(duration("min_down", 1))
+    time_up, time_down = duration("min_up", 1), duration("min_down", 1)
+    status = duration("initial_status", REQUIRED).initial_status(time_up, time_down)
+    min_down = time_down.minimum_time()
     initial_power = record.number(_THERMAL_KEYS["initial_power"])
     ramp_up, ramp_down, stop_limit = limit("ramp_up"), limit("ramp_down"), limit("shutdown_limit")
     ends = _RunEnds(p_min, p_max, layout.periods)
@@ -119,14 +120,16 @@ def read_thermal(index: int, name: str, record: Record, layout: Layout) -> Unit:
         p_min,
         p_max,
         cost,
-        min_up=minimum_time(duration("min_up", 1)),
+        min_up=time_up.minimum_time(),
         min_down=min_down,
         startup_costs=_startup_costs(record, layout, min_down),
         initial_status=status,
         initial_power=None if status < 0 and initial_power == 0 else initial_power,
         ramp_up=ramp_up,
         ramp_down=ramp_down,
-        startup_limit=ends.start(limit("startup_limit"), ramp_up, at_once=-status >= min_down),
+        startup_limit=ends.start(
+            _startup_limit(record, p_min), ramp_up, at_once=-status >= min_down
+        ),
         shutdown_limit=ends.stop(stop_limit, ramp_down),
         shutdown_output_limit=stop_limit,
         must_run=must_run,
@@ -134,6 +137,17 @@ def read_thermal(index: int, name: str, record: Record, layout: Layout) -> Unit:
         bus=record.text("Bus"),
         reserves=_eligibility(record, layout),
     )
+
+
+def _startup_limit(record: Record, p_min: Series) -> float | None:
+    """Return the start-up limit. UnitCommitment.jl raises it to the highest minimum output."""
+    key = _THERMAL_KEYS["startup_limit"]
+    limit, minimum = record.limit(key), max(by_period(p_min, 1))
+    if limit is not None and 0 <= limit < minimum:
+        text = f"{shown(limit)} MW is below the minimum output of {shown(minimum)} MW"
+        record.caution(key, f"{text}, and is raised to that, as {PROGRAM} does")
+        return minimum
+    return limit
 
 
 @dataclass(frozen=True)
@@ -207,19 +221,27 @@ def _curves(record: Record, periods: int) -> tuple[Any, Any, Any]:
 
 
 def _startup_costs(record: Record, layout: Layout, min_down: int) -> list[StartupCost]:
-    hours, costs = record.items(_DELAYS, [1]), record.items(_START_COSTS, [0.0])
+    hours, costs = _listed(record, _DELAYS, 1), _listed(record, _START_COSTS, 0.0)
     if len(hours) != len(costs):
         record.fault(_START_COSTS, f"has {len(costs)} values, but {_DELAYS!r} has {len(hours)}")
         return []
-    steps = [
-        StartupCost(
-            whole_periods(record, _DELAYS, record.as_number(_DELAYS, delay), layout.period_minutes),
+    steps = startup_steps(
+        (
+            Duration.of_hours(
+                record, _DELAYS, record.as_number(_DELAYS, delay), layout.period_minutes
+            ),
             record.as_number(_START_COSTS, cost),
         )
         for delay, cost in zip(hours, costs, strict=True)
-    ]
+    )
     check_first_step(record, _DELAYS, steps, min_down)
     return steps if any(step.cost for step in steps) else []
+
+
+def _listed(record: Record, key: str, default: float) -> list[Any]:
+    """Return a list. To Julia, a lone number is a list of one."""
+    value = record.value(key, default)
+    return value if isinstance(value, list) else [value]
 
 
 def _fixed_status(record: Record, periods: int) -> tuple[bool, Any]:
@@ -238,9 +260,11 @@ def _eligibility(record: Record, layout: Layout) -> Any:
     """Return the names of the reserves that the unit serves, or None for all."""
     key = _THERMAL_KEYS["reserves"]
     is_old = layout.version < (0, 3)
-    wrong_key, right_key = (key, _OLD_ELIGIBILITY) if is_old else (_OLD_ELIGIBILITY, key)
-    if record.has(wrong_key):
-        record.fault(wrong_key, f"layout 0.{layout.version[1]} uses {right_key!r} instead")
+    if is_old and record.has(key):
+        record.fault(key, f"layout 0.2 uses {_OLD_ELIGIBILITY!r} instead; is the Version missing?")
+    elif not is_old and record.has(_OLD_ELIGIBILITY):
+        text = f"is not read: from layout 0.3 on, {PROGRAM} goes by {key!r} alone"
+        record.caution(_OLD_ELIGIBILITY, text)
     if is_old:
         provides = _flags(record, _OLD_ELIGIBILITY, layout.periods, True)
         if len(set(provides)) > 1:

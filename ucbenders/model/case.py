@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+from ucbenders.model.convexity import with_convex_cost
 from ucbenders.model.network import Bus, Network
 from ucbenders.model.reserves import Reserve, ReserveRule
 from ucbenders.model.series import Series, freeze_fields
@@ -20,6 +21,8 @@ SYSTEM_BUS = "system"
 @dataclass(frozen=True)
 class Case:
     """A unit commitment problem. It is validated when made, and raises `CaseError` if bad.
+
+    What is sound but may not be meant, such as a line limit of 0, is logged as a warning.
 
     Attributes
     ----------
@@ -56,6 +59,7 @@ class Case:
         freeze_fields(self)
         validate(vars(self))
         object.__setattr__(self, "reserve_rule", ReserveRule(self.reserve_rule))
+        object.__setattr__(self, "units", tuple(map(with_convex_cost, self.units)))
 
     @property
     def buses(self) -> Sequence[Bus]:

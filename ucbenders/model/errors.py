@@ -13,6 +13,7 @@ FieldPath: TypeAlias = tuple[str | int, ...]
 """The way from a case to one of its values, such as ``("units", 3, "p_max")``."""
 
 _MOST_CANDIDATES = 2000  # comparing spellings is slow, and a hint is not worth a wait
+NEAR = 0.75  # the likeness, out of 1, of a word with a slip or two of the pen
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """Return ``; did you mean 'x'?`` to end a message with, or nothing."""
     match = nearest(word, known)
     return "" if match is None else f"; did you mean {match!r}?"
+
+
+def unknown(kind: str, meant: str | None, known: Iterable[str]) -> str:
+    """Say that a word is unknown. Name the word `meant` if one is near, or else all the known."""
+    if meant is not None:
+        return f"unknown {kind}; the nearest known is {meant!r}"
+    return f"unknown {kind}; the known ones are {', '.join(known)}"
 
 
 def shown(value: object) -> str:

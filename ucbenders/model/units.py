@@ -39,9 +39,11 @@ class Unit:
         The largest change of output between two consecutive periods on.
     startup_limit
         Caps output, with any deliverable reserve, in the first period on.
+        Below `p_min`, it forbids a start.
     shutdown_limit
         Caps output, with any deliverable reserve, in the last period before a stop.
         Its first value also caps `initial_power` for a stop in the first period.
+        Below `p_min`, it forbids a stop.
     shutdown_output_limit
         As `shutdown_limit`, but on output alone.
     must_run

@@ -11,24 +11,39 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 from ucbenders.model import limits
+from ucbenders.model.cautions import hold, log_cautions
 from ucbenders.model.errors import CaseError, Fault, FieldPath, list_faults, shown
 from ucbenders.model.network import Bus, Line, Network
 from ucbenders.model.reserves import Reserve, ReserveRule
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable, Unit
 from ucbenders.model.validation_units import check_unit
-from ucbenders.model.validation_values import LOAD, MONEY, PENALTY, POWER, Checker, Range, Record
+from ucbenders.model.validation_values import (
+    CAPACITY,
+    LIMIT,
+    LOAD,
+    MONEY,
+    PENALTY,
+    POWER,
+    Checker,
+    Range,
+    Record,
+)
 
 CaseFields: TypeAlias = Mapping[str, Any]
 """The fields of a case by name. They are not a `Case` until they have met the rules."""
 
 _PERIOD_MINUTES = Range(1e-3, 1e6)
-# A negative susceptance is a series capacitor. Past these sizes flows lose all their digits.
-_SUSCEPTANCE = Range(-1e12, 1e12)
-_LEAST_SUSCEPTANCE = 1e-12
+# A negative susceptance is a series capacitor.
+_SUSCEPTANCE = Range(
+    -limits.MAX_SUSCEPTANCE,
+    limits.MAX_SUSCEPTANCE,
+    advice="for a bus tie, give a million times that of the lines beside it",
+)
+_LEAST_SUSCEPTANCE = 1 / limits.MAX_SUSCEPTANCE
 
 
 def validate(case: CaseFields) -> None:
-    """Raise `CaseError`, listing every fault, if `case` breaks a rule."""
+    """Raise `CaseError`, listing every fault, if `case` breaks a rule. Or else log its cautions."""
     check = Checker()
     _check_horizon(check, case)
     _check_settings(check, case)
@@ -52,6 +67,8 @@ def validate(case: CaseFields) -> None:
         lines = [f"{describe(case, fault)}: {fault.problem}" for fault in listed]
         complete = len(listed) == len(check.faults)
         raise CaseError(list_faults("the case", lines, complete=complete), check.faults)
+    hold(check.cautions)
+    log_cautions("the case", ((describe(case, each), each.problem) for each in check.cautions))
 
 
 def describe(case: Any, fault: Fault) -> str:
@@ -97,7 +114,7 @@ def _check_settings(check: Checker, case: CaseFields) -> None:
     if not isinstance(case["name"], str) or case["name"]:
         check.text(("name",), case["name"])
     check.number(("period_minutes",), case["period_minutes"], _PERIOD_MINUTES)
-    check.optional_series(("shed_price",), case["shed_price"], PENALTY)
+    check.penalty(("shed_price",), case["shed_price"], "shedding load")
     check.optional_series(("surplus_price",), case["surplus_price"], PENALTY)
 
 
@@ -129,6 +146,8 @@ def _check_network(check: Checker, network: Network) -> Collection[str]:
     for path, line in lines:
         _check_line(check, path, line, bus_names)
     check.references(("network", "contingencies"), network.contingencies, _names(lines), "line")
+    if network.contingencies:
+        _check_emergency_limits(check, lines)
     return bus_names
 
 
@@ -139,10 +158,27 @@ def _check_line(check: Checker, path: FieldPath, line: Line, buses: Collection[s
     where = (*path, "susceptance")
     sound = check.number(where, line.susceptance, _SUSCEPTANCE)
     if sound and abs(line.susceptance) < _LEAST_SUSCEPTANCE:
-        check.fault(where, "the susceptance is zero: leave out a line that carries no flow")
-    check.optional_series((*path, "limit"), line.limit, POWER)
-    check.optional_series((*path, "emergency_limit"), line.emergency_limit, POWER)
-    check.optional_series((*path, "overflow_price"), line.overflow_price, PENALTY)
+        problem = "the susceptance is zero: leave out a line that carries no flow"
+        check.fault(
+            where, f"{problem}. A bus tie has no reactance, and so a very large susceptance"
+        )
+    check.limit((*path, "limit"), line.limit, "the line may carry nothing")
+    after_outage = "the line may carry nothing after an outage"
+    check.limit((*path, "emergency_limit"), line.emergency_limit, after_outage)
+    check.penalty((*path, "overflow_price"), line.overflow_price, "overloading the line")
+
+
+def _check_emergency_limits(check: Checker, lines: list[tuple[FieldPath, Line]]) -> None:
+    """Point out where contingencies have no limit to enforce."""
+    remedy = "an emergency limit, which may equal its normal limit"
+    if all(line.emergency_limit is None for _, line in lines):
+        text = "no line has an emergency_limit, so the contingencies enforce nothing"
+        check.caution(("network", "contingencies"), f"{text}. Give each line {remedy}")
+        return
+    for path, line in lines:
+        if line.limit is not None and line.emergency_limit is None:
+            text = f"is not given, so any flow is allowed after an outage. Give the line {remedy}"
+            check.caution((*path, "emergency_limit"), text)
 
 
 def _check_bus(check: Checker, path: FieldPath, bus: object, buses: Collection[str] | None) -> None:
@@ -161,7 +197,7 @@ def _check_renewables_and_loads(
 ) -> None:
     for path, source in _named(check, ("renewables",), case["renewables"], Renewable):
         has_minimum = check.series((*path, "p_min"), source.p_min, POWER)
-        if check.series((*path, "p_max"), source.p_max, POWER) and has_minimum:
+        if check.series((*path, "p_max"), source.p_max, CAPACITY) and has_minimum:
             check.ordered((*path, "p_min"), source.p_min, source.p_max, "the maximum output")
         check.series((*path, "cost"), source.cost, MONEY)
         _check_bus(check, path, source.bus, buses)
@@ -179,7 +215,7 @@ def _check_contracts(check: Checker, case: CaseFields, units: Collection[str]) -
         has_minimum = check.series((*path, "minimum"), contract.minimum, POWER)
         if contract.maximum is None:
             continue
-        if check.series((*path, "maximum"), contract.maximum, POWER, gaps=True) and has_minimum:
+        if check.series((*path, "maximum"), contract.maximum, LIMIT, gaps=True) and has_minimum:
             check.ordered((*path, "minimum"), contract.minimum, contract.maximum, "the maximum")
 
 

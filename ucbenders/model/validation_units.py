@@ -4,17 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import sub
 from typing import Any
 
+from ucbenders.model.convexity import (
+    FLOAT_ROUNDING,
+    STRAIGHTENED,
+    concave_points,
+    hull_within_rounding,
+)
 from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
 from ucbenders.model.errors import FieldPath, shown
 from ucbenders.model.limits import MAX_DURATION, MAX_MONEY
 from ucbenders.model.series import at
 from ucbenders.model.units import Unit
-from ucbenders.model.validation_values import MONEY, POWER, Checker, Range
+from ucbenders.model.validation_values import (
+    CAPACITY,
+    LIMIT,
+    MONEY,
+    POWER,
+    ZERO_AS_NO_LIMIT,
+    Checker,
+    Range,
+)
 
-# Relative. Published cost curves miss their end points by 1e-16, and convexity by 2e-12.
-_ROUNDING = 1e-9
+# Of the maximum output. A curve that ends at 66.67 MW is meant to reach 66.672.
+_END_POINT_ROUNDING = 1e-3
 # MW. An initial power is often a solver's or a meter's figure, rounded for the file.
 _INITIAL_POWER_SLACK = 1e-3
 
@@ -28,7 +43,7 @@ _TRANSITIONS = {"startup_limit": "start", "shutdown_limit": "stop", "shutdown_ou
 def check_unit(check: Checker, path: FieldPath, unit: Unit) -> None:
     """Check all of a unit but its name and what it refers to."""
     has_minimum = check.series((*path, "p_min"), unit.p_min, POWER)
-    has_maximum = check.series((*path, "p_max"), unit.p_max, POWER)
+    has_maximum = check.series((*path, "p_max"), unit.p_max, CAPACITY)
     has_range = (
         has_minimum
         and has_maximum
@@ -43,10 +58,9 @@ def check_unit(check: Checker, path: FieldPath, unit: Unit) -> None:
     for field in ("min_up", "min_down"):
         check.number((*path, field), getattr(unit, field), _MINIMUM_TIME)
     for field in ("ramp_up", "ramp_down"):
-        if getattr(unit, field) is not None:
-            check.number((*path, field), getattr(unit, field), POWER)
+        _check_ramp(check, path, unit, field)
     for field in _TRANSITIONS:
-        if check.optional_series((*path, field), getattr(unit, field), POWER) and comparable:
+        if check.optional_series((*path, field), getattr(unit, field), LIMIT) and comparable:
             _check_transition_limit(check, path, unit, field)
     _check_initial_state(check, path, unit, has_range)
 
@@ -72,16 +86,30 @@ def _open_periods(check: Checker, unit: Unit, *series: object) -> Iterator[int |
             yield period
 
 
+def _check_ramp(check: Checker, path: FieldPath, unit: Unit, field: str) -> None:
+    ramp, path = getattr(unit, field), (*path, field)
+    if (
+        ramp is not None
+        and check.number(path, ramp, LIMIT)
+        and ramp == 0
+        and unit.p_min != unit.p_max
+    ):
+        effect = f"the unit can never {field.replace('_', ' ')} while it is on"
+        check.caution(path, f"is 0, so {effect}. {ZERO_AS_NO_LIMIT}")
+
+
 def _check_transition_limit(check: Checker, path: FieldPath, unit: Unit, field: str) -> None:
     series = getattr(unit, field)
     for period in _open_periods(check, unit, series, unit.p_min):
         limit, minimum = at(series, period or 0), at(unit.p_min, period or 0)
         if limit < minimum:
-            problem = (
-                f"{limit!r} MW is below the minimum output of {minimum!r} MW, "
-                f"so the unit could never {_TRANSITIONS[field]}"
+            move = _TRANSITIONS[field]
+            effect = f"can never {move}" if period is None else f"cannot {move} then"
+            remedy = (
+                ZERO_AS_NO_LIMIT if limit == 0 else "To allow it, raise the limit to the minimum"
             )
-            check.fault((*path, field), problem, period)
+            text = f"{shown(limit)} MW is below the minimum output of {shown(minimum)} MW"
+            check.caution((*path, field), f"{text}, so the unit {effect}. {remedy}", period)
             return
 
 
@@ -98,10 +126,11 @@ def _check_initial_state(check: Checker, path: FieldPath, unit: Unit, has_range:
     # output above a maximum given by period, which says nothing of the time before.
     power -= _INITIAL_POWER_SLACK
     if has_status and unit.initial_status < 0 and power > 0:
-        check.fault(path, f"is {shown(unit.initial_power)} MW, but the unit is off at the start")
+        problem = f"is {shown(unit.initial_power)} MW, but the unit is off at the start"
+        check.fault(path, f"{problem}: make it 0, or give a positive initial status")
     elif has_range and isinstance(unit.p_max, int | float) and power > unit.p_max:
-        problem = f"{shown(unit.initial_power)} is above the maximum output, {shown(unit.p_max)}"
-        check.fault(path, problem)
+        text = f"{shown(unit.initial_power)} is above the maximum output, {shown(unit.p_max)}"
+        check.caution(path, f"{text}; ramp and shut-down limits count from it as given")
 
 
 def _check_startup_costs(check: Checker, path: FieldPath, steps: object) -> None:
@@ -166,18 +195,24 @@ def _check_shape(check: Checker, path: FieldPath, points: Sequence[tuple[float, 
         if abs(high - low) > MAX_MONEY * (right - left):
             return check.fault((*path, index), f"the curve is all but vertical at {left!r} MW")
 
-    # Heights above the chord are compared, since slopes magnify the rounding of close points.
-    slack = _ROUNDING * max(abs(cost) for _, cost in points)
-    for index in range(1, len(points) - 1):
-        (left, low), (middle, cost), (right, high) = points[index - 1 : index + 2]
-        if cost > low + (high - low) * (middle - left) / (right - left) + slack:
-            before, after = (cost - low) / (middle - left), (high - cost) / (right - middle)
-            problem = (
-                f"the cost is not convex: at {shown(middle)} MW its slope falls "
-                f"from {shown(before)} to {shown(after)}"
-            )
-            return check.fault((*path, index), problem)
-    return True
+    concave = concave_points(points)
+    if not concave:
+        return True
+    if hull_within_rounding(points):
+        check.caution((*path, concave[0]), STRAIGHTENED)
+        return True
+    index = max(concave, key=lambda index: sub(*_slopes_around(points, index)))
+    before, after = _slopes_around(points, index)
+    problem = (
+        f"the cost is not convex: at {shown(points[index][0])} MW its slope falls "
+        f"from {shown(before)} to {shown(after)}"
+    )
+    return check.fault((*path, index), problem)
+
+
+def _slopes_around(points: Sequence[tuple[float, float]], index: int) -> tuple[float, float]:
+    (left, low), (middle, cost), (right, high) = points[index - 1 : index + 2]
+    return (cost - low) / (middle - left), (high - cost) / (right - middle)
 
 
 def _check_coverage(check: Checker, path: FieldPath, unit: Unit) -> None:
@@ -189,10 +224,14 @@ def _check_coverage(check: Checker, path: FieldPath, unit: Unit) -> None:
             continue
         first, last = curve.points[0][0], curve.points[-1][0]
         minimum, maximum = at(unit.p_min, period or 0), at(unit.p_max, period or 0)
-        if max(first - minimum, maximum - last) > _ROUNDING * maximum:
-            problem = (
-                f"the cost curve spans {shown(first)} to {shown(last)} MW, which misses part of "
-                f"the operating range, {shown(minimum)} to {shown(maximum)} MW"
-            )
+        missed = max(first - minimum, maximum - last)
+        if missed <= FLOAT_ROUNDING * maximum:
+            continue
+        problem = (
+            f"the cost curve spans {shown(first)} to {shown(last)} MW, which misses part of "
+            f"the operating range, {shown(minimum)} to {shown(maximum)} MW"
+        )
+        if missed > _END_POINT_ROUNDING * maximum:
             check.fault(path, problem, period)
             return
+        check.caution(path, f"{problem}; its end segments are extended", period)

@@ -19,31 +19,32 @@ from ucbenders.model.series import at
 Record = TypeVar("Record")
 
 NOT_A_NUMBER = "is NaN, but must be a number"
+ZERO_AS_NO_LIMIT = 'Other tools write 0 for "no limit": if that is meant, leave the value out'
+FINITE_CAPACITY = "for ample capacity, give a figure such as twice the peak demand"
 _MOST_FAULTS_IN_A_SERIES = 10  # or one bad series would crowd out all other faults
 
 
 @dataclass(frozen=True)
 class Range:
-    """The numbers that a field may hold."""
+    """The numbers that a field may hold. `advice` is for one who wanted no bound at all."""
 
     lowest: float
     highest: float
     whole: bool = False
+    advice: str = ""
 
     def problem(self, value: object) -> str | None:
         """Say why `value` is not one of them, if it is not."""
         if isinstance(value, bool) or not isinstance(value, int | float):
             return f"must be a number, but is {shown(value)}"
+        advice = f" ({self.advice})" if self.advice else ""
         if value != value:
-            return NOT_A_NUMBER
+            return NOT_A_NUMBER + advice
         if value < self.lowest and self.lowest >= 0:
             rule = f"be at least {self.lowest:g}" if self.lowest else "not be negative"
             return f"must {rule}, but is {shown(value)}"
         if not self.lowest <= value <= self.highest:
-            return (
-                f"is {shown(value)}, beyond the largest size allowed, {self.highest:g} "
-                "(for no limit, leave a limit out)"
-            )
+            return f"is {shown(value)}, beyond the largest size allowed, {self.highest:g}{advice}"
         if self.whole and not isinstance(value, int):
             return f"must be an integer, but is {value!r}"
         return None
@@ -59,9 +60,16 @@ class Range:
 
 
 POWER = Range(0, limits.MAX_POWER)
+CAPACITY = Range(0, limits.MAX_POWER, advice=FINITE_CAPACITY)
+LIMIT = Range(0, limits.MAX_POWER, advice="for no limit, leave it out or give None")
 LOAD = Range(-limits.MAX_POWER, limits.MAX_POWER)  # negative where a bus feeds in
 MONEY = Range(-limits.MAX_MONEY, limits.MAX_MONEY)
 PENALTY = Range(0, limits.MAX_MONEY)
+
+
+def is_zero(series: Any) -> bool:
+    """Tell a sound series that is 0 throughout."""
+    return not any(series) if isinstance(series, tuple) else series == 0
 
 
 class Checker:
@@ -69,12 +77,29 @@ class Checker:
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
+        self.cautions: list[Fault] = []
         self.periods: int | None = None
 
     def fault(self, path: FieldPath, problem: str, period: int | None = None) -> bool:
         """Record a fault, and return False: the value is not sound."""
         self.faults.append(Fault(path, problem, period))
         return False
+
+    def caution(self, path: FieldPath, text: str, period: int | None = None) -> None:
+        """Record what is sound, but may not be meant."""
+        self.cautions.append(Fault(path, text, period))
+
+    def limit(self, path: FieldPath, value: Any, effect_of_zero: str) -> bool:
+        """Check a series that caps MW, and return whether it is given and sound."""
+        sound = self.optional_series(path, value, LIMIT)
+        if sound and is_zero(value):
+            self.caution(path, f"is 0, so {effect_of_zero}. {ZERO_AS_NO_LIMIT}")
+        return sound
+
+    def penalty(self, path: FieldPath, value: Any, breach: str) -> None:
+        """Check a series that prices a breach, and may be None to forbid it."""
+        if self.optional_series(path, value, PENALTY) and is_zero(value):
+            self.caution(path, f"is 0, so {breach} is free")
 
     def number(self, path: FieldPath, value: object, allowed: Range) -> bool:
         """Check one number."""

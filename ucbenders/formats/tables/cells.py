@@ -7,7 +7,7 @@ the table decide, and where they do not, the cell is refused rather than guessed
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from ucbenders.model.errors import shown
@@ -15,7 +15,9 @@ from ucbenders.model.errors import shown
 Cell: TypeAlias = str | float
 """Text, empty if the cell is; or a number, from a workbook."""
 
-_NOTHING = {"", "-", "–", "—", "na", "n/a", "none", "null"}
+Grid: TypeAlias = Sequence[Sequence[Cell]]
+
+_NOTHING = {"", "-", "–", "—", "na", "n/a", "none", "null", "nan", "nat", "<na>"}
 _INFINITY = {"inf", "+inf", "infinity", "∞", "unlimited"}
 _YES = {"1", "true", "t", "yes", "y", "on", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí"}
 _NO = {"0", "false", "f", "no", "n", "off", "falsch", "nein", "faux", "non", "falso"}
@@ -24,6 +26,7 @@ _LONGEST_NUMBER = 60
 _OTHER_SIGNS = str.maketrans("−－．，", "--.,")  # typeset and full-width
 _ACCOUNTANTS_NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥₹]\s*|\s*[$€£¥₹]$")
+_UNIT_AFTER_NUMBER = re.compile(r"(%|[kmg]wh?(/\w+)?|h|hrs?|hours?|min)$", re.IGNORECASE)
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
 
 
@@ -43,6 +46,24 @@ def is_empty(cell: Cell) -> bool:
 def is_unlimited(cell: Cell) -> bool:
     """Tell a cell that spells out infinity."""
     return isinstance(cell, str) and cell.casefold() in _INFINITY
+
+
+def is_figure(cell: Cell) -> bool:
+    """Tell a number, with or without a unit after it."""
+    return not isinstance(cell, str) or bool(_readings(_UNIT_AFTER_NUMBER.sub("", cell).strip()))
+
+
+def is_label(column: Iterable[Cell]) -> bool:
+    """Tell cells that are mostly words, or all empty."""
+    figures = [is_figure(cell) or is_unlimited(cell) for cell in column if not is_empty(cell)]
+    return not figures or figures.count(False) > figures.count(True)
+
+
+def percentage(cell: Cell) -> float | None:
+    """Return 10 for ``10%``, and None for a cell that is not a percentage."""
+    if not isinstance(cell, str) or not cell.endswith(("%", "％")):
+        return None
+    return min(_readings(cell[:-1].strip()).values(), key=abs, default=None)  # never thousands
 
 
 def as_text(cell: Cell) -> str:
@@ -66,7 +87,12 @@ def parse_number(cell: Cell, marks: set[str]) -> float:
     readings = _readings(cell)
     values = set(readings.values())
     if not values:
-        raise ValueError(f"must be a number, but is {shown(cell)}")
+        advice = (
+            ": write a plain figure in MW, hours or money, in a cell with no unit in its format"
+        )
+        raise ValueError(
+            f"must be a number, but is {shown(cell)}{advice if is_figure(cell) else ''}"
+        )
     if len(values) > 1:
         if len(marks) != 1:
             low, high = sorted(values, key=abs)

@@ -7,7 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache
 
-from ucbenders.model.errors import nearest
+from ucbenders.model.errors import NEAR, nearest
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Measure:
 
 
 MW = Measure("MW", "mwe?")
+_PERCENT = r"(%|pct|/cent(age)?)(of)?(demand|load)?"  # as `_plain_unit` leaves it
+RESERVE = Measure("MW, or % of demand", f"mwe?|{_PERCENT}")
 RAMP = Measure("MW per hour", "mw(/h)?")
 HOURS = Measure("hours", "h")
 MONEY = Measure("money", r"\$(/start|/stop)?")
@@ -39,10 +41,7 @@ class Column:
 
     def accepts(self, unit: str) -> bool:
         """Tell whether a unit stated in a header, such as ``€/MWh``, is this column's."""
-        unit = re.sub(r"[\s^*·.()]", "", _folded(unit)).replace("per", "/")
-        unit = re.sub(r"[$€£¥₹]|usd|eur|gbp|chf|cad|aud|inr|cny|jpy", "$", unit)
-        unit = re.sub(r"hours?|hrs?", "h", unit)
-        return re.fullmatch((self.measure or ANY).pattern, unit) is not None
+        return re.fullmatch((self.measure or ANY).pattern, _plain_unit(unit)) is not None
 
     @property
     def unit_problem(self) -> str:
@@ -54,7 +53,7 @@ _P_MIN = "min_power power_min minimum_power min_output minimum_output min"
 _P_MAX = "max_power power_max maximum_power max_output maximum_output max capacity"
 _UNIT = Column("unit", None, "name generator unit_name", required=True)
 _BUS = Column("bus", None, "node bus_name")
-_TIME = "hour time timestamp datetime date interval t"
+_TIME = "hour time timestamp datetime date interval t hr he hour_ending hour_beginning"
 _SPAN = (
     Column("period", None, f"{_TIME} first_period from start"),
     Column("last_period", None, "to end until"),
@@ -65,15 +64,15 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("name", None, "unit generator unit_name generator_name id", required=True),
         Column("p_min", MW, _P_MIN, required=True),
         Column("p_max", MW, _P_MAX, required=True),
-        Column("cost_a", HOURLY, "no_load_cost constant_cost", required=True),
-        Column("cost_b", PRICE, "linear_cost marginal_cost variable_cost", required=True),
-        Column("cost_c", SQUARE, "quadratic_cost", required=True),
-        Column("min_up", HOURS, "min_up_time minimum_up_time minimum_up mut", required=True),
-        Column("min_down", HOURS, "min_down_time minimum_down_time minimum_down mdt", True),
-        Column("hot_start_cost", MONEY, "hot_startup_cost hot_start", required=True),
-        Column("cold_start_cost", MONEY, "cold_startup_cost", required=True),
-        Column("cold_start_hours", HOURS, "cold_start_time cold_start_hrs", required=True),
-        Column("initial_status", HOURS, "initial_state init_status ini_state", required=True),
+        Column("cost_a", HOURLY, "no_load_cost constant_cost"),
+        Column("cost_b", PRICE, "linear_cost marginal_cost variable_cost"),
+        Column("cost_c", SQUARE, "quadratic_cost"),
+        Column("min_up", HOURS, "min_up_time minimum_up_time minimum_up mut"),
+        Column("min_down", HOURS, "min_down_time minimum_down_time minimum_down mdt"),
+        Column("hot_start_cost", MONEY, "hot_startup_cost hot_start startup_cost start_cost"),
+        Column("cold_start_cost", MONEY, "cold_startup_cost"),
+        Column("cold_start_hours", HOURS, "cold_start_time cold_start_hrs"),
+        Column("initial_status", HOURS, "initial_state init_status init_stat ini_state"),
         Column("initial_power", MW, "initial_output p0"),
         Column("ramp_up", RAMP, "ramp_up_limit ramp_up_rate"),
         Column("ramp_down", RAMP, "ramp_down_limit ramp_down_rate"),
@@ -88,7 +87,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
     "demand": (
         Column("period", None, _TIME, required=True),
         Column("demand", MW, "load"),
-        Column("reserve", MW, "reserves spinning_reserve reserve_requirement"),
+        Column("reserve", RESERVE, "reserves spinning_reserve reserve_requirement"),
     ),
     "settings": (
         Column("setting", None, "name key parameter", required=True),
@@ -150,8 +149,19 @@ TABLES: dict[str, tuple[Column, ...]] = {
     ),
 }
 
+_DATE = Column("date", None)
+CALENDAR = {
+    **dict.fromkeys(("date", "deliverydate", "operatingdate", "settlementdate"), _DATE),
+    **{part: Column(part, None) for part in ("year", "month", "day")},
+}
+"""The columns that give the day, beside a period column that counts within the day."""
+
+_COEFFICIENT = re.compile(r"[abc]i?|[ac]\d|alpha|beta|gamma|[αβγ]")
+_COST_TERMS = [column for column in TABLES["units"] if column.name.startswith("cost_")]
 _REMARK = re.compile(r"(note|comment|remark|description)")
-_UNIT_IN_HEADER = re.compile(r"(.+?)\s*[(\[](.*)[)\]]|(.+?)(?:[\s_,/]+|\sin\s)(mw(?:/h)?|h|hours)")
+_UNIT_IN_HEADER = re.compile(
+    r"(.+?)\s*[(\[](.*)[)\]]|(.+?)(?:[\s_,/]+|\sin\s)(mw(?:/h)?|h|hours|%|pct|percent)"
+)
 _LONGEST_HEADER = 100
 
 
@@ -168,14 +178,29 @@ def match_column(table: str, header: str) -> tuple[Column | None, str]:
     match = _UNIT_IN_HEADER.fullmatch(text)
     if match and (column := _spellings(table).get(key_of(match[1] or match[3]))):
         return column, match[2] or match[4] or ""
+    if match and match[2] and table == "units" and is_coefficient(text):
+        terms = [column for column in _COST_TERMS if column.accepts(match[2])]
+        if len(terms) == 1:  # its unit tells which term it is
+            return terms[0], match[2]
     column = _spellings(table).get(key_of(text))
     return column, "%" if "%" in text else ""
 
 
-def nearest_column(table: str, header: str) -> str:
-    """Return the name of the column that `header` is most like."""
+def nearest_column(table: str, header: str) -> str | None:
+    """Return the name of the column that `header` may be a misspelling of, if any."""
     spellings = _spellings(table)
-    return spellings[str(nearest(key_of(re.split(r"[(\[]", header)[0]), spellings, 0))].name
+    match = nearest(_without_unit(header), spellings, NEAR)
+    return None if match is None else spellings[match].name
+
+
+def is_coefficient(header: str) -> bool:
+    """Tell a letter of a cost polynomial. Authors differ on which is the constant."""
+    return _COEFFICIENT.fullmatch(_without_unit(header)) is not None
+
+
+def is_percent(unit: str) -> bool:
+    """Tell a unit that means per cent."""
+    return re.fullmatch(_PERCENT, _plain_unit(unit)) is not None
 
 
 def is_remark(header: str) -> bool:
@@ -183,9 +208,14 @@ def is_remark(header: str) -> bool:
     return _REMARK.match(key_of(header)) is not None
 
 
-def match_table(name: str) -> str | None:
-    """Return the table that a file or sheet is named for, if any."""
-    return _TABLE_NAMES.get(key_of(name))
+def _without_unit(header: str) -> str:
+    return key_of(re.split(r"[(\[]", header)[0])
+
+
+def _plain_unit(unit: str) -> str:
+    unit = re.sub(r"[\s^*·.()]", "", _folded(unit)).replace("per", "/")
+    unit = re.sub(r"[$€£¥₹]|usd|eur|gbp|chf|cad|aud|inr|cny|jpy", "$", unit)
+    return re.sub(r"hours?|hrs?", "h", unit)
 
 
 def _folded(text: str) -> str:
@@ -199,11 +229,3 @@ def _spellings(table: str) -> dict[str, Column]:
         for column in TABLES[table]
         for spelling in (column.name, *column.spellings.split())
     }
-
-
-_TABLE_NAMES = {
-    **{key_of(name): table for table in TABLES for name in (table, table.removesuffix("s"))},
-    "generators": "units",
-    "bus": "buses",
-    "branches": "lines",
-}

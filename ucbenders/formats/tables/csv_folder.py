@@ -13,16 +13,11 @@ from pathlib import Path
 
 from ucbenders.formats.faults import Faults
 from ucbenders.formats.source import decode, read_bytes
-from ucbenders.formats.tables.cells import Cell, as_text, escape_formula
-from ucbenders.formats.tables.columns import match_table
-from ucbenders.formats.tables.table import (
-    HEADER_SEARCH_ROWS,
-    Grid,
-    Table,
-    find_header,
-    read_table,
-    sort_out,
-)
+from ucbenders.formats.tables.cells import Cell, Grid, as_text, escape_formula
+from ucbenders.formats.tables.header import HEADER_SEARCH_ROWS, find_header
+from ucbenders.formats.tables.layout import read_table
+from ucbenders.formats.tables.names import match_table, sort_out
+from ucbenders.formats.tables.table import Table
 from ucbenders.model import limits
 from ucbenders.model.errors import InputError
 

@@ -7,153 +7,182 @@ apart, which also tells day-first dates from month-first ones, and finds a missi
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache, partial
+from functools import partial
 from itertools import accumulate, pairwise
-from typing import TypeAlias
 
+from ucbenders.formats.tables.columns import key_of
+from ucbenders.formats.tables.horizon import Horizon
+from ucbenders.formats.tables.labels import (
+    DATE_FORMATS,
+    DAY,
+    Reading,
+    are_spans,
+    clock,
+    date_of,
+    day_and_number,
+    hours,
+    is_in_small_hours,
+    label_of,
+    moment,
+    number,
+    time_of,
+)
 from ucbenders.formats.tables.table import Row, Table
 from ucbenders.model.errors import shown
 from ucbenders.model.limits import horizon_problem
 
-Reading: TypeAlias = Callable[[str], int | None]
-"""From a label to a number or a count of minutes, or to None if it is not of that kind."""
-
-_DAY = 24 * 60
-_LONGEST_LABEL = 60
-_NUMBER = re.compile(r"(?:h|he|hr|hour|t|p|period)?[ _]?(\d{1,9})(?:[.,]0*)?", re.IGNORECASE)
-# A negative zone must follow seconds, or the span 01:00-02:00 would pass for one.
-_CLOCK = re.compile(
-    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)?\s*(?P<half>[ap]m)?\s*"
-    r"(?:z|utc|(?P<zone>(?:\+|(?<=:\d\d:\d\d)-)\d\d):?(?P<zone_minute>\d\d)?)?$",
-    re.IGNORECASE,
-)
-_DATE_FORMATS = (
-    *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y"),
-    *("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y"),
+_HOUR_HEADER = re.compile(r"hour.*|hr|he|(time|t)(h|hours)")
+_FEWEST_ROWS_FOR_A_STEP = 3  # hours 1 and 3 alone more likely lack a row than last two hours
+# The length of a period, by the most that a day has of them when its clocks go back.
+_MINUTES_BY_PERIODS_IN_A_DAY = {25: 60, 50: 30, 100: 15, 300: 5}
+_CLOCK_CHANGE = (
+    "If this is a change of clocks for daylight saving, give all times in UTC or with their UTC "
+    "offsets, as in 2030-03-31 03:00+02:00, or number the periods 1, 2, 3"
 )
 
 
 @dataclass(frozen=True)
-class Horizon:
-    """The rows of the demand table in order of time.
+class _Attempt:
+    """The horizon under one reading. `gap` is the first position that breaks its step."""
 
-    `minutes` is the length of a period, if the labels tell it.
-    """
-
-    rows: list[Row]
-    minutes: int | None
-    _reading: Reading
-    _positions: dict[int, int]
-
-    def span(self, row: Row) -> range | None:
-        """Return the periods that a row of another table is about, or None if it names none."""
-        if not row.has("period") and not row.has("last_period"):
-            return None
-        first = self._position(row, "period")
-        last = self._position(row, "last_period") if row.has("last_period") else first
-        if first is None or last is None:
-            return range(0)
-        if last < first:
-            row.fault("last_period", "is before the first period")
-        return range(first, last + 1)
-
-    def _position(self, row: Row, key: str) -> int | None:
-        label = row.text(key)
-        if (value := self._reading(label)) is not None and value in self._positions:
-            return self._positions[value]
-        if self._reading is not _number and 1 <= (number := _number(label) or 0) <= len(self.rows):
-            return number - 1
-        if label:
-            row.fault(key, f"{shown(label)} is not a period of the demand table")
-        return None
+    horizon: Horizon
+    gap: int | None
+    is_an_hour_out: bool
 
 
-def read_horizon(table: Table) -> Horizon:
+def read_horizon(table: Table, stated_minutes: float | None) -> Horizon:
     """Order the rows of the demand table, and record a fault for a gap or a repeat."""
-    if problem := horizon_problem(len(table.rows)):
+    rows = table.rows
+    if problem := horizon_problem(len(rows)):
         table.faults.add(table.label, problem)
         table.faults.stop()
-    labels = [row.text("period")[:_LONGEST_LABEL] for row in table.rows]
-    readings: list[Reading] = [_number, _clock, *(partial(_moment, form) for form in _DATE_FORMATS)]
+    is_dated = any(map(date_of, rows)) and not _counts_on(rows)
+    labels = [label_of(row) if is_dated else time_of(row) for row in rows]
+    readings = _readings(table, labels, is_dated, stated_minutes)
     usable = [reading for reading in readings if all(reading(text) is not None for text in labels)]
-    attempts = [_attempt(reading, labels, table.rows) for reading in usable]
-    sound = [horizon for horizon, gap in attempts if gap is None]
+    attempts = [_attempt(reading, labels, rows) for reading in usable]
+    sound = [attempt.horizon for attempt in attempts if attempt.gap is None]
 
+    if not sound and (horizon := _in_hours(table, labels, stated_minutes)):
+        return horizon
     if not attempts:
-        best = max(readings, key=lambda reading: sum(reading(text) is not None for text in labels))
-        for row, label in zip(table.rows, labels, strict=True):
-            if label and best(label) is None:
-                problem = "must be a whole number, a time or a timestamp, alike in all rows"
-                row.fault("period", f"{problem}, but is {shown(label)}")
+        _report_unreadable(rows, labels, readings)
     elif not sound:
         # Under the wrong order of day and month, the first break is just the first midnight.
-        horizon, gap = max(attempts, key=lambda attempt: attempt[1] or 0)
-        before, row = horizon.rows[(gap or 1) - 1], horizon.rows[gap or 1]
-        problem = (
-            f"{shown(row.text('period'))} follows {shown(before.text('period'))}: periods must "
-            "be evenly apart, with none missing or repeated"
-        )
-        row.fault("period", problem)
+        _report_gap(max(attempts, key=lambda attempt: attempt.gap or 0))
     elif any((other.minutes, other.rows) != (sound[0].minutes, sound[0].rows) for other in sound):
         problem = "the dates are ambiguous, day first or month first: write them as 2030-01-31"
-        table.rows[0].fault("period", problem)
+        rows[0].fault("period", problem)
     else:
         return sound[0]
-    return Horizon(table.rows, None, _number, {row + 1: row for row in range(len(labels))})
+    return Horizon(rows, None, number, {row + 1: row for row in range(len(labels))})
 
 
-def _attempt(reading: Reading, labels: list[str], rows: list[Row]) -> tuple[Horizon, int | None]:
-    """Return the horizon under one reading, and the first position that breaks its step."""
+def _counts_on(rows: list[Row]) -> bool:
+    """Tell periods that need no date beside them: timestamps, or numbers that never restart."""
+    times = [time_of(row) for row in rows]
+    numbers = [number(time) for time in times]
+    if None in numbers:
+        return any(moment(form, times[0]) is not None for form in DATE_FORMATS)
+    is_one_day = len(set(map(date_of, rows))) == 1
+    return not is_one_day and all(after == (before or 0) + 1 for before, after in pairwise(numbers))
+
+
+def _is_headed_hour(table: Table) -> bool:
+    return _HOUR_HEADER.fullmatch(key_of(table.headers["period"])) is not None
+
+
+def _readings(
+    table: Table, labels: list[str], is_dated: bool, stated_minutes: float | None
+) -> list[Reading]:
+    if is_dated and number(time_of(table.rows[0])) is not None:
+        minutes = 60 if _is_headed_hour(table) else stated_minutes or _minutes_to_fill_a_day(table)
+        return [partial(day_and_number, form, minutes) for form in DATE_FORMATS]
+    date_formats = () if are_spans(labels) else DATE_FORMATS
+    return [number, clock, *(partial(moment, form) for form in date_formats)]
+
+
+def _minutes_to_fill_a_day(table: Table) -> int:
+    highest = max(number(time_of(row)) or 0 for row in table.rows)
+    lengths = _MINUTES_BY_PERIODS_IN_A_DAY.items()
+    minutes = next((minutes for most, minutes in lengths if highest <= most), 60)
+    if minutes != 60:
+        text = f"a day has periods up to {highest}, so each is taken to last {minutes} minutes"
+        table.faults.caution(table.label, f"{text}; if not, set period_minutes")
+    return minutes
+
+
+def _in_hours(table: Table, labels: list[str], stated_minutes: float | None) -> Horizon | None:
+    """Read hours such as 0, 2, 4 or 0, 0.5, 1, if the header or the settings bear that out."""
+    if any(hours(label) is None for label in labels):
+        return None
+    attempt = _attempt(hours, labels, table.rows)
+    minutes = attempt.horizon.minutes
+    if attempt.gap is not None or not minutes:
+        return None
+    if minutes == stated_minutes:
+        return attempt.horizon
+    if _is_headed_hour(table) and len(labels) >= _FEWEST_ROWS_FOR_A_STEP and DAY % minutes == 0:
+        text = f"the hours are {minutes} minutes apart, which is taken for the length of a period"
+        table.faults.caution(table.label, text)
+        return attempt.horizon
+    return None
+
+
+def _attempt(reading: Reading, labels: list[str], rows: list[Row]) -> _Attempt:
     values = [reading(label) or 0 for label in labels]
-    if reading is _clock:  # times of day wrap round, and so cannot be sorted
-        values = list(accumulate(values, lambda time, clock: time + (clock - time) % _DAY))
+    if reading is clock:  # times of day wrap round, and so cannot be sorted
+        values = list(accumulate(values, lambda before, time: before + (time - before) % DAY))
+    elif reading is not number and date_of(rows[0]):
+        values = _with_closing_midnights(values)
     order = sorted(range(len(values)), key=values.__getitem__)
     values = [values[index] for index in order]
     steps = [after - before for before, after in pairwise(values)]
-    step = 1 if reading is _number else min(filter(None, steps), default=None)
+    step = 1 if reading is number else min(filter(None, steps), default=None)
     gap = next((at for at, size in enumerate(steps, start=1) if size != step), None)
 
     positions = {value: position for position, value in enumerate(values)}
-    if reading is _clock:
-        is_one_day = values[-1] - values[0] < _DAY  # or else a time names no single period
-        positions = {value % _DAY: at for value, at in positions.items() if is_one_day}
-    minutes = None if reading is _number else step
-    return Horizon([rows[index] for index in order], minutes, reading, positions), gap
+    if reading is clock:
+        is_one_day = values[-1] - values[0] < DAY  # or else a time names no single period
+        positions = {value % DAY: at for value, at in positions.items() if is_one_day}
+    minutes = None if reading is number else step
+    horizon = Horizon([rows[index] for index in order], minutes, reading, positions)
+    return _Attempt(horizon, gap, gap is not None and _is_an_hour_out(steps[gap - 1], step or 0))
 
 
-def _number(label: str) -> int | None:
-    match = _NUMBER.fullmatch(label)
-    return int(match[1]) if match else None
+def _with_closing_midnights(values: list[int]) -> list[int]:
+    """Read a 00:00 that follows the evening of its own date as 24:00."""
+    closed = values[:1]
+    for before, value in pairwise(values):
+        is_closing = value % DAY == 0 and value + DAY // 2 < before < value + DAY
+        closed.append(value + DAY if is_closing else value)
+    return closed
 
 
-def _clock(label: str) -> int | None:
-    match = _CLOCK.fullmatch(label)
-    return _minutes(match) % _DAY if match else None
+def _is_an_hour_out(size: int, step: int) -> bool:
+    """Tell a step between two times that skips an hour or repeats one."""
+    return size in (0, step + 60, step - 60 + DAY)
 
 
-def _moment(date_format: str, label: str) -> int | None:
-    match = _CLOCK.search(label)
-    date = label[: match.start()].removesuffix("T") if match else label
-    day = _day(" ".join(re.findall(r"[^\s,./-]+", date)), date_format)
-    return None if day is None else day * _DAY + (_minutes(match) if match else 0)
+def _report_unreadable(rows: list[Row], labels: list[str], readings: list[Reading]) -> None:
+    best = max(readings, key=lambda reading: sum(reading(text) is not None for text in labels))
+    for row, label in zip(rows, labels, strict=True):
+        if label and best(label) is None:
+            problem = "must be a whole number, a time or a timestamp, alike in all rows"
+            row.fault("period", f"{problem}, but is {shown(label)}")
 
 
-@lru_cache(maxsize=1024)
-def _day(date: str, date_format: str) -> int | None:
-    try:
-        return datetime.strptime(date, date_format).toordinal()
-    except ValueError:
-        return None
-
-
-def _minutes(clock: re.Match[str]) -> int:
-    """Return the minutes since midnight UTC, to the nearest: spreadsheets drift by a second."""
-    hour = int(clock["hour"])
-    if clock["half"]:
-        hour = hour % 12 + (12 if clock["half"].lower() == "pm" else 0)
-    zone = clock["zone"] or "+00"
-    offset = 60 * int(zone) + int(zone[0] + (clock["zone_minute"] or "0"))
-    return 60 * hour + int(clock["minute"]) + round(int(clock["second"] or 0) / 60) - offset
+def _report_gap(attempt: _Attempt) -> None:
+    gap = attempt.gap or 1
+    before, row = attempt.horizon.rows[gap - 1 : gap + 1]
+    if attempt.horizon.reading is number:
+        rule = (
+            "numbered periods must be consecutive, with none missing or repeated. For periods "
+            "that are not an hour long, number them 1, 2, 3 and set period_minutes, or give times"
+        )
+    else:
+        rule = "periods must be evenly apart, with none missing or repeated"
+        if attempt.is_an_hour_out and is_in_small_hours(label_of(row)):
+            rule += f". {_CLOCK_CHANGE}"
+    row.fault("period", f"{shown(label_of(row))} follows {shown(label_of(before))}: {rule}")

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ucbenders.formats.faults import REQUIRED, UNREAD
-from ucbenders.formats.tables.periods import Horizon
+from ucbenders.formats.tables.horizon import Horizon
+from ucbenders.formats.tables.labels import label_of
 from ucbenders.formats.tables.table import Row, Table
 from ucbenders.model.errors import FieldPath, shown
 from ucbenders.model.limits import size_problem
@@ -30,7 +31,10 @@ class Profile:
         return first.text(key, default)
 
     def series(self, key: str, default: Any = REQUIRED, scale: float = 1.0) -> Any:
-        """Return one number if no row with a period gives one, or else one for each period."""
+        """Return one number if no row with a period gives one, or else one for each period.
+
+        A `default` of None makes it a limit, which may be spelt as infinite.
+        """
         values: dict[int | None, float] = {}
         for row, span in self._spans:
             if not row.has(key):
@@ -39,7 +43,8 @@ class Profile:
             if any(period in values for period in periods):
                 row.fault(key, f"an earlier row already gives {shown(self.name)} this value")
             else:
-                values.update(dict.fromkeys(periods, row.number(key) * scale))
+                value = row.limit(key) if default is None else row.number(key) * scale
+                values.update(dict.fromkeys(periods, value))
         usual = values.pop(None, default)
         horizon = range(len(self._horizon.rows))
         if usual is REQUIRED and len(values) < len(horizon):
@@ -49,7 +54,7 @@ class Profile:
     def _report_gap(self, key: str, period: int) -> Any:
         if any(span is not None and not span for _, span in self._spans):
             return UNREAD  # a row's period is at fault, and has been reported
-        label = self._horizon.rows[period].text("period")
+        label = label_of(self._horizon.rows[period])
         problem = f"no row gives a value for period {label}; a row with no period would fill gaps"
         return self._rows[0].fault(key, problem)
 

@@ -6,20 +6,20 @@ length of a period. The model states all of them per period.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from ucbenders.formats.faults import Faults
+from ucbenders.formats.tables.cells import percentage
 from ucbenders.formats.tables.columns import key_of
-from ucbenders.formats.tables.periods import Horizon, read_horizon
+from ucbenders.formats.tables.horizon import Horizon
+from ucbenders.formats.tables.periods import read_horizon
 from ucbenders.formats.tables.profiles import read_profiles
+from ucbenders.formats.tables.read_network import read_network
 from ucbenders.formats.tables.read_units import read_units
 from ucbenders.formats.tables.table import Row, Table
 from ucbenders.model.case import Case, Reserve, ReserveRule
-from ucbenders.model.errors import FieldPath, nearest, shown
-from ucbenders.model.network import Bus, Line, Network
-from ucbenders.model.series import by_period
+from ucbenders.model.errors import NEAR, FieldPath, nearest, shown, unknown
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable
 
 # Each setting, and the part of the case that it sets.
@@ -32,7 +32,6 @@ _SETTINGS: dict[str, FieldPath] = {
     "shed_price": ("shed_price",),
     "surplus_price": ("surplus_price",),
 }
-_TOTAL_ROUNDING = 1e-3  # relative: each bus's load may have been rounded
 
 
 class _Settings:
@@ -45,8 +44,8 @@ class _Settings:
             text = row.text("setting")
             name = known.get(key_of(text))
             if name is None:
-                problem = f"unknown setting {shown(text)}; the nearest known is"
-                row.fault("setting", f"{problem} {nearest(text, _SETTINGS, 0)!r}")
+                meant = nearest(text, _SETTINGS, NEAR)
+                row.fault("setting", unknown(f"setting {shown(text)}", meant, _SETTINGS))
             elif name in self.rows:
                 row.fault("setting", f"{name} is set twice")
             else:
@@ -57,7 +56,8 @@ class _Settings:
         return self.rows[name].text("value", default) if name in self.rows else default
 
     def number(self, name: str, scale: float = 1.0) -> float | None:
-        return _scaled(self.rows[name].number("value", None), scale) if name in self.rows else None
+        value = self.rows[name].number("value", None) if name in self.rows else None
+        return None if value is None else value * scale
 
 
 def read_tables(tables: Mapping[str, Table], faults: Faults, name: str) -> Case:
@@ -71,16 +71,20 @@ def read_tables(tables: Mapping[str, Table], faults: Faults, name: str) -> Case:
     faults.trace(("units",), lambda *_: tables["units"].label)
 
     settings = _Settings(tables.get("settings"))
-    horizon = read_horizon(tables["demand"])
+    horizon = read_horizon(tables["demand"], _stated_minutes(settings))
     minutes = _period_minutes(settings, horizon)
     hours = minutes / 60
-    network = _network(tables, horizon, hours)
-    if network and "demand" in tables["demand"].positions:
-        _check_total_load(network, horizon)
+    network = read_network(tables, horizon, hours)
+    units = read_units(tables, horizon, minutes)
+    if network:
+        demand = [sum(loads) for loads in zip(*(bus.load for bus in network.buses), strict=True)]
+    else:
+        _trace_column(horizon, "demand", ("demand",))
+        demand = [row.number("demand") for row in horizon.rows]
     return faults.build_case(
-        units=read_units(tables, horizon, minutes),
-        demand=() if network else _column(horizon, "demand", ("demand",)),
-        reserves=_reserves(tables["demand"], horizon, settings, hours),
+        units=units,
+        demand=() if network else demand,
+        reserves=_reserves(horizon, demand, settings, hours),
         reserve_rule=settings.text("reserve_rule", ReserveRule.CAPACITY).casefold(),
         **_profiled_parts(tables, horizon, hours),
         network=network,
@@ -91,40 +95,57 @@ def read_tables(tables: Mapping[str, Table], faults: Faults, name: str) -> Case:
     )
 
 
-def _scaled(value: float | None, scale: float) -> float | None:
-    return None if value is None else value * scale
+def _stated_minutes(settings: _Settings) -> float | None:
+    minutes = settings.number("period_minutes")
+    if minutes is not None and minutes < 1:
+        settings.rows["period_minutes"].fault(
+            "value", f"must be at least 1, but is {shown(minutes)}"
+        )
+    return minutes if minutes is not None and minutes >= 1 else None
 
 
 def _period_minutes(settings: _Settings, horizon: Horizon) -> float:
-    minutes = settings.number("period_minutes")
-    if minutes is not None:
-        row = settings.rows["period_minutes"]
-        if horizon.minutes not in (None, minutes):
-            row.fault("value", f"the times in the demand table are {horizon.minutes} minutes apart")
-        elif minutes >= 1:
-            return minutes
-        elif not math.isnan(minutes):
-            row.fault("value", f"must be at least 1, but is {shown(minutes)}")
-    return horizon.minutes or 60
+    stated = _stated_minutes(settings)
+    if stated and horizon.minutes not in (None, stated):
+        problem = f"the times in the demand table are {horizon.minutes} minutes apart"
+        settings.rows["period_minutes"].fault("value", problem)
+        stated = None
+    return stated or horizon.minutes or 60
 
 
-def _column(horizon: Horizon, key: str, path: FieldPath) -> list[float]:
-    """Read a column of the demand table as the series at `path`."""
+def _trace_column(horizon: Horizon, key: str, path: FieldPath) -> None:
+    """Say that the series at `path` is a column of the demand table."""
     rows = horizon.rows
     rows[0].faults.trace(path, lambda _, period: rows[period or 0].place(key))
-    return [row.number(key) for row in rows]
 
 
-def _reserves(demand: Table, horizon: Horizon, settings: _Settings, hours: float) -> list[Reserve]:
-    if "reserve" not in demand.positions:
+def _reserves(
+    horizon: Horizon, demand: list[float], settings: _Settings, hours: float
+) -> list[Reserve]:
+    if "reserve" not in horizon.rows[0].table.positions:
         return []
+    _trace_column(horizon, "reserve", ("reserves", 0, "amount"))
     return [
         Reserve(
-            _column(horizon, "reserve", ("reserves", 0, "amount")),
+            [_reserve_amount(row, load) for row, load in zip(horizon.rows, demand, strict=True)],
             name=settings.text("reserve_name", Reserve.name),
             shortfall_price=settings.number("reserve_shortfall_price", hours),
         )
     ]
+
+
+def _reserve_amount(row: Row, demand: float) -> float:
+    """Return MW, from MW or from a percentage of the period's demand."""
+    percent = percentage(row.cell("reserve"))
+    if percent is None:
+        if "reserve" not in row.table.in_percent:
+            return row.number("reserve")
+        percent = row.number("reserve")
+        if 0 < percent < 1:
+            readings = f"{shown(percent)}% or {shown(100 * percent)}%"
+            return row.fault("reserve", f"may be {readings}: write the one meant, with its % sign")
+    row.faults.caution(row.table.label, "a reserve in % is taken as a share of its period's demand")
+    return max(demand, 0) * percent / 100
 
 
 def _profiled_parts(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> dict[str, Any]:
@@ -163,48 +184,3 @@ def _profiled_parts(tables: Mapping[str, Table], horizon: Horizon, hours: float)
             for rows in contracts
         ],
     }
-
-
-def _network(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> Network | None:
-    buses = [
-        Bus(rows.name, by_period(rows.series("load"), len(horizon.rows)))
-        for rows in read_profiles(tables.get("buses"), horizon, ("network", "buses"))
-    ]
-    rows = tables["lines"].rows if "lines" in tables else []
-    if not buses:
-        if rows:
-            rows[0].faults.add(rows[0].table.label, "lines need a buses table to connect")
-        return None
-    lines = [_line(row, index, hours) for index, row in enumerate(rows)]
-    lost = dict.fromkeys(row.text("name") for row in rows if row.flag("contingency", False))
-    return Network(buses, lines, [name for name in lost if name])
-
-
-def _line(row: Row, index: int, hours: float) -> Line:
-    row.trace(("network", "lines", index))
-    if row.has("susceptance") == row.has("reactance"):
-        susceptance = row.fault("susceptance", "give either a susceptance or a reactance")
-    elif row.has("susceptance"):
-        susceptance = row.number("susceptance")
-    else:
-        reactance = row.number("reactance")
-        susceptance = 1 / reactance if reactance else row.fault("reactance", "must not be zero")
-    return Line(
-        row.text("name"),
-        row.text("source"),
-        row.text("target"),
-        susceptance,
-        limit=row.limit("limit"),
-        emergency_limit=row.limit("emergency_limit"),
-        overflow_price=_scaled(row.number("overflow_price", None), hours),
-    )
-
-
-def _check_total_load(network: Network, horizon: Horizon) -> None:
-    """Hold a demand that is stated beside the buses' loads to their sum."""
-    for period, row in enumerate(horizon.rows):
-        total = sum(bus.load[period] for bus in network.buses)
-        stated = row.number("demand", total)
-        if abs(stated - total) > _TOTAL_ROUNDING * max(abs(total), 1):
-            problem = f"is {shown(stated)}, but the loads of the buses add up to {shown(total)}"
-            row.fault("demand", f"{problem}; with buses, this column may be left out")

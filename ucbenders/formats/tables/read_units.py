@@ -6,17 +6,20 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ucbenders.formats.conventions import curve_through, minimum_time, whole_periods
-from ucbenders.formats.tables.periods import Horizon
+from ucbenders.formats.durations import Duration
+from ucbenders.formats.tables.horizon import Horizon
 from ucbenders.formats.tables.profiles import group_rows
+from ucbenders.formats.tables.read_costs import hot_and_cold_steps, listed_steps, read_cost
 from ucbenders.formats.tables.table import Row, Table
-from ucbenders.model.costs import CostCurve, QuadraticCost, StartupCost
+from ucbenders.formats.tables.unit_columns import (
+    COST_COLUMNS,
+    is_given,
+    read_duration,
+)
 from ucbenders.model.errors import FieldPath, shown, suggestion
 from ucbenders.model.limits import size_problem
-from ucbenders.model.units import Unit
+from ucbenders.model.units import LONG_OFF, Unit
 
-COST_COLUMNS = ("cost_a", "cost_b", "cost_c")
-START_COLUMNS = ("hot_start_cost", "cold_start_cost", "cold_start_hours")
 _NAMES_OF_TOTALS = ("total", "totals", "sum", "grand total")
 
 # The column behind each field of our model that goes by another name.
@@ -50,6 +53,9 @@ def read_units(tables: Mapping[str, Table], horizon: Horizon, minutes: float) ->
     for index, row in enumerate(table.rows):
         own_rows = [groups.get(row.text("name"), []) for groups in details]
         units.append(_unit(row, ("units", index), horizon, minutes, own_rows))
+    if table.assumed:
+        absent, assumed = ", ".join(table.assumed), ", ".join(table.assumed.values())
+        table.faults.caution(table.label, f"has no column {absent}; assumed: {assumed}")
     return units
 
 
@@ -65,7 +71,7 @@ def _unit(
 ) -> Unit:
     points, steps, outages = details
     row.trace(path, _COLUMNS)
-    min_down = minimum_time(_periods(row, "min_down", minutes))
+    time_up, time_down = (_minimum_time(row, key, minutes) for key in ("min_up", "min_down"))
     p_min = row.number("p_min")
     p_max, fixed_status = _availability(p_min, row.number("p_max"), outages, horizon)
     ramp_up, ramp_down = (
@@ -76,16 +82,20 @@ def _unit(
         row.text("name"),
         p_min,
         p_max,
-        _cost(row, path, points, minutes / 60),
-        min_up=minimum_time(_periods(row, "min_up", minutes)),
-        min_down=min_down,
+        read_cost(row, path, points, minutes / 60),
+        min_up=time_up.minimum_time(),
+        min_down=time_down.minimum_time(),
         startup_costs=(
-            _listed_steps(row, path, steps, minutes)
+            listed_steps(row, path, steps, minutes)
             if steps
-            else _hot_and_cold_steps(row, min_down, minutes)
+            else hot_and_cold_steps(row, time_down, minutes)
         ),
         shutdown_cost=row.number("shutdown_cost", 0.0),
-        initial_status=_periods(row, "initial_status", minutes),
+        initial_status=(
+            read_duration(row, "initial_status", minutes).initial_status(time_up, time_down)
+            if is_given(row, "initial_status")
+            else LONG_OFF
+        ),
         initial_power=row.number("initial_power", None),
         ramp_up=ramp_up,
         ramp_down=ramp_down,
@@ -99,47 +109,8 @@ def _unit(
     )
 
 
-def _periods(row: Row, key: str, minutes: float) -> Any:
-    hours = row.number(key)
-    if hours < 0 and key != "initial_status":
-        return row.fault(key, f"must not be negative, but is {shown(hours)}")
-    return whole_periods(row, key, hours, minutes)
-
-
-def _cost(row: Row, path: FieldPath, points: list[Row], hours: float) -> CostCurve:
-    if not points:
-        return QuadraticCost(*(row.number(key) * hours for key in COST_COLUMNS))
-    _refuse_filled(row, COST_COLUMNS, points[0])
-    _trace_rows((*path, "cost", "points"), points)
-    return curve_through((point.number("power"), point.number("cost") * hours) for point in points)
-
-
-def _hot_and_cold_steps(row: Row, min_down: Any, minutes: float) -> list[StartupCost]:
-    """A start is hot when the unit has been off for at most min_down + cold_start_hours."""
-    hot, cold = row.number("hot_start_cost"), row.number("cold_start_cost")
-    cooling = _periods(row, "cold_start_hours", minutes)
-    if hot == cold:
-        return [StartupCost(min_down, hot)] if hot else []
-    return [StartupCost(min_down, hot), StartupCost(min_down + cooling + 1, cold)]
-
-
-def _listed_steps(row: Row, path: FieldPath, steps: list[Row], minutes: float) -> list[StartupCost]:
-    _refuse_filled(row, START_COLUMNS, steps[0])
-    _trace_rows((*path, "startup_costs"), steps)
-    return [
-        StartupCost(_periods(step, "hours_off", minutes), step.number("cost")) for step in steps
-    ]
-
-
-def _trace_rows(path: FieldPath, rows: list[Row]) -> None:
-    for index, row in enumerate(rows):
-        row.trace((*path, index), {"after": "hours_off"})
-
-
-def _refuse_filled(row: Row, keys: tuple[str, ...], instead: Row) -> None:
-    for key in keys:
-        if row.has(key):
-            row.fault(key, f"must be empty, since {instead.table.label} gives this unit's costs")
+def _minimum_time(row: Row, key: str, minutes: float) -> Duration:
+    return read_duration(row, key, minutes) if is_given(row, key) else Duration(row, key, 1)
 
 
 def _availability(p_min: float, p_max: float, rows: list[Row], horizon: Horizon) -> tuple[Any, Any]:

@@ -9,10 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, TypeAlias
 
-from ucbenders.formats.tables.cells import Cell
+from ucbenders.formats.tables.cells import Cell, Grid
 from ucbenders.formats.tables.columns import TABLES
-from ucbenders.formats.tables.read_units import COST_COLUMNS, START_COLUMNS
-from ucbenders.formats.tables.table import Grid
+from ucbenders.formats.tables.unit_columns import COST_COLUMNS, START_COLUMNS, USUAL_COLUMNS
 from ucbenders.model.case import Case, Reserve, ReserveRule
 from ucbenders.model.costs import PiecewiseCost, QuadraticCost
 from ucbenders.model.network import Line, Network
@@ -51,7 +50,9 @@ def _grid(table: str, rows: list[Values]) -> Grid:
     header = [
         column.name
         for column in TABLES[table]
-        if column.required or any(row.get(column.name) is not None for row in rows)
+        if column.required
+        or (table == "units" and column.name in USUAL_COLUMNS)
+        or any(row.get(column.name) is not None for row in rows)
     ]
     return [header, *([_cell(row.get(key)) for key in header] for row in rows)]
 

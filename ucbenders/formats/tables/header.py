@@ -1,0 +1,121 @@
+"""The header of a table: which row it is, and what each of its columns holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ucbenders.formats.tables import cells
+from ucbenders.formats.tables.cells import Cell, Grid
+from ucbenders.formats.tables.columns import (
+    CALENDAR,
+    TABLES,
+    Column,
+    is_coefficient,
+    is_remark,
+    key_of,
+    match_column,
+    nearest_column,
+)
+from ucbenders.formats.tables.table import Table
+from ucbenders.model.errors import shown, unknown
+
+HEADER_SEARCH_ROWS = 50  # titles and notes may stand above the header
+_HEADER_SEARCH_COLUMNS = 100  # a header shows itself well within these
+
+# Headings of words that are more than a label, since they would switch a row on or off.
+_SWITCH = re.compile(r"(is)?(inservice|outofservice|online|offline|available|active|enabled)")
+_TIME = re.compile(r"\d+[-./:]\d")
+
+_WHICH_IS_CONSTANT = (
+    "which coefficient is the constant? Some write a + b·p + c·p², and others a·p² + b·p + c. "
+    "Head the constant cost_a, the factor of p cost_b, and the factor of p² cost_c"
+)
+
+
+@dataclass(frozen=True)
+class _Heading:
+    position: int
+    text: str
+    column: Column | None
+    unit: str
+
+
+def find_header(name: str, grid: Grid) -> tuple[int, int]:
+    """Return the most columns of the table that any early row names, and that row's index."""
+    counts = [
+        len({match_column(name, cells.as_text(cell))[0] for cell in row} - {None})
+        for row in (row[:_HEADER_SEARCH_COLUMNS] for row in grid[:HEADER_SEARCH_ROWS])
+    ]
+    return max(counts, default=0), counts.index(max(counts)) if counts else 0
+
+
+def read_header(table: Table, name: str, header: Sequence[str], row_number: int) -> list[Column]:
+    """Note where each column is, and return those found. The table already has its rows."""
+    headings = _headings(name, header)
+    columns = []
+    for heading in headings:
+        place = f"{table.label}, row {row_number}, column {shown(heading.text)}"
+        column = heading.column
+        if column is None:
+            present = {other.column.name for other in headings if other.column}
+            _judge_unknown(table, name, heading, place, present)
+        elif column.name in table.positions:
+            table.faults.add(place, f"repeats the column {table.headers[column.name]}")
+        else:
+            is_plain = heading.text == column.name
+            table.positions[column.name] = heading.position
+            table.headers[column.name] = heading.text if is_plain else shown(heading.text)
+            columns.append(column)
+            if heading.unit and not table.take_unit(column, heading.unit):
+                table.faults.add(place, column.unit_problem)
+    for column in TABLES[name]:
+        if column.required and column not in columns:
+            table.report_missing(column.name)
+            if column.measure is None:
+                table.faults.stop()  # with no names or periods, its rows mean nothing
+    return columns
+
+
+def _headings(name: str, header: Sequence[str]) -> list[_Heading]:
+    """Match each heading. A date is the period if it stands alone, or else the period's day."""
+    headings = [
+        _Heading(position, text, *match_column(name, text))
+        for position, text in enumerate(header)
+        if text
+    ]
+    dated = {each.position: CALENDAR.get(key_of(each.text.partition("(")[0])) for each in headings}
+    periods = [each for each in headings if each.column and each.column.name == "period"]
+    if all(dated[each.position] for each in periods):
+        return headings
+    return [
+        _Heading(each.position, each.text, dated[each.position] or each.column, each.unit)
+        for each in headings
+    ]
+
+
+def _is_label(name: str, heading: _Heading, content: list[Cell], present: set[str]) -> bool:
+    """Tell a column without which the rows would mean the same."""
+    absent = {column.name for column in TABLES[name]} - present
+    lacks_period = not absent.isdisjoint(("period", "last_period"))
+    if lacks_period and any(_TIME.match(cells.as_text(cell)) for cell in content):
+        return False
+    return cells.is_label(content) and not _SWITCH.fullmatch(key_of(heading.text))
+
+
+def _judge_unknown(
+    table: Table, name: str, heading: _Heading, place: str, present: set[str]
+) -> None:
+    """Skip a column of labels. Refuse one of figures, which the user may expect to count."""
+    if is_remark(heading.text):
+        return
+    content = [row.cell_at(heading.position) for row in table.rows]
+    meant = nearest_column(name, heading.text)
+    if name == "units" and is_coefficient(heading.text) and not cells.is_label(content):
+        table.faults.add(place, _WHICH_IS_CONSTANT)
+    elif (meant is None or meant in present) and _is_label(name, heading, content, present):
+        table.faults.caution(place, "holds no figures: it is taken for a label, and is not read")
+    else:
+        problem = unknown("column", meant, (column.name for column in TABLES[name]))
+        table.faults.add(place, f"{problem} (to have it skipped, start its header with 'note')")

@@ -1,0 +1,102 @@
+"""The periods of a case, and how the rows of its other tables refer to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from ucbenders.formats.tables import labels
+from ucbenders.formats.tables.labels import Reading, date_of, label_of, time_of
+from ucbenders.formats.tables.table import Row
+from ucbenders.model.errors import shown
+
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """The rows of the demand table in order of time.
+
+    `minutes` is the length of a period, if the labels tell it. `positions` gives the period
+    for each value of `reading`.
+    """
+
+    rows: list[Row]
+    minutes: int | None
+    reading: Reading
+    positions: dict[int, int] = field(repr=False)
+
+    def span(self, row: Row) -> range | None:
+        """Return the periods that a row of another table is about, or None if it names none."""
+        if not (row.has("period") or row.has("last_period") or date_of(row)):
+            return None
+        first = self._named(row, "period")
+        last = self._named(row, "last_period") if row.has("last_period") else first
+        if not first or not last:
+            return range(0)
+        if last[-1] < first[0]:
+            row.fault("last_period", "is before the first period")
+        return range(first[0], last[-1] + 1)
+
+    def _named(self, row: Row, key: str) -> list[int]:
+        """Return the periods that a cell names: one, a whole day, or none if it is at fault."""
+        is_whole_day = bool(date_of(row)) and not row.has(key)
+        label = date_of(row) if is_whole_day else label_of(row, key)
+        if label and label in self._by_date:
+            return self._by_date[label]
+        if found := [] if is_whole_day else self._find(label):
+            if len(found) == 1:
+                self._mention_bare_date(row, key, label)
+                return found
+            row.fault(key, f"{shown(label)} is a period of several days: add a date column")
+        elif label:
+            example = shown(label_of(self.rows[0]))
+            row.fault(
+                key,
+                f"{shown(label)} is not a period of the demand table, which starts at {example}",
+            )
+        return []
+
+    def _mention_bare_date(self, row: Row, key: str, label: str) -> None:
+        is_date = ":" not in label and labels.number(label) is None and labels.hours(label) is None
+        if is_date and not self._by_date and (self.minutes or labels.DAY) < labels.DAY:
+            row.caution(key, "a date with no time is the one period at 00:00, not the whole day")
+
+    def _find(self, label: str) -> list[int]:
+        if self._by_date and label in self._by_label:
+            return self._by_label[label]
+        if (value := self.reading(label)) is not None and value in self.positions:
+            return [self.positions[value]]
+        if self._by_date and (found := self._by_time.get(_time_key(label))):
+            return found
+        # Where the demand table has no numbers of its own, a number counts its rows.
+        is_numbered = (
+            self.reading is labels.hours or labels.number(time_of(self.rows[0])) is not None
+        )
+        if not is_numbered and 1 <= (number := labels.number(label) or 0) <= len(self.rows):
+            return [number - 1]
+        return []
+
+    @cached_property
+    def _by_date(self) -> dict[str, list[int]]:
+        return {date: periods for date, periods in self._grouped(date_of).items() if date}
+
+    @cached_property
+    def _by_time(self) -> dict[tuple[int | None, int | None], list[int]]:
+        return self._grouped(lambda row: _time_key(time_of(row)))
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[int]]:
+        return self._grouped(label_of)
+
+    def _grouped(self, key: Callable[[Row], Key]) -> dict[Key, list[int]]:
+        groups: dict[Key, list[int]] = {}
+        for period, row in enumerate(self.rows):
+            groups.setdefault(key(row), []).append(period)
+        return groups
+
+
+def _time_key(time: str) -> tuple[int | None, int | None]:
+    return labels.number(time), labels.clock(time)

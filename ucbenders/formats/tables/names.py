@@ -1,0 +1,61 @@
+"""Which table each file or sheet is, going by its name."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Iterable
+from typing import TypeVar
+
+from ucbenders.formats.faults import Faults
+from ucbenders.formats.tables.columns import TABLES, key_of
+from ucbenders.model.errors import nearest
+
+logger = logging.getLogger("ucbenders")
+
+Source = TypeVar("Source")
+
+_MISSPELT_TABLE_LIKENESS = 0.8  # a slip of one letter in five
+
+_TABLE_NAMES = {
+    **{key_of(name): table for table in TABLES for name in (table, table.removesuffix("s"))},
+    "generators": "units",
+    "bus": "buses",
+    "branches": "lines",
+}
+# A name with such a word stands in for a table that every case needs, where that is absent.
+_STAND_IN_WORDS = {
+    "demand": re.compile(r"\b(loads?|demands?|consumption)\b"),
+    "units": re.compile(r"\b(units?|generators?|gens?|plants?|fleet|thermals?)\b"),
+}
+
+
+def match_table(name: str) -> str | None:
+    """Return the table that a file or sheet is named for, if any."""
+    return _TABLE_NAMES.get(key_of(name))
+
+
+def sort_out(named: Iterable[tuple[str, str, Source]], faults: Faults) -> dict[str, Source]:
+    """Tell which table each file or sheet is, from its name. Its label is for messages."""
+    entries = list(named)
+    present = {match_table(name) for name, _, _ in entries}
+    absent = [table for table in _STAND_IN_WORDS if table not in present]
+    found: dict[str, Source] = {}
+    for name, label, source in entries:
+        table = match_table(name) or _stand_in(name, absent)
+        if table in found:
+            faults.add(label, f"this is a second {table} table: keep only one")
+        elif table:
+            found[table] = source
+            if not match_table(name) and not name.strip().isalpha():
+                faults.caution(label, f"is read as the {table} table")
+        elif meant := nearest(key_of(name), TABLES, _MISSPELT_TABLE_LIKENESS):
+            faults.add(label, f"unknown table; did you mean {meant!r}?")
+        else:
+            logger.warning("%s: %s is not one of the tables, and is not read", faults.source, label)
+    return found
+
+
+def _stand_in(name: str, absent: list[str]) -> str | None:
+    words = " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)).casefold()
+    return next((table for table in absent if _STAND_IN_WORDS[table].search(words)), None)

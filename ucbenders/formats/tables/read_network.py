@@ -1,0 +1,72 @@
+"""The network from the buses and lines tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ucbenders.formats.conventions import bus_tie, with_finite_ties
+from ucbenders.formats.tables.cells import is_unlimited
+from ucbenders.formats.tables.horizon import Horizon
+from ucbenders.formats.tables.profiles import read_profiles
+from ucbenders.formats.tables.table import Row, Table
+from ucbenders.model.errors import shown
+from ucbenders.model.limits import MAX_SUSCEPTANCE
+from ucbenders.model.network import Bus, Line, Network
+from ucbenders.model.series import by_period
+
+_TOTAL_ROUNDING = 1e-3  # relative: each bus's load may have been rounded
+
+
+def read_network(tables: Mapping[str, Table], horizon: Horizon, hours: float) -> Network | None:
+    """Read the network, if there is one. A period lasts so many `hours`."""
+    buses = [
+        Bus(rows.name, by_period(rows.series("load"), len(horizon.rows)))
+        for rows in read_profiles(tables.get("buses"), horizon, ("network", "buses"))
+    ]
+    rows = tables["lines"].rows if "lines" in tables else []
+    if not buses:
+        if rows:
+            rows[0].faults.add(rows[0].table.label, "lines need a buses table to connect")
+        return None
+    lines = [_line(row, index, hours) for index, row in enumerate(rows)]
+    lost = dict.fromkeys(row.text("name") for row in rows if row.flag("contingency", False))
+    if rows:
+        rows[0].faults.trace(("network", "contingencies"), lambda *_: tables["lines"].label)
+    network = Network(buses, with_finite_ties(lines), [name for name in lost if name])
+    _check_total_load(network, horizon)
+    return network
+
+
+def _line(row: Row, index: int, hours: float) -> Line:
+    row.trace(("network", "lines", index))
+    price = row.number("overflow_price", None)
+    return Line(
+        row.text("name"),
+        row.text("source"),
+        row.text("target"),
+        _susceptance(row),
+        limit=row.limit("limit"),
+        emergency_limit=row.limit("emergency_limit"),
+        overflow_price=None if price is None else price * hours,
+    )
+
+
+def _susceptance(row: Row) -> float:
+    if row.has("susceptance") == row.has("reactance"):
+        return row.fault("susceptance", "give either a susceptance or a reactance")
+    if is_unlimited(row.cell("susceptance")):
+        return bus_tie(row, "susceptance")
+    if row.has("susceptance"):
+        return row.number("susceptance")
+    reactance = row.number("reactance")
+    return bus_tie(row, "reactance") if abs(reactance) < 1 / MAX_SUSCEPTANCE else 1 / reactance
+
+
+def _check_total_load(network: Network, horizon: Horizon) -> None:
+    """Hold a demand that is stated beside the buses' loads to their sum."""
+    for period, row in enumerate(horizon.rows):
+        total = sum(bus.load[period] for bus in network.buses)
+        stated = row.number("demand", total)
+        if abs(stated - total) > _TOTAL_ROUNDING * max(abs(total), 1):
+            problem = f"is {shown(stated)}, but the loads of the buses add up to {shown(total)}"
+            row.fault("demand", f"{problem}; with buses, this column may be left out")

@@ -14,6 +14,7 @@ from ucbenders.audit.balance import spill_limits
 from ucbenders.audit.violations import megawatts
 from ucbenders.explain.wording import period_list
 from ucbenders.model.case import Case
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.costs import QuadraticCost
 from ucbenders.model.network import Network
 from ucbenders.model.series import at, by_period
@@ -136,6 +137,7 @@ def _power(series: Any) -> str:
     return f"{megawatts(min(values))} to {megawatts(max(values))}, by period"
 
 
+@holding_cautions()
 def relaxed(
     case: Case, rules: Collection[Rule], eased: Rule | None = None, share: float = 0.0
 ) -> Case:

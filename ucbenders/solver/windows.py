@@ -6,6 +6,7 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from ucbenders.model.case import Case, ReserveRule
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.schedule import Schedule
 from ucbenders.model.units import Contract, Unit
 
@@ -13,6 +14,7 @@ NOT_BY_PERIOD = {"startup_costs", "points", "contingencies", "reserves"}
 """The fields that hold a sequence of plain values, but not one for each period."""
 
 
+@holding_cautions()
 def window_case(case: Case, past: Schedule | None, first: int, end: int) -> Case:
     """Return periods `first` up to `end`, with the commitment of `past` in the first of them."""
     window = _cut(case, slice(first, end))

@@ -192,3 +192,23 @@ class Checker:
                     yield (*path, index), value
                 else:
                     self.fault((*path, index), f"must be a {kind.__name__}, but is {shown(value)}")
+
+
+def named_records(
+    check: Checker, path: FieldPath, values: object, kind: type[Record]
+) -> list[tuple[FieldPath, Record]]:
+    """Check a list of records whose names must differ, and return them with their paths."""
+    records = list(check.records(path, values, kind))
+    seen = set()
+    for where, record in records:
+        name = vars(record)["name"]
+        if check.text((*where, "name"), name):
+            if name in seen:
+                check.fault((*where, "name"), f"duplicate name: {shown(name)} is used before")
+            seen.add(name)
+    return records
+
+
+def names_of(records: list[tuple[FieldPath, Any]]) -> Collection[str]:
+    """Return the names of records, in order."""
+    return dict.fromkeys(record.name for _, record in records if isinstance(record.name, str))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
@@ -21,6 +21,7 @@ _AFTER_DATE = ", "
 _HOURS = re.compile(r"\d{1,6}([.,]\d+)?")
 # A spreadsheet holds 24:00 as the first day of its calendar, and may write it so.
 _PAST_MIDNIGHT = re.compile(r"(?:1900-01-(\d\d)|0?1[/.]0?1[/.]1900)[ T](\d\d?)(:.+)")
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
 _SHORT_WESTERN_ZONE = re.compile(r"(?<=[ T])(\d\d?:\d\d)(-\d\d:?\d\d)$")
 _NUMBER = re.compile(r"(?:h|he|hr|hour|t|p|period)?[ _]?(\d{1,9})(?:[.,]0*)?", re.IGNORECASE)
@@ -39,8 +40,15 @@ DATE_FORMATS = (
 def date_of(row: Row) -> str:
     """Return the day that a row gives beside its period, or empty text."""
     if row.has("date"):
-        return _MIDNIGHT.sub("", row.text("date"))
+        return _plain_date(_MIDNIGHT.sub("", row.text("date")))
     return "-".join(row.text(part) for part in ("year", "month", "day") if row.has(part))
+
+
+def _plain_date(text: str) -> str:
+    """Spell out a date that is one number: a spreadsheet's count of days, or 20310520."""
+    if re.fullmatch(r"[0-9]{5}", text):
+        return (_SPREADSHEET_DAY_ZERO + timedelta(days=int(text))).date().isoformat()
+    return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
 
 
 def time_of(row: Row, key: str = "period") -> str:

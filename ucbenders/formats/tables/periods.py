@@ -170,6 +170,8 @@ def _report_unreadable(rows: list[Row], labels: list[str], readings: list[Readin
     for row, label in zip(rows, labels, strict=True):
         if label and best(label) is None:
             problem = "must be a whole number, a time or a timestamp, alike in all rows"
+            if date_of(row):
+                problem = "must be a number or a time beside a date such as 2030-01-31, in all rows"
             row.fault("period", f"{problem}, but is {shown(label)}")
 
 

@@ -122,7 +122,10 @@ def _trace_column(horizon: Horizon, key: str, path: FieldPath) -> None:
 def _reserves(
     horizon: Horizon, demand: list[float], settings: _Settings, hours: float
 ) -> list[Reserve]:
-    if "reserve" not in horizon.rows[0].table.positions:
+    if not any(row.has("reserve") for row in horizon.rows):
+        table = horizon.rows[0].table
+        if "reserve" in table.positions:
+            table.faults.caution(table.label, "the reserve column is empty, so no reserve is held")
         return []
     _trace_column(horizon, "reserve", ("reserves", 0, "amount"))
     return [

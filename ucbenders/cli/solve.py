@@ -18,8 +18,7 @@ from ucbenders.cli.console import Exit, say, tell
 from ucbenders.cli.paths import check_outputs
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
-from ucbenders.model.result import Result, Status
-from ucbenders.model.summary import headline
+from ucbenders.model.result import Result, Status, headline
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

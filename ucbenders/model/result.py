@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from ucbenders.model.schedule import CostBreakdown, Schedule
-from ucbenders.model.summary import headline, summary_html, summary_text
+from ucbenders.model.summary import Summary, money, percent
 
 
 class Status(StrEnum):
@@ -29,6 +29,15 @@ class StopReason(StrEnum):
     TIME_LIMIT = "time_limit"
     NODE_LIMIT = "node_limit"
     INTERRUPTED = "interrupted"
+
+
+_STOPS = {
+    "gap_reached": "the gap was reached",
+    "search_complete": "the search is complete",
+    "time_limit": "stopped by the time limit",
+    "node_limit": "stopped by the node limit",
+    "interrupted": "interrupted",
+}
 
 
 @dataclass(frozen=True)
@@ -113,10 +122,10 @@ class Result:
         return f"<Result: {headline(self)}>"
 
     def __str__(self) -> str:
-        return summary_text(self)
+        return _summary(self).text()
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        return _summary(self).html()
 
 
 def relative_gap(lower: float | None, upper: float | None) -> float | None:
@@ -124,3 +133,43 @@ def relative_gap(lower: float | None, upper: float | None) -> float | None:
     if lower is None or upper is None or not math.isfinite(upper - lower):
         return None
     return max(upper - lower, 0.0) / max(abs(upper), 1.0)
+
+
+def stop_in_words(result: Result) -> str:
+    """Say why the solve ended."""
+    return _STOPS.get(result.stop_reason, result.stop_reason.replace("_", " "))
+
+
+def headline(result: Result) -> str:
+    """Return the outcome in one line."""
+    figures = [
+        f"{label} {write(value)}"
+        for label, value, write in (
+            ("cost", result.objective, money),
+            ("bound", result.lower_bound, money),
+            ("gap", result.gap, percent),
+        )
+        if value is not None
+    ]
+    return ", ".join([result.status, *figures, f"{result.seconds:.2f} s"])
+
+
+def _summary(result: Result) -> Summary:
+    remarks = [*result.explanation, *(f"note: {note}" for note in result.notes)]
+    return Summary(_facts(result), result.costs or CostBreakdown(), remarks, result.commitment)
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    facts = [("case", result.case_name)] if result.case_name else []
+    facts.append(("status", f"{result.status} ({stop_in_words(result)})"))
+    if result.objective is not None:
+        checked = " (checked)" if result.costs else ""
+        facts.append(("cost", money(result.objective) + checked))
+    if result.lower_bound is not None:
+        source = f" (phase: {result.bound_source})" if result.bound_source else ""
+        facts.append(("lower bound", money(result.lower_bound) + source))
+    elif result.schedule:
+        facts.append(("lower bound", "none proven"))
+    if result.gap is not None:
+        facts.append(("gap", percent(result.gap)))
+    return [*facts, ("time", f"{result.seconds:.2f} s")]

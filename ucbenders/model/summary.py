@@ -1,29 +1,19 @@
-"""A result in words, for a terminal and for a notebook. The text is plain ASCII but for names."""
+"""Figures and tables laid out for a terminal or a notebook, in plain ASCII but for names."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 from ucbenders.model.limits import MAX_MONEY
-
-if TYPE_CHECKING:
-    from ucbenders.model.result import Result
-    from ucbenders.model.schedule import CostBreakdown
+from ucbenders.model.schedule import CostBreakdown
 
 _MOST_ROWS = 30  # of the commitment map: about a screenful
 _MOST_COLUMNS = 72  # likewise, across
 _LONGEST_NAME = 24
 _ROUNDING_NOISE = 1e-12  # a gap this small is a difference in the last digits of two floats
 
-_STOPS = {
-    "gap_reached": "the gap was reached",
-    "search_complete": "the search is complete",
-    "time_limit": "stopped by the time limit",
-    "node_limit": "stopped by the node limit",
-    "interrupted": "interrupted",
-}
 _COST_NAMES = {"startup": "start-up", "shutdown": "shut-down", "shed": "load shed"}
 
 
@@ -60,76 +50,50 @@ def table(rows: Sequence[Sequence[str]], alignments: str) -> str:
     )
 
 
-def stop_in_words(result: Result) -> str:
-    """Say why the solve ended."""
-    return _STOPS.get(result.stop_reason, result.stop_reason.replace("_", " "))
-
-
 def cost_parts(costs: CostBreakdown) -> list[tuple[str, float]]:
     """Name the parts of a cost that are not zero."""
     parts = vars(costs).items()
     return [(_COST_NAMES.get(kind, kind.replace("_", " ")), cost) for kind, cost in parts if cost]
 
 
-def headline(result: Result) -> str:
-    """Return the outcome in one line."""
-    figures = [
-        f"{label} {write(value)}"
-        for label, value, write in (
-            ("cost", result.objective, money),
-            ("bound", result.lower_bound, money),
-            ("gap", result.gap, percent),
+@dataclass(frozen=True)
+class Summary:
+    """What a result shows of itself: labelled facts, its costs, sentences, and who runs when."""
+
+    facts: Sequence[tuple[str, str]]
+    costs: CostBreakdown
+    remarks: Sequence[str]
+    commitment: Mapping[str, Sequence[int]]
+
+    def text(self) -> str:
+        """Lay it out for a terminal."""
+        costs = [(name, money(cost)) for name, cost in cost_parts(self.costs)]
+        blocks = [
+            table(self.facts, "<<"),
+            table(costs, "<>"),
+            "\n".join(self.remarks),
+            commitment_map(self.commitment),
+        ]
+        return "\n\n".join(filter(None, blocks))
+
+    def html(self) -> str:
+        """Lay it out as an HTML fragment."""
+        costs = [(f"{name} cost", money(cost)) for name, cost in cost_parts(self.costs)]
+        left = 'style="text-align:left"'
+        rows = (
+            f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>"
+            for label, value in [*self.facts, *costs]
         )
-        if value is not None
-    ]
-    return ", ".join([result.status, *figures, f"{result.seconds:.2f} s"])
+        remarks = (f"<p>{escape(remark)}</p>" for remark in self.remarks)
+        chart = f"<pre>{escape(commitment_map(self.commitment))}</pre>" if self.commitment else ""
+        return f"<div><table>{''.join(rows)}</table>{''.join(remarks)}{chart}</div>"
 
 
-def summary_text(result: Result) -> str:
-    """Return the outcome, the costs, the notes and the commitment map."""
-    blocks = [table(_facts(result), "<<")]
-    if result.costs and (parts := cost_parts(result.costs)):
-        blocks.append(table([(name, money(cost)) for name, cost in parts], "<>"))
-    blocks += ["\n".join(_remarks(result)), commitment_map(result)]
-    return "\n\n".join(filter(None, blocks))
-
-
-def summary_html(result: Result) -> str:
-    """Return the same as an HTML fragment."""
-    parts = cost_parts(result.costs) if result.costs else []
-    rows = [*_facts(result), *((f"{name} cost", money(cost)) for name, cost in parts)]
-    left = 'style="text-align:left"'
-    cells = (f"<tr><th {left}>{escape(k)}</th><td {left}>{escape(v)}</td></tr>" for k, v in rows)
-    remarks = (f"<p>{escape(remark)}</p>" for remark in _remarks(result))
-    chart = f"<pre>{escape(commitment_map(result))}</pre>" if result.commitment else ""
-    return f"<div><table>{''.join(cells)}</table>{''.join(remarks)}{chart}</div>"
-
-
-def _facts(result: Result) -> list[tuple[str, str]]:
-    facts = [("case", result.case_name)] if result.case_name else []
-    facts.append(("status", f"{result.status} ({stop_in_words(result)})"))
-    if result.objective is not None:
-        checked = " (checked)" if result.costs else ""
-        facts.append(("cost", money(result.objective) + checked))
-    if result.lower_bound is not None:
-        source = f" (phase: {result.bound_source})" if result.bound_source else ""
-        facts.append(("lower bound", money(result.lower_bound) + source))
-    elif result.schedule:
-        facts.append(("lower bound", "none proven"))
-    if result.gap is not None:
-        facts.append(("gap", percent(result.gap)))
-    return [*facts, ("time", f"{result.seconds:.2f} s")]
-
-
-def _remarks(result: Result) -> list[str]:
-    return [*result.explanation, *(f"note: {note}" for note in result.notes)]
-
-
-def commitment_map(result: Result) -> str:
+def commitment_map(commitment: Mapping[str, Sequence[int]]) -> str:
     """Draw who runs when. Where units are too many, those with one pattern share a row."""
     patterns = {
         name: "".join("#" if on else "." for on in statuses)
-        for name, statuses in result.commitment.items()
+        for name, statuses in commitment.items()
     }
     if not patterns:
         return ""

@@ -12,8 +12,8 @@ from ucbenders.formats.output import write_text
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
-from ucbenders.model.result import Result, Status, relative_gap
-from ucbenders.model.summary import counted, money, percent, stop_in_words
+from ucbenders.model.result import Result, Status, relative_gap, stop_in_words
+from ucbenders.model.summary import counted, money, percent
 from ucbenders.report.bar_tables import cost_section, line_section
 from ucbenders.report.bounds_chart import bounds_section
 from ucbenders.report.commitment_chart import commitment_section

@@ -28,23 +28,34 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbenders.qp.diagnosis import has_descent_ray, is_feasible, proves_infeasible
-from ucbenders.qp.kkt import KktSystem, Solver
+from ucbenders.qp.kkt import KktSystem, Solver, factorise_with_pivots
 from ucbenders.qp.line_search import best_length
-from ucbenders.qp.problem import Problem, kkt_residuals
+from ucbenders.qp.problem import Problem, duality_gap, kkt_residuals
 from ucbenders.qp.result import Mask, QpStatus, Vector
-from ucbenders.qp.stiffness import Stiffness
+from ucbenders.qp.stiffness import Progress, Stiffness
 
 # The KKT residuals that a solve on the right working set reaches, with room to spare.
-PRIMAL_TARGET, DUAL_TARGET = 1e-12, 1e-10
+PRIMAL_TARGET = 1e-12
+DUAL_TARGET = 1e-10
 # The residual that will do for an ill-conditioned problem, once it is in doubt.
 ACCEPTED_RESIDUAL = 1e-9
+# Rows parallel to about √eps cannot be told apart, so as a last resort they may be missed by this.
+TOLERATED_VIOLATION = 1e-7
 
 # Each refinement of an equality solve gains from two to six digits.
 MOST_REFINEMENTS = 8
-# A problem is in doubt after this many rounds at full stiffness, or this many in all.
-PATIENT_STIFF_ROUNDS, PATIENT_ROUNDS = 3, 60
-# Most problems end within twenty rounds, and a round within twenty steps.
-MOST_ROUNDS, MOST_STEPS = 200, 500
+# A problem is in doubt after this many rounds at full stiffness, where one usually does.
+PATIENT_STIFF_ROUNDS = 3
+# Or after this many in all: most problems end within twenty.
+PATIENT_ROUNDS = 60
+# Or once x is this many times its typical size: far enough out, any slope passes for rounding.
+FAR_OUT = 1e6
+# Twice the rounds that σ takes from full stiffness to its largest.
+MOST_STIFF_ROUNDS = 20
+# Over three times the rounds after which a problem is in doubt.
+MOST_ROUNDS = 200
+# Most rounds end within twenty steps.
+MOST_STEPS = 500
 
 
 class Point(NamedTuple):
@@ -54,6 +65,7 @@ class Point(NamedTuple):
     multipliers: Vector
     primal: float
     dual: float
+    gap: float
 
     @property
     def residual(self) -> float:
@@ -62,6 +74,17 @@ class Point(NamedTuple):
     @property
     def is_exact(self) -> bool:
         return self.primal <= PRIMAL_TARGET and self.dual <= DUAL_TARGET
+
+    @property
+    def is_tolerable(self) -> bool:
+        """Whether it all but meets the rows, and no point that meets them costs less."""
+        is_cheapest = max(self.dual, self.gap) <= ACCEPTED_RESIDUAL
+        return is_cheapest and self.primal <= TOLERATED_VIOLATION
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """Lower for the better answer."""
+        return not self.is_exact, not self.is_tolerable, self.residual
 
 
 class ActiveSetMethod:
@@ -94,28 +117,48 @@ class ActiveSetMethod:
         for number in range(MOST_ROUNDS):
             before, iterations = self.point, self.iterations
             self.point = self._round(*stiffness.current)
-            steps = self.iterations - iterations
+            progress = self._progress(before, steps=self.iterations - iterations)
             if proves_infeasible(self._problem, self.point.multipliers - before.multipliers):
                 return QpStatus.INFEASIBLE
 
             candidates = [best, self.point]
-            if steps == 1:
+            if progress.steps == 1:
                 candidates.append(self._solve_as_equalities(self._working(self.point.multipliers)))
-            best = min(candidates, key=lambda point: (not point.is_exact, point.residual))
+            best = min(candidates, key=lambda point: point.rank)
             overdue = stiffness.rounds_at_limit >= PATIENT_STIFF_ROUNDS or number >= PATIENT_ROUNDS
-            if overdue and not in_doubt and not best.is_exact:
+            if not in_doubt and (self._has_run_away(best) or (overdue and not best.is_exact)):
                 in_doubt = True
                 if verdict := self._diagnose(best):
                     return verdict
-            if best.is_exact or (in_doubt and best.residual <= ACCEPTED_RESIDUAL):
+            is_close = in_doubt and best.residual <= ACCEPTED_RESIDUAL
+            is_last_resort = stiffness.rounds_at_limit >= MOST_STIFF_ROUNDS
+            if best.is_exact or (best.is_tolerable and (is_close or is_last_resort)):
                 self.point = best
                 return QpStatus.OPTIMAL
-            stiffness.adapt(steps, primal_lags=self.point.primal > self.point.dual)
-        return QpStatus.FAILED
+            stiffness.adapt(progress)
+        self.point = best
+        will_do = best.is_tolerable or best.residual <= ACCEPTED_RESIDUAL
+        return QpStatus.OPTIMAL if will_do else QpStatus.FAILED
+
+    def _progress(self, before: Point, steps: int) -> Progress:
+        penalty, damping = self._stiffness.current
+        moved = self.point.x - before.x
+        change = self.point.multipliers - before.multipliers
+        return Progress(
+            steps=steps,
+            primal_residual=self.point.primal,
+            dual_residual=self.point.dual,
+            x_travel=damping * float(moved @ moved),
+            multiplier_travel=float(change @ change) / penalty,
+        )
+
+    def _has_run_away(self, point: Point) -> bool:
+        return bool(np.abs(point.x).max() > FAR_OUT * self._problem.typical_x)
 
     def _diagnose(self, best: Point) -> QpStatus | None:
         """Infeasible, unbounded, or None if neither can be shown."""
-        feasible = best.residual <= ACCEPTED_RESIDUAL or is_feasible(self._problem, self._deadline)
+        is_witness = best.residual <= ACCEPTED_RESIDUAL and not self._has_run_away(best)
+        feasible = is_witness or is_feasible(self._problem, self._deadline)
         if feasible is False:
             return QpStatus.INFEASIBLE
         if feasible and has_descent_ray(self._problem, self._deadline):
@@ -132,14 +175,15 @@ class ActiveSetMethod:
 
         # The first step keeps the last round's rows and goes all the way. Otherwise a larger σ
         # would drop every row whose multiplier is falling, and later steps would fetch them back.
-        working = self._working(centre.multipliers)
+        # But at a σ that needs pivots, a row that is overshot would drown the other multipliers.
+        is_careful = self._stiffness.needs_pivots
+        working = self._working(unclipped if is_careful else centre.multipliers)
         gradient = slopes - problem.columns @ (unclipped * working)
         for number in range(MOST_STEPS):
-            step = self._factorise(working, penalty, damping)(-gradient)
+            step, fall = self._factorise(working, penalty, damping)(-gradient)
             bend = problem.hessian @ step + damping * step
-            fall = penalty * (problem.rows @ step)
             length = 1.0
-            if number > 0:
+            if number > 0 or is_careful:
                 crosses = np.flatnonzero(self._working(unclipped - fall) != working)
                 rate = fall[crosses]
                 length = best_length(
@@ -175,8 +219,8 @@ class ActiveSetMethod:
             # Compare over two passes: the second takes back the move that built the multipliers.
             if not errors[-1] < errors[-3] / 2:
                 break
-            step = solve(-gradient)
-            pull -= penalty * working * (problem.rows @ step)
+            step, fall = solve(-gradient)
+            pull -= working * fall
             x, multipliers = x + step, multipliers + pull
         return self._measured(x, problem.signed(multipliers))
 
@@ -184,10 +228,14 @@ class ActiveSetMethod:
         if time.monotonic() >= self._deadline:
             raise TimeoutError
         self.iterations += 1
+        if self._stiffness.needs_pivots:
+            unit = self._stiffness.unit
+            return factorise_with_pivots(self._problem, working, penalty, damping, unit)
         return self._system.factorise(working, penalty, damping)
 
     def _working(self, multipliers: Vector) -> Mask:
         return self._problem.is_equality | (multipliers > 0)
 
     def _measured(self, x: Vector, multipliers: Vector) -> Point:
-        return Point(x, multipliers, *kkt_residuals(self._problem, x, multipliers))
+        primal, dual = kkt_residuals(self._problem, x, multipliers)
+        return Point(x, multipliers, primal, dual, duality_gap(self._problem, x, multipliers))

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import OptimizeResult, linprog
+from scipy.optimize import linprog
 
 from ucbenders.qp.problem import Problem, typical_size
 from ucbenders.qp.result import Vector
@@ -15,7 +15,11 @@ CONTRADICTION_MARGIN = 1e-11
 DESCENT_MARGIN = 1e-9
 # The tightest feasibility tolerance that linprog takes.
 LP_TOLERANCE = 1e-10
-LP_SOLVED, LP_INFEASIBLE = 0, 2
+# Rows that can all be met to this share of their terms are met as well as the method asks.
+LEAST_VIOLATION = 1e-9
+# Lifts the slope between two nearly parallel rows above linprog's tolerance on reduced costs.
+VIOLATION_COST = 1e6
+LP_SOLVED = 0
 
 
 def proves_infeasible(problem: Problem, multipliers: Vector) -> bool:
@@ -37,8 +41,24 @@ def proves_infeasible(problem: Problem, multipliers: Vector) -> bool:
 def is_feasible(problem: Problem, deadline: float) -> bool | None:
     """Ask a linear program. None means that it could not tell."""
     limits = problem.limits / min(1.0, problem.typical_x)
-    found = _minimise(problem, 0 * problem.linear, limits, problem.rows[:0], np.inf, deadline)
-    return {LP_SOLVED: True, LP_INFEASIBLE: False}.get(found.status)
+    equal = problem.is_equality
+    rows = sparse.vstack([problem.rows, -problem.rows[equal]], format="csr")
+    limits = np.concatenate([limits, -limits[equal]])
+    # Asked whether rows can hold, linprog says no to many that are nearly parallel. So it is
+    # asked for the least violation.
+    violation = sparse.csr_array(np.ones((limits.size, 1)))
+    found = linprog(
+        np.append(np.zeros_like(problem.linear), VIOLATION_COST),
+        A_ub=-sparse.hstack([rows, violation]),
+        b_ub=-limits,
+        bounds=[(None, None)] * problem.linear.size + [(0, None)],
+        options=_options(deadline),
+    )
+    if found.status != LP_SOLVED:
+        return None
+    x, least = found.x[:-1], found.x[-1]
+    terms = -found.ineqlin.marginals / VIOLATION_COST @ (abs(rows) @ np.abs(x))
+    return bool(least <= LEAST_VIOLATION * (1 + terms))
 
 
 def has_descent_ray(problem: Problem, deadline: float) -> bool:
@@ -49,29 +69,22 @@ def has_descent_ray(problem: Problem, deadline: float) -> bool:
     curvature = abs(problem.hessian).sum(axis=1)
     level = sparse.diags_array(1 / np.where(curvature > 0, curvature, 1.0)) @ problem.hessian
     slope = problem.linear / typical_size(problem.linear)
-    ray = _minimise(problem, slope, 0 * problem.limits, level, 1.0, deadline)
+    unchanged = sparse.vstack([problem.rows[problem.is_equality], level])
+    not_falling = problem.rows[~problem.is_equality]
+    ray = linprog(
+        slope,
+        A_ub=-not_falling,
+        b_ub=np.zeros(not_falling.shape[0]),
+        A_eq=unchanged,
+        b_eq=np.zeros(unchanged.shape[0]),
+        bounds=(-1, 1),
+        options=_options(deadline),
+    )
     if ray.status != LP_SOLVED:
         return False
     return bool(ray.fun < -DESCENT_MARGIN * (1 + np.abs(slope) @ np.abs(ray.x)))
 
 
-def _minimise(
-    problem: Problem,
-    cost: Vector,
-    limits: Vector,
-    level: sparse.csr_array,
-    reach: float,
-    deadline: float,
-) -> OptimizeResult:
-    """Minimise cost'x with the problem's rows at these limits, level·x = 0 and |x| ≤ reach."""
-    equal = problem.is_equality
+def _options(deadline: float) -> dict[str, float]:
     seconds = max(deadline - time.monotonic(), 0.0)
-    return linprog(
-        cost,
-        A_ub=-problem.rows[~equal],
-        b_ub=-limits[~equal],
-        A_eq=sparse.vstack([problem.rows[equal], level]),
-        b_eq=np.concatenate([limits[equal], np.zeros(level.shape[0])]),
-        bounds=(-reach, reach),
-        options={"primal_feasibility_tolerance": LP_TOLERANCE, "time_limit": seconds},
-    )
+    return {"primal_feasibility_tolerance": LP_TOLERANCE, "time_limit": seconds}

@@ -12,9 +12,14 @@ would fill it, so the long rows L stay as a border:
 
 This is quasi-definite: whatever the ranks of P and G_W, it can be factorised in any symmetric order
 without pivoting. So the order and the pattern are found once, and a working set only weights them.
+
+Both the products and the fixed order lose about σ/ρ times the rounding error. Two rows at an angle
+ε are told apart only once σ is near 1/ε², and no digit would be left. So for a σ that large, every
+working row is in the border, as G_W d - v/σ = 0, and the factorisation pivots.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,12 +31,23 @@ from ucbenders.qp.problem import Problem
 from ucbenders.qp.result import Mask, Vector
 
 Indices = NDArray[np.intp]
-Solver = Callable[[Vector], Vector]
+
+
+class Step(NamedTuple):
+    """A solution of the system."""
+
+    move: Vector  # d
+    fall: Vector  # σGd: by how much the move lowers each row's multiplier
+
+
+Solver = Callable[[Vector], Step]
 
 # A row of k entries adds k² products to the matrix, but only 2k entries to the border.
 LONGEST_SHORT_ROW = 6
 # ρ is at least this share of each diagonal entry, so that rounding cannot cancel a pivot.
 LEAST_DAMPING = 1e-14
+# Where rounding loses 1/σ beside dependent rows, the step is that of a σ this much smaller.
+RETREAT = 10.0
 
 
 class KktSystem:
@@ -53,6 +69,7 @@ class KktSystem:
         keys, slot = np.unique(place[second] * size + place[first], return_inverse=True)
         diagonal_slot, hessian_slot, row_slot = np.split(slot, [size, size + hessian.nnz])
 
+        self._rows = problem.rows
         self._size = size
         self._place = place[:variables]
         self._indices = (keys % size).astype(np.intc)
@@ -62,7 +79,7 @@ class KktSystem:
         self._row_values = sparse.csr_array((weight, (row_slot, owner)), (keys.size, is_long.size))
 
     def factorise(self, working: Mask, penalty: float, damping: float) -> Solver:
-        """Return the function from b to d."""
+        """Return the function from b to the step."""
         values = self._hessian_values + self._row_values @ (penalty * working)
         values[self._variable_slot] += np.maximum(
             damping, LEAST_DAMPING * values[self._variable_slot]
@@ -75,12 +92,41 @@ class KktSystem:
         # These factors are too sparse for supernodes and panels to pay.
         factor = splu(matrix, "NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
 
-        def solve(right_side: Vector) -> Vector:
+        def solve(right_side: Vector) -> Step:
             padded = np.zeros(self._size)
             padded[self._place] = right_side
-            return factor.solve(padded)[self._place]
+            move = factor.solve(padded)[self._place]
+            return Step(move, penalty * (self._rows @ move))
 
         return solve
+
+
+def factorise_with_pivots(
+    problem: Problem, working: Mask, penalty: float, damping: float, unit: float
+) -> Solver:
+    """As `KktSystem.factorise`, slower, and for any σ. `unit` is a typical slope per unit of x."""
+    variables, held = problem.linear.size, problem.rows[working]
+    diagonal = np.maximum(damping, LEAST_DAMPING * problem.hessian.diagonal())
+    curvature = (problem.hessian + sparse.diags_array(diagonal)) / unit
+    slack = sparse.eye_array(held.shape[0]) * (unit / penalty)
+    matrix = sparse.block_array([[curvature, held.T], [held, -slack]], format="csc")
+    try:
+        factor = splu(matrix)
+    except RuntimeError:  # a zero pivot
+        if not penalty > unit:
+            raise
+        return factorise_with_pivots(problem, working, penalty / RETREAT, damping, unit)
+
+    def solve(right_side: Vector) -> Step:
+        padded = np.concatenate([right_side / unit, np.zeros(held.shape[0])])
+        solution = factor.solve(padded)
+        solution += factor.solve(padded - matrix @ solution)  # one refinement wins back digits
+        move, border = np.split(solution, [variables])
+        fall = penalty * (problem.rows @ move)
+        fall[working] = unit * border  # the product above cancels on these rows
+        return Step(move, fall)
+
+    return solve
 
 
 def _row_terms(rows: sparse.csr_array, is_long: Mask) -> tuple[Indices, Indices, Indices, Vector]:

@@ -16,6 +16,8 @@ SCALING_PASSES = 4
 CANCELLATION_SHARE = 1e-3
 # Data this far below the largest of their kind are often a zero with rounding on it.
 NEGLIGIBLE = 1e-12
+# A limit that leaves this much room around zero often stands for none, and says nothing of x.
+REMOTE_LIMIT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,8 @@ class Problem:
     @cached_property
     def typical_x(self) -> float:
         """A guess at the size of the variables."""
-        return typical_size(self.limits)
+        is_remote = ~self.is_equality & (self.limits < -REMOTE_LIMIT)
+        return typical_size(self.limits[~is_remote])
 
     @cached_property
     def typical_gradient(self) -> float:
@@ -108,6 +111,14 @@ def kkt_residuals(problem: Problem, x: Vector, multipliers: Vector) -> tuple[flo
     terms = hessian @ np.abs(x) + columns @ np.abs(multipliers)
     size = min(1.0, problem.typical_gradient) + np.abs(problem.linear) + CANCELLATION_SHARE * terms
     return float(primal), float(np.max(np.abs(problem.gradient(x, multipliers)) / size))
+
+
+def duality_gap(problem: Problem, x: Vector, multipliers: Vector) -> float:
+    """By what share of its terms the cost of a stationary x can exceed the optimum: y'(Gx - h)."""
+    excess = -(multipliers @ problem.shortfall(x))
+    sizes = np.abs(x) + min(1.0, problem.typical_x)
+    slopes = np.abs(problem.linear) + problem.typical_gradient
+    return float(excess / (sizes @ slopes))
 
 
 def standard_form(

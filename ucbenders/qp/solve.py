@@ -5,6 +5,7 @@ import time
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.optimize import Bounds
 
 from ucbenders.qp.active_set import ACCEPTED_RESIDUAL, ActiveSetMethod
 from ucbenders.qp.arguments import Matrix, as_hessian, as_limits, as_matrix, as_vector
@@ -19,7 +20,7 @@ def solve_qp(
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     *,
-    bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
+    bounds: Bounds | tuple[ArrayLike | None, ArrayLike | None] | None = None,
     start: QpResult | ArrayLike | None = None,
     time_limit: float | None = None,
 ) -> QpResult:
@@ -34,7 +35,7 @@ def solve_qp(
         The rows may be dependent. One with a single entry costs no more than a bound.
     lower, upper : (rows,) or scalar, optional
         None, an infinity or a size of 1e20 or more means no limit.
-    bounds : (lower, upper), optional
+    bounds : scipy.optimize.Bounds or (lower, upper), optional
         Limits on x, written in the same way. Without them x is free.
     start : QpResult or (variables,), optional
         The result for a problem of the same shape, whose working set is tried first, or a guess
@@ -46,6 +47,7 @@ def solve_qp(
     -------
     QpResult
         Optimal only if it meets the KKT conditions to a relative 1e-9; the usual error is rounding.
+        Rows too nearly parallel for that may be missed by 1e-7, at no more than the optimal cost.
 
     Raises
     ------
@@ -88,15 +90,18 @@ def solve_qp(
 def _all_limits(
     lower: ArrayLike | None,
     upper: ArrayLike | None,
-    bounds: tuple[ArrayLike | None, ArrayLike | None] | None,
+    bounds: Bounds | tuple[ArrayLike | None, ArrayLike | None] | None,
     rows: int,
     variables: int,
 ) -> tuple[Vector, Vector]:
     """The lower and the upper limits of the rows, followed by those of the variables."""
+    if isinstance(bounds, Bounds):
+        # It stores a scalar as one entry.
+        bounds = np.squeeze(bounds.lb), np.squeeze(bounds.ub)
     try:
         least, most = (None, None) if bounds is None else bounds
     except (TypeError, ValueError) as error:
-        raise ValueError("bounds must be a pair: (lower, upper)") from error
+        raise ValueError("bounds must be a pair, (lower, upper), or a Bounds") from error
     lowest = (
         as_limits("lower", lower, rows, -np.inf),
         as_limits("bounds[0]", least, variables, -np.inf),

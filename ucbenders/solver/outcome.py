@@ -9,10 +9,10 @@ from importlib.metadata import version
 from typing import Any
 
 from ucbenders.benders.ledger import Ledger
-from ucbenders.benders.settlement import settle
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.result import Result, Status, StopReason, relative_gap
 from ucbenders.model.version import VERSION
+from ucbenders.solver.prices import settle
 
 COMPLETE_GAP = 1e-6
 """A complete search is optimal if the LPs' own tolerances left no more than this gap."""

@@ -16,12 +16,12 @@ from typing import Any
 from ucbenders.audit.schedule import check_schedule
 from ucbenders.benders.events import Callbacks, Round
 from ucbenders.benders.options import Request
-from ucbenders.benders.settlement import make_whole
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.result import Bounds, Result, Status, StopReason
 from ucbenders.model.schedule import Schedule
+from ucbenders.solver.prices import make_whole
 from ucbenders.solver.solve import explained, search, solve
 from ucbenders.solver.windows import window_case
 

@@ -1,0 +1,96 @@
+"""The marginal costs of a dispatch, and the payments that follow from them.
+
+A price is the slope of the dispatch's cost in a load or a requirement. Where the cost has a kink,
+it is some slope between those on either side. That is the multiplier π of the row, but for the
+limits that move with the load or the requirement too:
+
+    shed ≤ max(load, 0)                   the slope is min(π, shed price), where load ≥ 0
+    surplus ≤ capacity + max(−load, 0)    the slope is max(π, −surplus price), where load ≤ 0
+    shortfall ≤ requirement               the slope is min(π, shortfall price)
+
+A line's overflow has no limit, so its multipliers are already within the overflow price.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ucbenders.audit.balance import bus_of
+from ucbenders.audit.schedule import ScheduleCheck
+from ucbenders.benders.settlement import by_name
+from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.multipliers import Multipliers, system_terms
+from ucbenders.dispatch.subproblem import Dispatch
+from ucbenders.dispatch.system import System
+from ucbenders.model.case import Case
+from ucbenders.model.schedule import Schedule
+
+Prices: TypeAlias = Mapping[str, Sequence[float]]
+
+
+def settle(
+    system: System, dispatch: Dispatch, schedule: Schedule, check: ScheduleCheck
+) -> dict[str, Any]:
+    """Return the fields of a `Result` that hold prices, flows and payments."""
+    case, multipliers = system.case, dispatch.multipliers
+    per_hour = 60 / case.period_minutes
+    prices = by_name(case.buses, per_hour * _energy_prices(system, multipliers))
+    reserve_prices = by_name(case.reserves, per_hour * _reserve_prices(system, multipliers))
+    congestion = by_name(system.grid.lines, per_hour * _congestion(system, multipliers))
+    return {
+        "prices": prices,
+        "reserve_prices": reserve_prices,
+        "flows": {name: tuple(flows) for name, flows in check.flows.items()},
+        "congestion": {name: values for name, values in congestion.items() if any(values)},
+        "make_whole": make_whole(case, schedule, check, prices, reserve_prices),
+    }
+
+
+def _energy_prices(system: System, multipliers: Multipliers) -> Array:
+    """(buses, periods): the cost of one more MW of load."""
+    case, load = system.case, system.grid.load
+    prices, _, _ = system_terms(system, multipliers)
+    if case.shed_price is not None:
+        prices = np.where(load >= 0, np.minimum(prices, case.shed_price), prices)
+    if case.surplus_price is not None:
+        prices = np.where(load <= 0, np.maximum(prices, np.negative(case.surplus_price)), prices)
+    return prices + 0.0  # never −0.0
+
+
+def _reserve_prices(system: System, multipliers: Multipliers) -> Array:
+    """(reserves, periods): the cost of one more MW, in every set that holds the reserve."""
+    caps = [
+        math.inf if reserve.shortfall_price is None else reserve.shortfall_price
+        for reserve in system.case.reserves
+    ]
+    return np.minimum(system.reserves.members.T @ multipliers.reserve, np.reshape(caps, (-1, 1)))
+
+
+def _congestion(system: System, multipliers: Multipliers) -> Array:
+    """(lines, periods): what one more MW on each of a line's limits would save."""
+    savings = np.zeros_like(system.grid.normal)
+    for limit, value in multipliers.lines.items():
+        savings[limit.line, limit.period] += value
+    return savings
+
+
+def make_whole(
+    case: Case, schedule: Schedule, check: ScheduleCheck, prices: Prices, reserve_prices: Prices
+) -> dict[str, float]:
+    """Return, by unit, what its energy and reserve revenue leave of its costs.
+
+    A reserve has a price only when every MW on offer is needed, so all of it is paid for.
+    """
+    payments = {}
+    for unit in case.units:
+        served = reserve_prices if unit.reserves is None else unit.reserves
+        best = np.max([[0.0] * case.periods, *(reserve_prices[name] for name in served)], axis=0)
+        energy = prices[bus_of(case, unit)]
+        hourly = np.dot(energy, schedule.power[unit.name]) + np.dot(best, check.reserve[unit.name])
+        missing = check.unit_costs[unit.name] - float(hourly) * case.period_minutes / 60
+        payments[unit.name] = max(missing, 0.0)
+    return payments

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -31,27 +32,30 @@ def explain(case):
     [
         (
             Case([unit("G1", p_max=780), unit("G3", min_down=5, initial_status=-1)], [9, 9, 850]),
-            "period 3 needs 850 MW; at most 780 MW can run, since G3 must stay off until period 5",
+            "period 3 needs 850 MW; at most 780 MW can run, since G3 must stay off until period 5"
+            "; that is at least 70 MW short",
         ),
         (
             Case(
                 [unit("G", ramp_up=20, initial_status=1, initial_power=30, must_run=True)], [40, 90]
             ),
-            "period 2 needs 90 MW; at most 70 MW can run, since G can reach only 70 MW",
+            "period 2 needs 90 MW; at most 70 MW can run, since G can reach only 70 MW"
+            "; that is at least 20 MW short",
         ),
         (
             Case([unit("G")], [80], reserves=[Reserve(30)]),
-            "period 1 needs 110 MW, of which 30 MW is reserve; at most 100 MW can run",
+            "period 1 needs 110 MW, of which 30 MW is reserve; at most 100 MW can run"
+            "; that is at least 10 MW short",
         ),
         (
             Case([unit("G"), unit("H", reserves=[])], [20], reserves=[Reserve(95, name="R")]),
             "period 1 needs 95 MW of reserve R; "
-            "the units that may serve it can offer at most 90 MW",
+            "the units that may serve it can offer at most 90 MW; that is at least 5 MW short",
         ),
         (
             Case([unit("G", p_min=60, min_up=3, initial_status=1)], [70, 50, 0]),
             "period 2 can take only 50 MW; at least 60 MW must run, "
-            "since G must stay on through period 2 (60 MW)",
+            "since G must stay on through period 2 (60 MW); that is at least 10 MW too much",
         ),
         (
             Case([unit("G", must_run=True, min_down=3, initial_status=-1)], [50]),
@@ -64,7 +68,8 @@ def explain(case):
         ),
         (
             Case([unit("G", bus="A")], network=Network([Bus("A", [50]), Bus("B", [5])])),
-            "period 1 needs 5 MW in the island of B; at most 0 MW can run",
+            "period 1 needs 5 MW in the island of B; at most 0 MW can run"
+            "; that is at least 5 MW short",
         ),
     ],
 )
@@ -103,7 +108,7 @@ def test_a_conflict_across_periods_names_only_what_takes_part():
         "period 3 can take only 15 MW",
         "G must stay on for 2 periods after a start",
         "G gives at least 50 MW when on",
-        "if the others hold, period 3 has 35 MW too much",
+        "period 3 has 35 MW too much; mending that is enough",
     ]
 
 
@@ -115,7 +120,8 @@ def test_a_conflict_in_the_network_names_the_line_and_the_outage():
         "period 1 needs 85 MW",
         "the grid must survive the loss of line L2",
         "line L1 carries at most 60 MW after an outage",
-        "if the others hold, period 1 falls 25 MW short, if all buses give way in proportion",
+        "period 1 falls 25 MW short, if all buses give way in proportion to their load"
+        "; mending that is enough",
     ]
 
 
@@ -126,8 +132,14 @@ def test_each_rule_in_an_explanation_is_needed(name):
     case = select_periods(small_case(name), range(periods))
     conflict = [rule for rule in rules_of(case) if rule.sentence in sentences]
     assert is_infeasible(relaxed(case, conflict))
-    assert not any(is_infeasible(relaxed(case, set(conflict) - {rule})) for rule in conflict)
-    assert " MW " in sentences[-1]
+    # A rule is needed if, without it, less than the amount named would do.
+    period, amount = re.match(r"period (\d+) .*?([\d.]+) MW", sentences[-1]).groups()
+    kind = "reserve" if "reserve" in sentences[-1] else "demand"
+    kind = "no_surplus" if "too much" in sentences[-1] else kind
+    (eased,) = [rule for rule in conflict if (rule.kind, rule.period) == (kind, int(period) - 1)]
+    share = (float(amount) - 0.005) / eased.size
+    for rule in set(conflict) - {eased}:
+        assert not is_infeasible(relaxed(case, set(conflict) - {rule}, eased, share))
 
 
 def test_without_time_nothing_is_solved_and_the_answer_says_so():

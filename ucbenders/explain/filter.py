@@ -2,25 +2,27 @@
 
 First the horizon is cut to the shortest that is infeasible. Then rules are dropped, many at
 a time, wherever the rest stay provably infeasible. Last, a bisection finds by how many MW the
-latest demand or reserve of what remains would have to give way. Only proofs shrink the set,
-so whenever time runs out it is still a true conflict.
+latest demand or reserve of what remains would have to give way. If dropped rules make that
+amount larger, the filter runs again just short of it, and so names the rules that bind.
+
+Only proofs shrink the set, so whenever time runs out it is still a true conflict.
 """
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
-from ucbenders.audit.violations import megawatts
+from ucbenders.explain.judge import Judge
 from ucbenders.explain.rules import Rule, relaxed, rules_of, select_periods
-from ucbenders.explain.wording import period_list
+from ucbenders.explain.shortfall import Shortfall, least_shortfall, shortfall_sentences
 from ucbenders.model.case import Case
 
-SHORTFALL_DIGITS = 2
-"""Decimals of a MW to which the shortfall is found. Each costs three more solves."""
-
 MOST_RULES_SHOWN = 25
+"""About a screenful."""
+
+FIRST_HORIZON = 24
+"""Periods. Solves grow dear with length, so a long case is tried from its start, by doubling."""
 
 
 def explain_infeasibility(
@@ -31,59 +33,41 @@ def explain_infeasibility(
     Parameters
     ----------
     is_infeasible
-        Decides a relaxed copy of the case, which has no costs. It returns True only on proof.
+        Decides a relaxed copy of the case, which has no costs. It returns True only on proof,
+        and False only for a copy that has a schedule, or once the `seconds` are over.
     seconds
         No call of `is_infeasible` begins after this long.
     """
-    judge = _Judge(is_infeasible, time.monotonic() + seconds)
-    case = _shortest_horizon(case, judge)
-    conflict = _conflict(case, judge)
-    is_narrowed = not judge.gave_up
-
-    summary = (
-        f"no schedule gets through period {case.periods}: "
-        "with the units' capacities, these rules cannot all hold"
-    )
-    sentences = [summary, *(rule.sentence for rule in conflict[:MOST_RULES_SHOWN])]
-    if len(conflict) > MOST_RULES_SHOWN:
-        sentences.append(f"and {len(conflict) - MOST_RULES_SHOWN} more rules")
-    if not is_narrowed:
-        sentences.append("time ran out, so some of these rules may play no part")
-    elif any(rule.period is not None for rule in conflict):
-        sentences += _shortfall(case, conflict, judge)
-    return sentences
+    judge = Judge(is_infeasible, seconds)
+    start = _shortest_horizon(case, judge)
+    conflict = _conflict(rules_of(start), partial(relaxed, start), judge)
+    if judge.gave_up:
+        return [*_listed(start, conflict), "time ran out, so some of these rules may play no part"]
+    system_rules = [rule for rule in conflict if rule.period is not None and rule.size]
+    if not system_rules:
+        return _listed(start, conflict)
+    shortfall = least_shortfall(start, conflict, Shortfall(system_rules[-1]), judge)
+    conflict, shortfall = _binding(start, conflict, shortfall, judge)
+    return [*_listed(start, conflict), *shortfall_sentences(case, start, shortfall, judge)]
 
 
-class _Judge:
-    """Asks for proofs until the deadline, and remembers whether it had to refuse one."""
-
-    def __init__(self, is_infeasible: Callable[[Case], bool], deadline: float) -> None:
-        self._is_infeasible, self._deadline = is_infeasible, deadline
-        self.gave_up = False
-
-    def has_time(self) -> bool:
-        self.gave_up = self.gave_up or time.monotonic() >= self._deadline
-        return not self.gave_up
-
-    def proves(
-        self, case: Case, rules: Sequence[Rule], eased: Rule | None = None, share: float = 0.0
-    ) -> bool:
-        return self.has_time() and self._is_infeasible(relaxed(case, rules, eased, share))
-
-
-def _shortest_horizon(case: Case, judge: _Judge) -> Case:
+def _shortest_horizon(case: Case, judge: Judge) -> Case:
     longest_unproven = 0
     while case.periods - longest_unproven > 1 and judge.has_time():
-        shorter = select_periods(case, range((longest_unproven + case.periods) // 2))
-        if judge.proves(shorter, rules_of(shorter)):
+        halfway = (longest_unproven + case.periods) // 2
+        doubled = max(2 * longest_unproven, FIRST_HORIZON)
+        shorter = select_periods(case, range(min(halfway, doubled)))
+        if judge.proves_infeasible(relaxed(shorter, rules_of(shorter))):
             case = shorter
         else:
             longest_unproven = shorter.periods
     return case
 
 
-def _conflict(case: Case, judge: _Judge) -> list[Rule]:
-    kept = rules_of(case)
+def _conflict(
+    kept: list[Rule], with_only: Callable[[Sequence[Rule]], Case], judge: Judge
+) -> list[Rule]:
+    """Drop from `kept` every rule without which the case `with_only` the rest is infeasible."""
     # The system's rules go first: with few periods left to balance, each solve is quick.
     candidates = [
         [rule for rule in kept if rule.period is None],
@@ -93,35 +77,37 @@ def _conflict(case: Case, judge: _Judge) -> list[Rule]:
         group = candidates.pop()
         dropped = set(group)
         rest = [rule for rule in kept if rule not in dropped]
-        if group and judge.proves(case, rest):
+        if group and judge.proves_infeasible(with_only(rest)):
             kept = rest
         elif len(group) > 1:
             candidates += group[len(group) // 2 :], group[: len(group) // 2]
     return kept
 
 
-def _shortfall(case: Case, conflict: Sequence[Rule], judge: _Judge) -> list[str]:
-    rule = [rule for rule in conflict if rule.period is not None][-1]
-    proven, enough = 0.0, rule.size
-    while enough - proven > 0.5 * 10**-SHORTFALL_DIGITS and judge.has_time():
-        middle = (proven + enough) / 2
-        if judge.proves(case, conflict, rule, middle / rule.size):
-            proven = middle
-        elif not judge.gave_up:
-            enough = middle
-    if not judge.gave_up:
-        rounded = round((proven + enough) / 2, SHORTFALL_DIGITS)
-        amount = megawatts(rounded) if rounded else f"under {megawatts(10**-SHORTFALL_DIGITS)}"
-    elif proven >= 1:
-        amount = f"at least {megawatts(math.floor(proven))}"
-    else:
-        return []
+def _binding(
+    case: Case, conflict: list[Rule], shortfall: Shortfall, judge: Judge
+) -> tuple[list[Rule], Shortfall]:
+    """Return the rules that bind and their shortfall, which may be above that of `conflict`."""
+    rules = rules_of(case)
+    if not judge.proves_infeasible(shortfall.eased(case, rules, shortfall.next_amount)):
+        return conflict, shortfall
+    if not judge.finds_feasible(shortfall.eased(case, rules, shortfall.rule.size)):
+        return conflict, shortfall  # no amount would do
+    larger = least_shortfall(case, rules, shortfall, judge)
+    # The rule itself is no candidate: it gives way by the same amount, kept or not.
+    others = [rule for rule in rules if rule != larger.rule]
+    needed = _conflict(others, partial(larger.eased, case, amount=larger.too_little), judge)
+    if judge.gave_up:
+        return conflict, larger
+    return [rule for rule in rules if rule == larger.rule or rule in needed], larger
 
-    outcome = {
-        "demand": f"falls {amount} short",
-        "reserve": f"falls {amount} short of reserve {rule.owner}",
-        "no_surplus": f"has {amount} too much",
-    }[rule.kind]
-    if len(case.buses) > 1 and rule.kind != "reserve":
-        outcome += ", if all buses give way in proportion"
-    return [f"if the others hold, {period_list([rule.period or 0])} {outcome}"]
+
+def _listed(case: Case, conflict: Sequence[Rule]) -> list[str]:
+    summary = (
+        f"no schedule gets through period {case.periods}: "
+        "with the units' capacities, these rules cannot all hold"
+    )
+    sentences = [summary, *(rule.sentence for rule in conflict[:MOST_RULES_SHOWN])]
+    if len(conflict) > MOST_RULES_SHOWN:
+        sentences.append(f"and {len(conflict) - MOST_RULES_SHOWN} more rules")
+    return sentences

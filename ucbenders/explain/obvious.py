@@ -1,4 +1,7 @@
-"""Conflicts that show in a single period, given what each unit could reach on its own."""
+"""Conflicts that show in a single period, given what each unit could reach on its own.
+
+Rules that tie the units together can only make it worse, so every amount here is a least one.
+"""
 
 from __future__ import annotations
 
@@ -73,6 +76,7 @@ class _Island:
             yield (
                 f"period {period + 1} needs {megawatts(needed)}{self._place}; at most "
                 f"{megawatts(most)} can run{_why_so_little(self.units, period, now, False)}"
+                + _short_by(needed - most)
             )
         if self._case.surplus_price is not None:
             return
@@ -87,6 +91,7 @@ class _Island:
             yield (
                 f"period {period + 1} can take only {megawatts(taken)}{self._place}; at least "
                 f"{megawatts(least)} must run{_since(causes)}"
+                f"; that is at least {megawatts(least - taken)} too much"
             )
 
 
@@ -103,6 +108,7 @@ def _reserve_conflicts(
             f"period {period + 1} needs {megawatts(load + total)}, of which {megawatts(total)} is "
             f"reserve; at most {megawatts(most)} can run"
             + _why_so_little(case.units, period, now, True)
+            + _short_by(load + total - most)
         )
         return
     for reserve in hard:
@@ -118,7 +124,12 @@ def _reserve_conflicts(
                 f"period {period + 1} needs {megawatts(needed)} of reserve {reserve.name}; the "
                 f"units that may serve it can offer at most {megawatts(offered)}"
                 + _why_so_little(able, period, now, True)
+                + _short_by(needed - offered)
             )
+
+
+def _short_by(amount: float) -> str:
+    return f"; that is at least {megawatts(amount)} short"
 
 
 def _why_so_little(

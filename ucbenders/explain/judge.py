@@ -1,0 +1,30 @@
+"""Ask whether copies of a case are infeasible, for as long as there is time."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from ucbenders.model.case import Case
+
+CUT_SHORT_SHARE = 0.02
+"""A solve that ends in this last share of the time may have been stopped by its own limit."""
+
+
+class Judge:
+    """Asks for proofs until the deadline. `gave_up` tells whether any question went unanswered."""
+
+    def __init__(self, is_infeasible: Callable[[Case], bool], seconds: float) -> None:
+        self._is_infeasible = is_infeasible
+        self._deadline = time.monotonic() + (1 - CUT_SHORT_SHARE) * seconds
+        self.gave_up = False
+
+    def has_time(self) -> bool:
+        self.gave_up = self.gave_up or time.monotonic() >= self._deadline
+        return not self.gave_up
+
+    def proves_infeasible(self, case: Case) -> bool:
+        return self.has_time() and self._is_infeasible(case)
+
+    def finds_feasible(self, case: Case) -> bool:
+        return not self.proves_infeasible(case) and self.has_time()

@@ -8,17 +8,35 @@ import signal
 import sys
 import threading
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from ucbenders.model.case import Case
 from ucbenders.study.failures import blame_strategy
 from ucbenders.study.run import CRASHED, NOT_APPLICABLE, Run, tuning_of, with_result
 
+NATIVE_MODULES = (
+    "numpy.fft",
+    "numpy.random",
+    "scipy.optimize",
+    "scipy.sparse.csgraph",
+    "scipy.sparse.linalg",
+    "networkx",
+    "ucbenders.audit.flows",
+    "ucbenders.solver.solve",
+)
+"""All that brings compiled code to a solve, even if the solver imports it only when needed.
+
+On Windows, loading such code hangs while another thread waits on standard input (numpy#24290).
+"""
+
 
 def main(task: Path, answer: Path) -> None:
     # `solve` would answer Ctrl-C with its best so far, and that must not be taken for a run.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=_end_with_supervisor, daemon=True).start()
+    for module in NATIVE_MODULES:
+        import_module(module)
+    threading.Thread(target=_end_with_supervisor, args=[_take_input()], daemon=True).start()
     run, case, cuts = pickle.loads(task.read_bytes())
     try:
         run = _solve(run, case, cuts)
@@ -48,9 +66,17 @@ def _solve(run: Run, case: Case, cuts: str) -> Run:
     return with_result(run, result)
 
 
-def _end_with_supervisor() -> None:
-    """The supervisor never writes to our input, which closes when it dies, however it does."""
-    os.read(sys.stdin.fileno(), 1)
+def _take_input() -> int:
+    """Move the supervisor's pipe off standard input, which a strategy's own imports may touch."""
+    pipe = os.dup(sys.stdin.fileno())
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
+
+
+def _end_with_supervisor(pipe: int) -> None:
+    """The supervisor never writes to the pipe, which closes when it dies, however it does."""
+    os.read(pipe, 1)
     os._exit(1)
 
 

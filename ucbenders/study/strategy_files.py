@@ -11,8 +11,14 @@ from pathlib import Path
 
 def files_named(cuts: str) -> list[str]:
     """Return the files in a strategy such as ``price+mine.py:Mine``."""
-    files = (part.strip().rpartition(":")[0] for part in cuts.split("+"))
-    return [file for file in files if file.endswith(".py")]
+    return [file for file, _, _ in _parts(cuts) if file.endswith(".py")]
+
+
+def _parts(cuts: str) -> list[tuple[str, str, str]]:
+    """Return each strategy's file, colon and name. A plain name has neither of the first two."""
+    from ucbenders.cuts.registry import split_names  # brings NumPy, which `--help` does not need
+
+    return [name.rpartition(":") for name in split_names(cuts)]
 
 
 @dataclass(frozen=True)
@@ -44,14 +50,14 @@ class PackedStrategy:
 
     def located(self, paths: dict[str, str]) -> str:
         """Return the strategy with its files replaced by `paths`."""
-        parts = (part.strip().rpartition(":") for part in self.cuts.split("+"))
+        parts = _parts(self.cuts)
         return "+".join(paths.get(file, file) + colon + name for file, colon, name in parts)
 
 
 def _original_or_copy(path: str, source: bytes, folder: Path) -> str:
     with suppress(OSError):
-        # The original may read data from beside itself. A plus would split its path in two.
-        if "+" not in path and Path(path).read_bytes() == source:
+        # The original may read data from beside itself.
+        if Path(path).read_bytes() == source:
             return path
     folder.mkdir()
     copy = folder / Path(path).name

@@ -38,6 +38,16 @@ print(json.dumps(optima))
 """
 
 
+SOLVE_WITH_A_TREE = """
+from ucbenders import Status, Tuning, load_case, solve, verify
+
+case = load_case("kazarlis-20")
+result = solve(case, gap=1e-5, certificate="tree", tuning=Tuning(root_prices=False))
+assert result.status is Status.OPTIMAL and verify(case, result, "tree").holds
+print(result.objective, result.statistics["nodes"])
+"""
+
+
 def run(folder, *command, succeeds=True):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
@@ -69,6 +79,9 @@ def source(tmp_path_factory):
     shutil.copytree(ROOT / "ucbenders", folder / "ucbenders", ignore=leftovers)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
+    for neighbour in ("tests", "benchmarks", "examples"):  # a build must leave these out
+        (folder / neighbour).mkdir()
+        (folder / neighbour / "__init__.py").touch()
     return folder
 
 
@@ -99,6 +112,33 @@ def test_an_install_brings_three_dependencies_and_its_type_marker(installed):
     names = {package["name"] for package in json.loads(installed.pip("list", "--format=json"))}
     assert names == {"ucbenders", "numpy", "scipy", "networkx"}
     assert list(installed.folder.glob("venv/lib/*/site-packages/ucbenders/py.typed"))
+
+
+def test_the_installed_package_is_the_one_that_is_imported(installed):
+    origin = installed.run("python", "-c", "import ucbenders; print(ucbenders.__file__)")
+    assert Path(origin.strip()).resolve().is_relative_to((installed.folder / "venv").resolve())
+
+
+def test_an_install_holds_every_module_and_no_other_package(installed):
+    (site,) = installed.folder.glob("venv/lib/*/site-packages")
+
+    def modules(root):
+        return {path.relative_to(root) for path in (root / "ucbenders").rglob("*.py")}
+
+    assert modules(site) == modules(ROOT)
+    (names,) = site.glob("ucbenders-*/top_level.txt")
+    assert names.read_text().split() == ["ucbenders"]
+
+
+def test_the_lowest_versions_are_the_ones_installed(from_wheel):
+    packages = json.loads(from_wheel.pip("list", "--format=json"))
+    assert {"name": "scipy", "version": "1.15.3"} in packages
+
+
+def test_the_lowest_versions_solve_and_prove_a_case_that_needs_a_tree(from_wheel):
+    objective, nodes = map(float, from_wheel.run("python", "-c", SOLVE_WITH_A_TREE).split())
+    assert objective == pytest.approx(1_123_297.43, rel=1e-5)
+    assert nodes > 1
 
 
 def test_an_install_solves_a_built_in_case_and_writes_its_report(installed):

@@ -6,6 +6,7 @@ import pytest
 
 from tests.report.tiny import TINY_OPTIMUM, tiny_case
 from ucbenders.formats.cases import save_case
+from ucbenders.solver import rolling
 
 
 def read(path):
@@ -154,3 +155,28 @@ def test_a_fault_of_our_own_is_not_passed_off_as_bad_input(cli, monkeypatch):
     monkeypatch.setattr("ucbenders.formats.cases.load_case", lambda source: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         cli("solve case.json")
+
+
+def test_an_interrupted_rolling_horizon_writes_its_finished_periods_and_says_so(cli, monkeypatch):
+    cut_out = rolling.window_case
+
+    def interrupted_before_period_3(case, past, first, end):
+        if end == 3:
+            raise KeyboardInterrupt
+        return cut_out(case, past, first, end)
+
+    monkeypatch.setattr(rolling, "window_case", interrupted_before_period_3)
+    files = "--output r.json --report r.html --schedule-csv r.csv"
+    outcome = cli(f"solve case.json --window 1 --quiet {files}")
+    assert outcome.code == 4
+    assert "unfinished: it ends after period 2" in outcome.out
+    assert outcome.err.count("covers only the first 2 of 3 periods") == 3
+    assert (read("r.json")["status"], read("r.json")["objective"]) == ("unknown", None)
+    assert read("r.json")["commitment"]["peak"] == [0, 1]
+    assert "only the first 2 of 3 periods" in Path("r.html").read_text(encoding="utf-8")
+    assert {line[0] for line in Path("r.csv").read_text().splitlines()[1:]} == {"1", "2"}
+
+    verified = cli("verify case.json r.json")
+    assert verified.code == 1
+    assert "only the first 2 of 3 periods, which are feasible" in verified.out
+    assert cli("solve case.json --start r.json").code == 0

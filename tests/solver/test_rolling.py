@@ -1,6 +1,7 @@
 """The rolling horizon: one checked schedule, and no bound that was not proven."""
 
 from dataclasses import replace
+from itertools import count
 
 import pytest
 from hypothesis import given, settings
@@ -14,10 +15,12 @@ from ucbenders import (
     ReserveRule,
     StartupCost,
     Status,
+    StopReason,
     solve,
     solve_rolling,
     verify,
 )
+from ucbenders.solver import rolling
 from ucbenders.testing import systems
 
 MYOPIC = Case(
@@ -88,3 +91,62 @@ def test_progress_does_not_show_a_windows_bounds_as_the_cases():
 def test_options_that_do_not_fit_a_rolling_horizon_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         solve_rolling(MYOPIC, window=2, **options)
+
+
+RAMPING = Case([unit("slow", 10, ramp_up=10, must_run=True), dear()], [20, 40, 60, 80, 100, 120])
+
+
+def interrupting(function, on_call):
+    calls = count(1)
+
+    def interrupted(*arguments):
+        if next(calls) in on_call:
+            raise KeyboardInterrupt
+        return function(*arguments)
+
+    return interrupted
+
+
+def assert_unfinished(result, periods):
+    assert (result.status, result.stop_reason) == (Status.UNKNOWN, StopReason.INTERRUPTED)
+    assert result.objective is result.costs is result.lower_bound is None
+    assert result.power["slow"] == pytest.approx([20, 30, 40, 50, 60][:periods])
+    assert len(result.prices["system"]) == periods
+    assert f"after period {periods} of 6" in result.notes[0]
+    assert not verify(RAMPING, result).holds
+
+
+@pytest.mark.parametrize("window", [2, 3])
+def test_an_interrupt_in_a_callback_keeps_the_finished_windows(window):
+    def stop(now):
+        if now.phase.startswith("periods 3-"):
+            raise KeyboardInterrupt
+
+    result = solve_rolling(RAMPING, window=window, step=2, callbacks=Callbacks(on_round=stop))
+    periods = len(result.power["slow"])
+    assert periods in (2, 4)  # the second window counts if it had just reached its gap
+    assert_unfinished(result, periods)
+
+
+@pytest.mark.parametrize("step", ["window_case", "search"])
+def test_an_interrupt_between_windows_keeps_the_finished_ones(step, monkeypatch):
+    monkeypatch.setattr(rolling, step, interrupting(getattr(rolling, step), on_call={3}))
+    monkeypatch.setattr(rolling, "case_hash", interrupting(rolling.case_hash, on_call={1}))
+    assert_unfinished(solve_rolling(RAMPING, window=2), periods=4)
+
+
+def test_an_interrupt_before_the_first_window_leaves_no_schedule(monkeypatch):
+    monkeypatch.setattr(rolling, "search", interrupting(rolling.search, on_call={1}))
+    result = solve_rolling(RAMPING, window=2)
+    assert (result.status, result.schedule) == (Status.UNKNOWN, None)
+
+
+def test_an_interrupt_while_joining_loses_nothing(monkeypatch):
+    joining = interrupting(rolling.joined_result, on_call={1, 2})
+    monkeypatch.setattr(rolling, "joined_result", joining)
+    assert verify(RAMPING, solve_rolling(RAMPING, window=2)).holds
+
+
+def test_an_interrupt_while_backing_up_proves_nothing(monkeypatch):
+    monkeypatch.setattr(rolling, "search", interrupting(rolling.search, on_call={3}))
+    assert solve_rolling(MYOPIC, window=2).status is Status.UNKNOWN

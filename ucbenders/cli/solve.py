@@ -1,7 +1,7 @@
 """Find a checked schedule, and prove how far from the optimum it can be.
 
 Ctrl-C stops the search and keeps the best schedule so far. Exit codes: 0 with a schedule,
-2 for bad input, 3 if proven infeasible, 4 if stopped with no schedule.
+2 for bad input, 3 if proven infeasible, 4 if stopped with no schedule for the whole case.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from ucbenders.benders.events import Callbacks
 from ucbenders.cli.arguments import CASE_HELP, add_search_arguments, tuning_from
@@ -18,7 +19,7 @@ from ucbenders.cli.console import Exit, say, tell
 from ucbenders.cli.paths import check_outputs
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
-from ucbenders.model.result import Result, Status, headline
+from ucbenders.model.result import Result, Status, headline, unfinished_after
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,25 +49,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    try:
-        case, result = _solve(options)
-    except KeyboardInterrupt:
-        tell("ucbenders: interrupted before any schedule was found")
-        return Exit.NO_SCHEDULE
-    with _uninterrupted():
+    result = None
+    with ExitStack() as protection:
+        try:
+            case, settings = _read_input(options)
+            with _observers(case, options) as callbacks:
+                result = _solve(case, options, callbacks=callbacks, **settings)
+                protection.enter_context(_uninterrupted())
+        except KeyboardInterrupt:
+            if result is None:
+                tell("ucbenders: interrupted before any schedule was found")
+                return Exit.NO_SCHEDULE
         try:
             _write_files(case, result, options)
         finally:  # a full disk must not cost the user the answer as well
             _print(result, options)
-    if result.schedule:
+    if _is_scheduled(result):
         return Exit.SUCCESS
     return Exit.INFEASIBLE if result.status is Status.INFEASIBLE else Exit.NO_SCHEDULE
 
 
-def _solve(options: argparse.Namespace) -> tuple[Case, Result]:
+def _read_input(options: argparse.Namespace) -> tuple[Case, dict[str, Any]]:
+    """Return the case, and the keywords for its solve."""
     from ucbenders.formats.cases import load_case
     from ucbenders.formats.results import load_result
-    from ucbenders.solver.solve import solve
 
     _check_options(options)
     settings = {name: getattr(options, name) for name in ("method", "cuts", "gap", "time_limit")}
@@ -74,16 +80,21 @@ def _solve(options: argparse.Namespace) -> tuple[Case, Result]:
     case = load_case(options.case)
     if options.start is not None:
         settings["start"] = load_result(options.start)
-    with _observers(case, options) as callbacks:
-        if options.window is None:
-            return case, solve(
-                case, certificate=options.certificate, callbacks=callbacks, **settings
-            )
-        from ucbenders.solver.rolling import solve_rolling
+    return case, settings
 
-        return case, solve_rolling(
-            case, window=options.window, step=options.step, callbacks=callbacks, **settings
-        )
+
+def _solve(case: Case, options: argparse.Namespace, **settings: Any) -> Result:
+    from ucbenders.solver.rolling import solve_rolling
+    from ucbenders.solver.solve import solve
+
+    if options.window is None:
+        return solve(case, certificate=options.certificate, **settings)
+    return solve_rolling(case, window=options.window, step=options.step, **settings)
+
+
+def _is_scheduled(result: Result) -> bool:
+    """Whether there is a schedule for the whole case."""
+    return result.schedule is not None and unfinished_after(result) is None
 
 
 def _check_options(options: argparse.Namespace) -> None:
@@ -132,12 +143,15 @@ def _write_files(case: Case, result: Result, options: argparse.Namespace) -> Non
         save_schedule_csv(result, options.schedule_csv)
     elif options.schedule_csv is not None:
         tell(f"ucbenders: {options.schedule_csv} is not written, since there is no schedule")
+    if (periods := unfinished_after(result)) is not None:
+        for path in filter(None, [options.output, options.report, options.schedule_csv]):
+            tell(f"ucbenders: {path} covers only the first {periods} of {case.periods} periods")
 
 
 def _print(result: Result, options: argparse.Namespace) -> None:
     if not options.quiet:
         say(str(result))
-    elif options.output is None or not result.schedule:
+    elif options.output is None or not _is_scheduled(result):
         say("\n".join([headline(result), *result.explanation]))
 
 

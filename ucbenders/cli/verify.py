@@ -11,6 +11,7 @@ from pathlib import Path
 from ucbenders.cli.arguments import CASE_HELP
 from ucbenders.cli.console import Exit, say
 from ucbenders.model.errors import InputError
+from ucbenders.model.result import unfinished_after
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +24,8 @@ def run(options: argparse.Namespace) -> Exit:
     from ucbenders.audit.verification import verify
     from ucbenders.formats.cases import load_case
     from ucbenders.formats.results import load_result
-    from ucbenders.report.text import describe_failure, describe_verdict
+    from ucbenders.report.text import describe_failure, describe_unfinished, describe_verdict
+    from ucbenders.solver.windows import first_periods
 
     case = load_case(options.case)
     for path in (options.result, options.certificate):
@@ -33,6 +35,10 @@ def run(options: argparse.Namespace) -> Exit:
         result = load_result(options.result)
     except InputError as error:
         say(describe_failure("result", str(error)))
+        return Exit.NOT_VERIFIED
+    periods = unfinished_after(result)
+    if periods and periods < case.periods:
+        say(describe_unfinished(verify(first_periods(case, periods), result), periods, case))
         return Exit.NOT_VERIFIED
     verdict = verify(case, result, options.certificate)
     say(describe_verdict(verdict))

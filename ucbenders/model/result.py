@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from ucbenders.model.schedule import CostBreakdown, Schedule
+from ucbenders.model.schedule import CostBreakdown, Schedule, length
 from ucbenders.model.summary import Summary, money, percent
 
 
@@ -18,7 +18,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"  # a schedule, proven to be within the gap asked for
     FEASIBLE = "feasible"  # a schedule, with a wider gap or with no bound
     INFEASIBLE = "infeasible"  # proven to have no schedule
-    UNKNOWN = "unknown"  # stopped with no schedule
+    UNKNOWN = "unknown"  # stopped with no schedule for the whole case
 
 
 class StopReason(StrEnum):
@@ -53,6 +53,9 @@ class Bounds:
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of a solve. Series are by name and period, and empty without a schedule.
+
+    A rolling horizon that stops early is `UNKNOWN` and has no `objective`, and its series cover
+    only the periods that it had finished.
 
     Attributes
     ----------
@@ -135,6 +138,18 @@ def relative_gap(lower: float | None, upper: float | None) -> float | None:
     return max(upper - lower, 0.0) / max(abs(upper), 1.0)
 
 
+def unfinished_after(result: Result) -> int | None:
+    """Return the periods covered, if the schedule is that of a rolling horizon stopped early."""
+    is_unfinished = result.status is Status.UNKNOWN and result.objective is None
+    return length(result.schedule) if result.schedule and is_unfinished else None
+
+
+def coverage(result: Result) -> str:
+    """Say how far an unfinished schedule goes. Empty for any other result."""
+    periods = unfinished_after(result)
+    return "" if periods is None else f"unfinished: it ends after period {periods}"
+
+
 def stop_in_words(result: Result) -> str:
     """Say why the solve ended."""
     return _STOPS.get(result.stop_reason, result.stop_reason.replace("_", " "))
@@ -151,6 +166,8 @@ def headline(result: Result) -> str:
         )
         if value is not None
     ]
+    if unfinished := coverage(result):
+        figures.append(f"schedule {unfinished}")
     return ", ".join([result.status, *figures, f"{result.seconds:.2f} s"])
 
 
@@ -162,6 +179,8 @@ def _summary(result: Result) -> Summary:
 def _facts(result: Result) -> list[tuple[str, str]]:
     facts = [("case", result.case_name)] if result.case_name else []
     facts.append(("status", f"{result.status} ({stop_in_words(result)})"))
+    if unfinished := coverage(result):
+        facts.append(("schedule", unfinished))
     if result.objective is not None:
         checked = " (checked)" if result.costs else ""
         facts.append(("cost", money(result.objective) + checked))

@@ -32,6 +32,11 @@ class Schedule:
     surplus: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
+def length(schedule: Schedule) -> int:
+    """Return the number of periods that `schedule` covers."""
+    return max(map(len, schedule.commitment.values()), default=0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class CostBreakdown:
     """The cost of a schedule by kind. `load_revenue` is negative or zero: all parts add up."""

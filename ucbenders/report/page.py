@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 
 from ucbenders.audit.shape import well_formed
@@ -12,7 +13,7 @@ from ucbenders.formats.output import write_text
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
-from ucbenders.model.result import Result, Status, relative_gap, stop_in_words
+from ucbenders.model.result import Result, Status, relative_gap, stop_in_words, unfinished_after
 from ucbenders.model.summary import counted, money, percent
 from ucbenders.report.bar_tables import cost_section, line_section
 from ucbenders.report.bounds_chart import bounds_section
@@ -22,6 +23,7 @@ from ucbenders.report.markup import Markup, section, tag
 from ucbenders.report.price_chart import price_section
 from ucbenders.report.style import STYLE
 from ucbenders.report.text import case_contents
+from ucbenders.solver.windows import first_periods
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">'
@@ -42,13 +44,26 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     """
     if result.case_hash and result.case_hash != case_hash(case):
         raise InputError(f"cannot write {path}: the result is not of this version of {case.name}")
+    warnings = []
+    periods = unfinished_after(result)
+    if periods and periods < case.periods:
+        warnings.append(_unfinished_section(periods, case))
+        case = replace(first_periods(case, periods), name=f"{case.name}, to period {periods} only")
     verdict = verify(case, result)
-    cards = filter(None, _sections(case, result, verdict))
+    cards = [*warnings, *filter(None, _sections(case, result, verdict))]
     head = tag(
         "head", _HEAD, tag("title", f"{case.name}: unit commitment"), tag("style", Markup(STYLE))
     )
     body = tag("body", tag("main", _header(case, result, verdict), *cards, _footer(result)))
     write_text(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")
+
+
+def _unfinished_section(periods: int, case: Case) -> Markup:
+    warning = (
+        f"The schedule covers only the first {periods} of {case.periods} periods. "
+        "So do all the figures, charts and checks on this page."
+    )
+    return section("Unfinished", "", tag("p", warning, class_="bad"))
 
 
 def _sections(case: Case, result: Result, verdict: Verdict) -> Iterator[Markup | None]:

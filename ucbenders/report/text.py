@@ -79,6 +79,15 @@ def describe_verdict(verdict: Verdict) -> str:
     return "\n".join([*lines, table(facts, "<<"), closing])
 
 
+def describe_unfinished(verdict: Verdict, periods: int, case: Case) -> str:
+    """Refuse a schedule that ends after `periods`, and give the `verdict` on those."""
+    violations = verdict.check.violations if verdict.check else ()
+    finding = "feasible" if verdict.holds else "not feasible"
+    message = f"it covers only the first {periods} of {case.periods} periods, which are {finding}"
+    lines = [f"violation: {violation.message}" for violation in violations]
+    return "\n".join([*lines, describe_failure("schedule", message)])
+
+
 def _interval(lower: float | None, upper: float | None) -> str:
     """Round both ends outwards, so that the printed interval is proven too."""
     if lower == math.inf:

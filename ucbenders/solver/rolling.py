@@ -8,22 +8,23 @@ from __future__ import annotations
 
 import math
 import time
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from ucbenders.audit.schedule import check_schedule
 from ucbenders.benders.events import Callbacks, Round
 from ucbenders.benders.options import Request
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.result import Bounds, Result, Status, StopReason
-from ucbenders.model.schedule import Schedule
-from ucbenders.solver.prices import make_whole
+from ucbenders.model.summary import money
+from ucbenders.solver.joining import Window, joined_result, joined_schedule
 from ucbenders.solver.solve import explained, search, solve
-from ucbenders.solver.windows import window_case
+from ucbenders.solver.windows import first_periods, window_case
+
+IGNORED_INTERRUPTS = 3
+"""Ctrl-C is often pressed again while the windows are joined. Whoever goes on means it."""
 
 
 def solve_rolling(case: Case, *, window: int, step: int | None = None, **options: Any) -> Result:
@@ -33,139 +34,155 @@ def solve_rolling(case: Case, *, window: int, step: int | None = None, **options
     window and the time limit to all together. The joined schedule passes the checker as one.
     No lower bound is claimed, unless one window covers the whole case. A window that the
     ones before it have made infeasible is solved again together with its predecessor.
+
+    If `KeyboardInterrupt` or a limit ends it early, the status is `UNKNOWN`, there is no
+    `objective`, and the schedule and prices cover only the periods kept so far.
     """
     step = window if step is None else step
     if not 1 <= step <= window:
         raise InputError(f"the step must be from 1 to the window of {window} periods, not {step}")
-    request, began = Request(**options), time.monotonic()
+    request = Request(**options)
     if request.start or request.certificate:
         raise InputError("a rolling horizon takes no start, and has no bound to certify")
     if window >= case.periods:
         return solve(case, **options)
-    solved: list[tuple[int, Result]] = []  # each with the first period of its model
-    kept, end = 0, window
-    while True:
-        phase, first = f"periods {kept + 1}-{end}", max(kept - 1, 0)
-        part = window_case(case, _join(solved, kept) if solved else None, first, end)
-        windows_left = 1 + math.ceil((case.periods - end) / step)
-        result = _solve_window(part, request, phase, began, windows_left)
-        if result.status is Status.INFEASIBLE and solved:
-            first, _ = solved.pop()
-            kept = first + 1 if solved else 0
-            continue
-        stopped = result.stop_reason is StopReason.INTERRUPTED and end < case.periods
-        if result.schedule is None or stopped:
-            # The first window is a relaxation of the case, so its infeasibility is the case's.
-            outcome = Result(
-                status=Status.INFEASIBLE if result.status is Status.INFEASIBLE else Status.UNKNOWN,
-                stop_reason=result.stop_reason,
-                explanation=explained(part, result, _time_left(request, began)).explanation,
-                notes=(f"the rolling horizon stopped in {phase}",),
-            )
-            break
-        solved.append((first, result))
-        if end == case.periods:
-            outcome = _joined_result(case, solved, time.monotonic() - began)
-            break
-        kept, end = end - window + step, min(end + step, case.periods)
-    return replace(
-        outcome,
-        seconds=time.monotonic() - began,
-        case_name=case.name,
-        case_hash=case_hash(case),
-        options={
-            **result.options,
-            "time_limit": request.time_limit,
-            "window": window,
-            "step": step,
-        },
-        versions=result.versions,
-    )
+
+    horizon = _Horizon(case, request, window, step)
+    with suppress(KeyboardInterrupt):
+        horizon.roll()
+    for _ in range(IGNORED_INTERRUPTS):
+        with suppress(KeyboardInterrupt):
+            return horizon.result()
+    return horizon.result()
 
 
-def _time_left(request: Request, began: float, shared_by: int = 1) -> float | None:
-    limit = request.time_limit
-    return limit if limit is None else max(began + limit - time.monotonic(), 0) / shared_by
+class _Horizon:
+    """One rolling solve. Wherever `roll` is interrupted, `result` has what was finished."""
 
+    def __init__(self, case: Case, request: Request, window: int, step: int) -> None:
+        self._case, self._request = case, request
+        self._window, self._step = window, step
+        self._began = time.monotonic()
+        self._finished: list[Window] = []
+        # Why the horizon ended early: an interrupt, unless a window fails first.
+        self._failure = Result(status=Status.UNKNOWN, stop_reason=StopReason.INTERRUPTED)
+        self._latest = self._failure  # of any window, for its options and versions
 
-def _solve_window(
-    part: Case, request: Request, phase: str, began: float, windows_left: int
-) -> Result:
-    """Solve in an even share of the time left; or in all of it, if that finds no schedule."""
-    callbacks = _without_bounds(request.callbacks or Callbacks(), phase, began)
-    for shared_by in (windows_left, 1):
-        limit = _time_left(request, began, shared_by)
-        result = search(part, replace(request, time_limit=limit, callbacks=callbacks))
-        if result.schedule or result.stop_reason is not StopReason.TIME_LIMIT:
-            break
-    return result
+    @property
+    def _kept(self) -> int:
+        """The number of periods that are decided."""
+        return self._finished[-1].kept if self._finished else 0
 
+    def roll(self) -> None:
+        """Solve windows until all periods are kept, or one window cannot be finished."""
+        periods, end = self._case.periods, self._window
+        while self._kept < periods:
+            first = max(self._kept - 1, 0)
+            result = self._latest = self._solve_window(first, end)
+            if result.status is Status.INFEASIBLE and self._finished:
+                self._finished.pop()  # the next try reaches back over it, to the same end
+                continue
+            if result.schedule is None:
+                self._failure = result  # at once, in case the explanation is interrupted
+                self._failure = self._explained(result)
+                return
+            is_last = end == periods
+            is_interrupted = result.stop_reason is StopReason.INTERRUPTED
+            if is_last or result.status is Status.OPTIMAL or not is_interrupted:
+                kept = periods if is_last else end - self._window + self._step
+                self._finished.append(Window(first, kept, result))
+            if is_interrupted:
+                return
+            end = min(end + self._step, periods)
 
-def _without_bounds(callbacks: Callbacks, phase: str, began: float) -> Callbacks:
-    """Pass on a window's progress, but not its bounds, which are not the case's."""
+    def _solve_window(self, first: int, end: int) -> Result:
+        """Solve in an even share of the time left; or in all of it, if that finds no schedule."""
+        past = joined_schedule(self._finished) if self._finished else None
+        part = window_case(self._case, past, first, end)
+        callbacks = self._without_bounds(phase=f"periods {self._kept + 1}-{end}")
+        windows_left = 1 + math.ceil((self._case.periods - end) / self._step)
+        for shared_by in (windows_left, 1):
+            limit = self._time_left(shared_by)
+            result = search(part, replace(self._request, time_limit=limit, callbacks=callbacks))
+            if result.schedule or result.stop_reason is not StopReason.TIME_LIMIT:
+                break
+        return result
 
-    def on_round(state: Round) -> None:
-        if callbacks.on_round:
-            seconds = time.monotonic() - began
-            callbacks.on_round(
-                replace(state, phase=phase, seconds=seconds, lower_bound=None, upper_bound=None)
-            )
+    def _without_bounds(self, phase: str) -> Callbacks:
+        """Pass on a window's progress, but not its bounds, which are not the case's."""
+        given = self._request.callbacks or Callbacks()
 
-    return Callbacks(on_round=on_round, on_cut=callbacks.on_cut)
+        def on_round(state: Round) -> None:
+            if given.on_round:
+                unbounded = replace(state, lower_bound=None, upper_bound=None)
+                given.on_round(replace(unbounded, phase=phase, seconds=self._seconds()))
 
+        return Callbacks(on_round=on_round, on_cut=given.on_cut)
 
-def _splice(
-    parts: Sequence[tuple[int, Mapping[str, Sequence[Any]]]], periods: int
-) -> dict[str, tuple[Any, ...]]:
-    """Lay series over one another from their first periods on. A missing name is zero."""
-    joined = {name: [0.0] * periods for _, series in parts for name in series}
-    for (first, series), end in zip(
-        parts, [*(first for first, _ in parts[1:]), periods], strict=True
-    ):
-        for name, values in series.items():
-            joined[name][first:end] = values[: end - first]
-    return {name: tuple(values) for name, values in joined.items()}
+    def _explained(self, result: Result) -> Result:
+        """A window with none before it is a relaxation, so its infeasibility is the case's."""
+        return explained(self._case, replace(result, seconds=0.0), self._time_left())
 
+    def _seconds(self) -> float:
+        return time.monotonic() - self._began
 
-def _join(solved: Sequence[tuple[int, Result]], periods: int) -> Schedule:
-    return Schedule(
-        *(
-            _splice(
-                [(first, getattr(result.schedule, field.name)) for first, result in solved], periods
-            )
-            for field in fields(Schedule)
+    def _time_left(self, shared_by: int = 1) -> float | None:
+        limit = self._request.time_limit
+        return None if limit is None else max(limit - self._seconds(), 0) / shared_by
+
+    def result(self) -> Result:
+        """Return what is known of the case."""
+        if self._kept == self._case.periods:
+            outcome = self._whole()
+        elif self._finished:
+            outcome = self._unfinished()
+        else:
+            outcome = self._no_schedule()
+        options = {
+            "time_limit": self._request.time_limit,
+            "window": self._window,
+            "step": self._step,
+        }
+        return replace(
+            outcome,
+            seconds=self._seconds(),
+            case_name=self._case.name,
+            case_hash=case_hash(self._case),
+            options={**self._latest.options, **options},
+            versions=self._latest.versions,
         )
-    )
 
+    def _whole(self) -> Result:
+        joined = joined_result(self._case, self._finished)
+        if joined.schedule is None:
+            return joined
+        bounds = Bounds(self._seconds(), None, joined.objective, "rolling")
+        return replace(joined, history=(bounds,))
 
-def _joined_result(case: Case, solved: Sequence[tuple[int, Result]], seconds: float) -> Result:
-    schedule = _join(solved, case.periods)
-    check = check_schedule(case, schedule)
-    if not check.feasible:
-        note = f"the joined schedule failed the check: {check.violations[0].message}"
-        return Result(status=Status.UNKNOWN, stop_reason=StopReason.SEARCH_COMPLETE, notes=(note,))
-    prices, reserve_prices, congestion = (
-        _splice([(first, getattr(result, name)) for first, result in solved], case.periods)
-        for name in ("prices", "reserve_prices", "congestion")
-    )
-    totals: Counter[str] = Counter()
-    for _, result in solved:
-        totals.update(result.statistics)
-    short = [result.stop_reason for _, result in solved if result.status is not Status.OPTIMAL]
-    widest = max(math.inf if result.gap is None else result.gap for _, result in solved)
-    note = f"rolling horizon: {len(solved)} windows, each within {widest:.3%} of its own optimum"
-    return Result(
-        status=Status.FEASIBLE,
-        stop_reason=short[-1] if short else StopReason.GAP_REACHED,
-        objective=check.cost,
-        schedule=schedule,
-        costs=check.costs,
-        prices=prices,
-        reserve_prices=reserve_prices,
-        flows={name: tuple(flows) for name, flows in check.flows.items()},
-        congestion=congestion,
-        make_whole=make_whole(case, schedule, check, prices, reserve_prices),
-        history=(Bounds(seconds, None, check.cost, "rolling"),),
-        statistics=dict(totals),
-        notes=(note, *solved[-1][1].notes),
-    )
+    def _unfinished(self) -> Result:
+        """The finished periods, with no figure that could be taken for the whole case's."""
+        joined = joined_result(first_periods(self._case, self._kept), self._finished)
+        if joined.schedule is None:
+            return replace(joined, stop_reason=self._failure.stop_reason)
+        note = (
+            f"the rolling horizon stopped after period {self._kept} of {self._case.periods}. "
+            f"The schedule is checked that far and costs {money(joined.objective)}; "
+            "it is not known whether it can be continued"
+        )
+        return replace(
+            joined,
+            status=Status.UNKNOWN,
+            stop_reason=self._failure.stop_reason,
+            objective=None,
+            costs=None,
+            make_whole={},
+            notes=(note, *joined.notes),
+        )
+
+    def _no_schedule(self) -> Result:
+        return Result(
+            status=self._failure.status,
+            stop_reason=self._failure.stop_reason,
+            explanation=self._failure.explanation,
+            notes=("the rolling horizon stopped before it had kept any period",),
+        )

@@ -13,6 +13,11 @@ NOT_BY_PERIOD = {"startup_costs", "points", "contingencies", "reserves"}
 """The fields that hold a sequence of plain values, but not one for each period."""
 
 
+def first_periods(case: Case, periods: int) -> Case:
+    """Return the case that ends after `periods`. Any schedule of `case` begins with one of it."""
+    return _cut(case, slice(periods))
+
+
 def window_case(case: Case, past: Schedule | None, first: int, end: int) -> Case:
     """Return periods `first` up to `end`, with the commitment of `past` in the first of them."""
     window = _cut(case, slice(first, end))

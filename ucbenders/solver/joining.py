@@ -1,0 +1,88 @@
+"""Join the windows of a rolling horizon into one checked schedule, with its prices."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from operator import attrgetter
+from typing import Any
+
+from ucbenders.audit.schedule import check_schedule
+from ucbenders.model.case import Case
+from ucbenders.model.result import Result, Status, StopReason
+from ucbenders.model.schedule import Schedule
+from ucbenders.solver.prices import make_whole
+
+
+@dataclass(frozen=True)
+class Window:
+    """A solved window. Its series begin at the case's period `first`, and count up to `kept`."""
+
+    first: int
+    kept: int
+    result: Result
+
+
+def joined_schedule(windows: Sequence[Window]) -> Schedule:
+    """Return the schedule of all the periods that `windows` keep."""
+    names = [field.name for field in fields(Schedule)]
+    return Schedule(**{name: _splice(windows, attrgetter(f"schedule.{name}")) for name in names})
+
+
+def joined_result(case: Case, windows: Sequence[Window]) -> Result:
+    """Check and price the schedule of `windows`, which keep every period of `case`."""
+    schedule = joined_schedule(windows)
+    check = check_schedule(case, schedule)
+    if not check.feasible:
+        note = f"the joined schedule failed the check: {check.violations[0].message}"
+        return Result(status=Status.UNKNOWN, stop_reason=StopReason.SEARCH_COMPLETE, notes=(note,))
+    results = [window.result for window in windows]
+    prices = _splice(windows, attrgetter("prices"))
+    reserve_prices = _splice(windows, attrgetter("reserve_prices"))
+    return Result(
+        status=Status.FEASIBLE,
+        stop_reason=_stop_reason(results),
+        objective=check.cost,
+        schedule=schedule,
+        costs=check.costs,
+        prices=prices,
+        reserve_prices=reserve_prices,
+        flows={name: tuple(flows) for name, flows in check.flows.items()},
+        congestion=_splice(windows, attrgetter("congestion")),
+        make_whole=make_whole(case, schedule, check, prices, reserve_prices),
+        statistics=_total_statistics(results),
+        notes=(_widest_gap(results), *results[-1].notes),
+    )
+
+
+def _splice(
+    windows: Sequence[Window], series_of: Callable[[Result], Mapping[str, Sequence[Any]]]
+) -> dict[str, tuple[Any, ...]]:
+    """Lay each window's series over those before it. A name that a window lacks is zero there."""
+    periods = windows[-1].kept
+    ends = [*(window.first for window in windows[1:]), periods]
+    joined = {name: [0.0] * periods for window in windows for name in series_of(window.result)}
+    for window, end in zip(windows, ends, strict=True):
+        for name, values in series_of(window.result).items():
+            joined[name][window.first : end] = values[: end - window.first]
+    return {name: tuple(values) for name, values in joined.items()}
+
+
+def _stop_reason(results: Sequence[Result]) -> StopReason:
+    """Return what stopped the last window that fell short of its gap."""
+    reasons = (each.stop_reason for each in reversed(results) if each.status is not Status.OPTIMAL)
+    return next(reasons, StopReason.GAP_REACHED)
+
+
+def _total_statistics(results: Sequence[Result]) -> dict[str, float]:
+    totals: Counter[str] = Counter()
+    for result in results:
+        totals.update(result.statistics)
+    return dict(totals)
+
+
+def _widest_gap(results: Sequence[Result]) -> str:
+    widest = max(math.inf if result.gap is None else result.gap for result in results)
+    return f"rolling horizon: {len(results)} windows, each within {widest:.3%} of its own optimum"

@@ -83,3 +83,16 @@ def test_a_staircase_whose_curvature_misleads_about_its_scale_is_solved(seed):
     slopes = P @ result.x + q
     tangent = linprog(slopes, A_eq=A, b_eq=np.zeros(len(A)), bounds=[(0, u) for u in upper])
     assert slopes @ result.x == pytest.approx(tangent.fun, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", [*range(5), 73, 114, 220, 247, 295])
+def test_variables_in_no_row_may_differ_in_scale_by_a_million(seed):
+    rng = np.random.default_rng(seed)
+    root = rng.integers(-3, 4, (2, 10))
+    x, multipliers = rng.integers(-3, 4, (2, 10)) * (rng.random((2, 10)) < 0.6)
+    P = root.T @ root
+    q = multipliers - P @ x
+    lower, upper = np.where(multipliers > 0, x, -INF), np.where(multipliers < 0, x, INF)
+    unit = 10.0 ** rng.integers(-3, 4, 10)
+    result = solve_qp(P * unit * unit[:, None], q * unit, bounds=(lower / unit, upper / unit))
+    assert result.objective == pytest.approx(x @ P @ x / 2 + q @ x, abs=1e-6)

@@ -131,14 +131,18 @@ class ActiveSetMethod:
                 if verdict := self._diagnose(best):
                     return verdict
             is_close = in_doubt and best.residual <= ACCEPTED_RESIDUAL
-            is_last_resort = stiffness.rounds_at_limit >= MOST_STIFF_ROUNDS
-            if best.is_exact or (best.is_tolerable and (is_close or is_last_resort)):
+            is_stuck = stiffness.rounds_at_limit >= MOST_STIFF_ROUNDS and self._will_do(best)
+            if best.is_exact or (is_close and best.is_tolerable) or is_stuck:
                 self.point = best
                 return QpStatus.OPTIMAL
             stiffness.adapt(progress)
         self.point = best
-        will_do = best.is_tolerable or best.residual <= ACCEPTED_RESIDUAL
-        return QpStatus.OPTIMAL if will_do else QpStatus.FAILED
+        is_close = best.residual <= ACCEPTED_RESIDUAL
+        return QpStatus.OPTIMAL if is_close or self._will_do(best) else QpStatus.FAILED
+
+    def _will_do(self, point: Point) -> bool:
+        """Whether to settle for `point` as a last resort."""
+        return point.is_tolerable and not self._has_run_away(point)
 
     def _progress(self, before: Point, steps: int) -> Progress:
         penalty, damping = self._stiffness.current

@@ -129,7 +129,7 @@ def standard_form(
     upper: Vector,
 ) -> Problem:
     """Scale lower ≤ matrix·x ≤ upper and split it into one-sided rows."""
-    row_scale, column_scale = _equilibrate(matrix)
+    row_scale, column_scale = _equilibrate(matrix, hessian.diagonal())
     from_lower = np.flatnonzero(np.isfinite(lower))
     from_upper = np.flatnonzero(np.isfinite(upper) & (lower != upper))
     origin = np.concatenate([from_lower, from_upper])
@@ -146,10 +146,11 @@ def standard_form(
     )
 
 
-def _equilibrate(matrix: sparse.csr_array) -> tuple[Vector, Vector]:
+def _equilibrate(matrix: sparse.csr_array, curvature: Vector) -> tuple[Vector, Vector]:
     """Ruiz's row and column factors, as powers of two so that scaling rounds nothing.
 
-    Rows with a single entry say nothing of their variable's scale, and only follow it.
+    Rows with a single entry say nothing of their variable's scale, and only follow it. A variable
+    that is in no other row is scaled to a typical `curvature` instead.
     """
     counts = np.diff(matrix.indptr)
     row, column = np.repeat(np.arange(counts.size), counts), matrix.indices
@@ -160,6 +161,11 @@ def _equilibrate(matrix: sparse.csr_array) -> tuple[Vector, Vector]:
         scaled = coupling * row_scale[row] * column_scale[column]
         row_scale /= np.sqrt(_largest(scaled, row, row_scale.size))
         column_scale /= np.sqrt(_largest(scaled, column, column_scale.size))
+    is_curved = curvature > 0
+    is_alone = np.bincount(column, coupling, column_scale.size) == 0
+    if (by_curvature := is_alone & is_curved).any():
+        typical = np.median((curvature * column_scale**2)[is_curved])
+        column_scale[by_curvature] = np.sqrt(typical / curvature[by_curvature])
     column_scale = np.exp2(np.round(np.log2(column_scale)))
     row_size = _largest(entries * column_scale[column], row, row_scale.size)
     return np.exp2(-np.round(np.log2(row_size))), column_scale

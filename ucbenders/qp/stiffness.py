@@ -28,6 +28,9 @@ LARGEST_PENALTY = 1e16
 PENALTY_RISE = 10.0
 # With the right unit, x and the multipliers travel about alike. This ratio is beyond chance.
 LOPSIDED_TRAVEL = 30.0
+# A smaller σ slows the multipliers, which can look like their having arrived. So while the rows
+# lag, the unit falls by no more than this in all.
+LARGEST_CORRECTION = 1e6
 # Below this dual residual, the travel of x is rounding.
 SETTLED_RESIDUAL = 1e-9
 
@@ -58,6 +61,7 @@ class Stiffness:
 
     def __init__(self, unit: float) -> None:
         self.unit = unit
+        self._least_unit = unit / LARGEST_CORRECTION
         self._penalty, self._damping = FIRST_PENALTY, FIRST_DAMPING
         self.rounds_at_limit = 0
 
@@ -79,7 +83,8 @@ class Stiffness:
     def adapt(self, last: Progress) -> None:
         """Learn from a round."""
         is_at_limit = self._penalty >= STIFFEST
-        if last.x_is_held_back and not is_at_limit:
+        may_soften = not is_at_limit and (self.unit > self._least_unit or not last.rows_lag)
+        if last.x_is_held_back and may_soften:
             self.unit /= STIFFENING
         elif last.steps <= EASY_STEPS and is_at_limit:
             self._go_beyond_the_limit(last)

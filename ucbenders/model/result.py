@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from ucbenders.model.schedule import CostBreakdown, Schedule
-from ucbenders.model.summary import headline, summary_html, summary_text
+from ucbenders.model.schedule import CostBreakdown, Schedule, length
+from ucbenders.model.summary import Summary, money, percent
 
 
 class Status(StrEnum):
@@ -18,7 +18,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"  # a schedule, proven to be within the gap asked for
     FEASIBLE = "feasible"  # a schedule, with a wider gap or with no bound
     INFEASIBLE = "infeasible"  # proven to have no schedule
-    UNKNOWN = "unknown"  # stopped with no schedule
+    UNKNOWN = "unknown"  # stopped with no schedule for the whole case
 
 
 class StopReason(StrEnum):
@@ -30,6 +30,16 @@ class StopReason(StrEnum):
     NODE_LIMIT = "node_limit"
     INTERRUPTED = "interrupted"
     NUMERICAL_TROUBLE = "numerical_trouble"  # nothing is left to search, but a gap is
+
+
+_STOPS = {
+    "gap_reached": "the gap was reached",
+    "search_complete": "the search is complete",
+    "time_limit": "stopped by the time limit",
+    "node_limit": "stopped by the node limit",
+    "interrupted": "interrupted",
+    "numerical_trouble": "numerical trouble left the gap open",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,9 @@ class Bounds:
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of a solve. Series are by name and period, and empty without a schedule.
+
+    A rolling horizon that stops early is `UNKNOWN` and has no `objective`, and its series cover
+    only the periods that it had finished.
 
     Attributes
     ----------
@@ -114,10 +127,10 @@ class Result:
         return f"<Result: {headline(self)}>"
 
     def __str__(self) -> str:
-        return summary_text(self)
+        return _summary(self).text()
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        return _summary(self).html()
 
 
 def relative_gap(lower: float | None, upper: float | None, scale: float = 1.0) -> float | None:
@@ -125,3 +138,59 @@ def relative_gap(lower: float | None, upper: float | None, scale: float = 1.0) -
     if lower is None or upper is None or not math.isfinite(upper - lower):
         return None
     return max(upper - lower, 0.0) / max(abs(upper), scale)
+
+
+def unfinished_after(result: Result) -> int | None:
+    """Return the periods covered, if the schedule is that of a rolling horizon stopped early."""
+    is_unfinished = result.status is Status.UNKNOWN and result.objective is None
+    return length(result.schedule) if result.schedule and is_unfinished else None
+
+
+def coverage(result: Result) -> str:
+    """Say how far an unfinished schedule goes. Empty for any other result."""
+    periods = unfinished_after(result)
+    return "" if periods is None else f"unfinished: it ends after period {periods}"
+
+
+def stop_in_words(result: Result) -> str:
+    """Say why the solve ended."""
+    return _STOPS.get(result.stop_reason, result.stop_reason.replace("_", " "))
+
+
+def headline(result: Result) -> str:
+    """Return the outcome in one line."""
+    figures = [
+        f"{label} {write(value)}"
+        for label, value, write in (
+            ("cost", result.objective, money),
+            ("bound", result.lower_bound, money),
+            ("gap", result.gap, percent),
+        )
+        if value is not None
+    ]
+    if unfinished := coverage(result):
+        figures.append(f"schedule {unfinished}")
+    return ", ".join([result.status, *figures, f"{result.seconds:.2f} s"])
+
+
+def _summary(result: Result) -> Summary:
+    remarks = [*result.explanation, *(f"note: {note}" for note in result.notes)]
+    return Summary(_facts(result), result.costs or CostBreakdown(), remarks, result.commitment)
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    facts = [("case", result.case_name)] if result.case_name else []
+    facts.append(("status", f"{result.status} ({stop_in_words(result)})"))
+    if unfinished := coverage(result):
+        facts.append(("schedule", unfinished))
+    if result.objective is not None:
+        checked = " (checked)" if result.costs else ""
+        facts.append(("cost", money(result.objective) + checked))
+    if result.lower_bound is not None:
+        source = f" (phase: {result.bound_source})" if result.bound_source else ""
+        facts.append(("lower bound", money(result.lower_bound) + source))
+    elif result.schedule:
+        facts.append(("lower bound", "none proven"))
+    if result.gap is not None:
+        facts.append(("gap", percent(result.gap)))
+    return [*facts, ("time", f"{result.seconds:.2f} s")]

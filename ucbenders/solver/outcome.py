@@ -9,10 +9,10 @@ from importlib.metadata import version
 from typing import Any
 
 from ucbenders.benders.ledger import Ledger
-from ucbenders.benders.settlement import settle
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.result import Result, Status, StopReason
 from ucbenders.model.version import VERSION
+from ucbenders.solver.prices import settle
 
 
 def to_result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Result:

@@ -15,6 +15,12 @@ NOT_BY_PERIOD = {"startup_costs", "points", "contingencies", "reserves"}
 
 
 @holding_cautions()
+def first_periods(case: Case, periods: int) -> Case:
+    """Return the case that ends after `periods`. Any schedule of `case` begins with one of it."""
+    return _cut(case, slice(periods))
+
+
+@holding_cautions()
 def window_case(case: Case, past: Schedule | None, first: int, end: int) -> Case:
     """Return periods `first` up to `end`, with the commitment of `past` in the first of them."""
     window = _cut(case, slice(first, end))

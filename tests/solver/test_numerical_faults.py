@@ -62,7 +62,7 @@ def test_a_gap_is_relative_however_small_the_costs():
 def test_a_backstop_of_any_size_leaves_the_search_the_same():
     ten = load_case("kazarlis-10")
     results = [
-        solve(replace(ten, units=[*ten.units, unit("backstop", 1e4, p_max=size, fixed=1e3)]))
+        solve(replace(ten, units=[*ten.units, unit("backstop", 1e4, p_max=size, fixed=1e5)]))
         for size in (1e5, 1e9)
     ]
     assert len({(r.objective, r.lower_bound, r.statistics["nodes"]) for r in results}) == 1

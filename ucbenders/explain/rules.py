@@ -16,6 +16,7 @@ from ucbenders.explain.wording import period_list
 from ucbenders.model.case import Case
 from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.costs import QuadraticCost
+from ucbenders.model.limits import MAX_POWER
 from ucbenders.model.network import Network
 from ucbenders.model.series import at, by_period
 from ucbenders.model.units import PriceSensitiveLoad, Renewable, Unit
@@ -52,6 +53,7 @@ class Rule:
     sentence: str = field(default="", compare=False)
 
 
+@holding_cautions()
 def select_periods(record: Any, periods: Sequence[int]) -> Any:
     """Return a case, or a part of one, whose series hold only `periods`, in that order."""
     changes = {}
@@ -160,6 +162,7 @@ def relaxed(
         if any(shed := [slack("demand", None, t) * max(bus.load[t], 0) for t in periods]):
             renewables.append(Renewable(_unused(name, renewables), shed, bus=place))
         if any(spill := [slack("no_surplus", None, t) * spillable[bus.name][t] for t in periods]):
+            spill = [min(power, MAX_POWER) for power in spill]  # a sum may exceed what a case takes
             loads.append(PriceSensitiveLoad(_unused(name, loads), spill, 0, bus=place))
     return replace(
         case,
@@ -197,9 +200,6 @@ def _relaxed_unit(unit: Unit, kept: Collection[Rule], periods: int) -> Unit:
     }
     changes = {kind: lifted for kind, (lifted, _) in _UNIT_RULES.items() if not keeps(kind)}
     given = unit.fixed_status or [None] * periods
-    if keeps("p_min") and not keeps("fixed_off") and False in given:
-        # Only during an outage may a case have a minimum above its start-up and shut-down limits.
-        changes["p_min"] = [0 if given[t] is False else at(unit.p_min, t) for t in range(periods)]
     return replace(
         unit,
         cost=QuadraticCost(0, 0),

@@ -18,6 +18,7 @@ from ucbenders.explain.judge import Judge
 from ucbenders.explain.rules import Rule, relaxed, rules_of
 from ucbenders.explain.wording import period_list
 from ucbenders.model.case import Case
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.series import by_period
 
 COARSEST_STEP = 0.01
@@ -83,6 +84,7 @@ def shortfall_sentences(whole: Case, start: Case, shortfall: Shortfall, judge: J
     return [_gives_way(whole, rule, f"at least {megawatts(amount)}")] if amount else []
 
 
+@holding_cautions()
 def given_way(case: Case, rule: Rule, amount: float) -> Case:
     """Return `case` with `amount` MW less of the rule's demand or reserve, or more of its load."""
     period, share = rule.period or 0, amount / rule.size

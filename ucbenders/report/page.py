@@ -13,7 +13,7 @@ from ucbenders.formats.output import write_text
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
-from ucbenders.model.result import Result, Status, relative_gap, stop_in_words, unfinished_after
+from ucbenders.model.result import Result, Status, stop_in_words, unfinished_after
 from ucbenders.model.summary import counted, money, percent
 from ucbenders.report.bar_tables import cost_section, line_section
 from ucbenders.report.bounds_chart import bounds_section
@@ -95,7 +95,7 @@ def _header(case: Case, result: Result, verdict: Verdict) -> Markup:
         source = f"phase: {result.bound_source}" if result.bound_source else "as claimed"
         figures.append(_figure("lower bound", money(result.lower_bound), source))
     if check is not None:
-        gap = relative_gap(result.lower_bound, check.cost if check.feasible else None)
+        gap = replace(result, objective=check.cost if check.feasible else None).gap
         remark = "none is proven" if gap is None else "relative to the cost"
         figures.append(_figure("gap", percent(gap), remark))
         word, tone = ("passed", "good") if verdict.holds else ("failed", "bad")

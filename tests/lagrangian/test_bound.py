@@ -8,14 +8,24 @@ from hypothesis.extra.numpy import arrays
 
 from tests.oracle import milp_optimum
 from ucbenders import Case, PiecewiseCost, QuadraticCost, Unit
-from ucbenders.audit.proof.levels import Offer
-from ucbenders.audit.proof.path import cheapest_path
+from ucbenders.audit.proof.grains import GRAIN, Offer, down
+from ucbenders.audit.proof.levels import Levels
+from ucbenders.audit.proof.no_levels import NoLevels
+from ucbenders.audit.proof.path import ShortestPaths
 from ucbenders.audit.proof.plant import Plant
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import Ascent
 from ucbenders.lagrangian.paths import Paths
 from ucbenders.testing import dispatch_cost, switching_cost, systems
 from ucbenders.testing.patterns import patterns
+
+
+def exact_path(plant, energy, reserve, step):
+    """Return the proof checker's least net cost of `plant` at these prices."""
+    prices = zip(np.float64(energy).tolist(), np.float64(reserve).tolist(), strict=True)
+    offers = [[Offer(down(e - r), down(r), 0)] * 4 for e, r in prices]
+    paths = ShortestPaths(plant, Levels(plant, Fraction(step)) if step else NoLevels(plant), 1)
+    return paths.cheapest(offers, [limits.choices for limits in plant.limits]) / GRAIN
 
 
 def paths_of(system):
@@ -42,13 +52,12 @@ def test_paths_agree_with_the_exact_checker(case, data):
     energy, reserve = data.draw(prices), data.draw(prices).clip(0) // 4
     paths = paths_of(system)
     response = paths.cheapest(*(np.tile(row, (len(case.units), 1)) for row in (energy, reserve)))
-    offers = [
-        [Offer(Fraction(e - r), Fraction(r), 0)] * 4 for e, r in zip(energy, reserve, strict=True)
-    ]
     for index, unit in enumerate(case.units):
-        plant = Plant(case, unit, [c for c in case.contracts if c.unit == unit.name])
-        step = Fraction(paths.levels[index].step) if index in paths.levels else None
-        exact, found = cheapest_path(plant, offers, 1, step), response.value[index]
+        plant = Plant(
+            case, unit, [c for c in case.contracts if c.unit == unit.name], system.fleet.cap
+        )
+        step = paths.levels[index].step if index in paths.levels else None
+        exact, found = exact_path(plant, energy, reserve, step), response.value[index]
         assert exact >= found - 1e-5
         if not system.fleet.curves.curvature[index].any():
             assert float(exact) == pytest.approx(found, abs=1e-5)
@@ -79,5 +88,4 @@ def test_a_kink_that_cannot_bind_still_gives_both_sides_the_same_levels():
     paths, plant = paths_of(System(case)), Plant(case, unit, [])
     for price in np.arange(45, 47, 0.125):
         found = paths.cheapest(np.full((1, 3), price), np.zeros((1, 3))).value[0]
-        offers = [[Offer(Fraction(price), Fraction(0), 0)] * 4] * 3
-        assert cheapest_path(plant, offers, 1, Fraction(paths.levels[0].step)) >= found - 1e-6
+        assert exact_path(plant, [price] * 3, [0] * 3, paths.levels[0].step) >= found - 1e-6

@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint
 
 from ucbenders.bnb.assembly import by_row
 from ucbenders.bnb.pool import Row
-from ucbenders.bnb.problem import INTEGRALITY, Array, Constraints, Problem, Units
+from ucbenders.bnb.problem import INTEGRALITY, Array, Branching, Constraints, Problem, Units
 from ucbenders.bnb.semicontinuous import with_switches
 
 LinearConstraints: TypeAlias = LinearConstraint | Sequence[Any]
@@ -72,6 +72,7 @@ def read_problem(
         sums=sparse.csr_array((0, columns)),
         implied=np.zeros(columns, bool),
         units=Units(_cost_unit(cost), np.ones(columns), np.ones(len(full.row_lower))),
+        branching=Branching(family=np.arange(columns), weight=np.ones(columns)),
     )
 
 

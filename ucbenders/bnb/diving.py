@@ -27,14 +27,16 @@ def dive(
     share: float = 0.3,
     upward: float = 0.5,
     most_solves: int = MAX_SOLVES,
-) -> None:
+) -> Solution:
     """Look for an integer point in `box`, starting at `solution`. Hand it to `client.enforce`.
+
+    Returns the deepest solution reached, which is fractional if the dive gave up.
 
     Parameters
     ----------
     share
-        The share of the fractional variables rounded at each step, nearest first. A batch
-        that is infeasible is made smaller, and a single rounding that is, is reversed.
+        The share of the fractional variables rounded at each step, nearest first. It grows as
+        the solves run out. An infeasible batch is made smaller, and a single rounding reversed.
     upward
         How much dearer rounding down is taken to be: 0.5 is neutral, 1 always rounds up.
     """
@@ -47,7 +49,8 @@ def dive(
         added = relaxation.pool.activate_violated(solution.values)
         if len(candidates):
             client.separate(solution, depth=1)
-            batches = _batches(_roundings(candidates, solution.values, upward), share)
+            hurried_share = max(share, (solves / most_solves) ** 2)
+            batches = _batches(_roundings(candidates, solution.values, upward), hurried_share)
         elif added:
             batches = [[]]  # round nothing, but solve again with the new rows
         elif branch := branch_on_rounding_error(problem, relaxation.pool, box, solution.values):
@@ -55,9 +58,9 @@ def dive(
         elif client.enforce(solution) is Enforcement.ROWS_ADDED:
             batches = [[]]
         else:
-            return
+            break
         if client.stopped:
-            return
+            break
         for batch in batches:
             trial_box = box.copy()
             for branch in batch:
@@ -69,7 +72,8 @@ def dive(
                     box, solution = trial_box, trial
                     break
         else:
-            return
+            break
+    return solution
 
 
 def _roundings(candidates: Array, values: Array, upward: float) -> list[Branch]:

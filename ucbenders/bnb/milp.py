@@ -123,7 +123,7 @@ class _Search:
         deadline = time.monotonic() + options.time_limit
         relaxation = Relaxation(problem, pool, problem.box(), deadline)
         diver = Relaxation(problem, pool, problem.box(), deadline, prove_infeasible=False)
-        pseudo_costs = PseudoCosts(problem.variables)
+        pseudo_costs = PseudoCosts(problem.branching)
         tree = Tree(relaxation, problem.box(), self, pseudo_costs, TreeOptions(strong_candidates=8))
         while not (tree.finished or relaxation.out_of_time or tree.nodes >= options.node_limit):
             tree.step()

@@ -43,6 +43,17 @@ class Units(NamedTuple):
         return Units(self.cost, self.columns[columns], self.rows[rows])
 
 
+class Branching(NamedTuple):
+    """What is known beforehand of each variable, (variables,).
+
+    Branching gains about as much on one as on another of its `family`, and more the larger its
+    `weight`, which is positive.
+    """
+
+    family: Array
+    weight: Array
+
+
 class Constraints(NamedTuple):
     """``row_lower ≤ matrix·x ≤ row_upper`` and ``lower ≤ x ≤ upper``."""
 
@@ -119,6 +130,7 @@ class Problem:
     sums: sparse.csr_array
     implied: Array
     units: Units
+    branching: Branching
 
     @property
     def constraints(self) -> Constraints:
@@ -132,10 +144,6 @@ class Problem:
     def integer_variables(self) -> Array:
         """The indices of the variables that must be integer, sums included."""
         return np.flatnonzero(np.r_[self.integer, np.ones(self.sums.shape[0], bool)])
-
-    @property
-    def variables(self) -> int:
-        return self.columns + self.sums.shape[0]
 
     def box(self) -> Box:
         """Return a new copy of the problem's own bounds."""

@@ -1,7 +1,7 @@
 """The LP relaxation of a box, and the bound that its multipliers prove.
 
-`linprog` starts cold, so each LP is first stripped of fixed columns and of rows that
-cannot bind. Its objective is never used as a bound. For any multipliers y of the right
+`linprog` starts cold, so each LP is presolved first, once for the whole search and again at
+each node. Its objective is never used as a bound. For any multipliers y of the right
 signs, and reduced costs d = c − A'y,
 
     c·x ≥ y·b + Σ_j min(d_j·lower_j, d_j·upper_j)
@@ -22,16 +22,21 @@ from scipy import sparse
 
 from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.pool import Pool
+from ucbenders.bnb.presolve import Presolve
 from ucbenders.bnb.problem import (
-    FEASIBILITY,
     ROUNDING,
     Array,
     Box,
     Constraints,
     Problem,
     Units,
-    activity,
 )
+
+ROOT_PASSES = 8
+"""Of singletons, for the whole search. Each pass carries a fixing one row further."""
+
+NODE_PASSES = 3
+"""At a node: from a status to its starts and stops, and from those to the outputs."""
 
 NEGLIGIBLE_COST = 1e-6
 """On a column with no bound, a smaller reduced cost, in the problem's units, is LP error."""
@@ -64,12 +69,22 @@ class Solution:
     cut_multipliers: Array = field(default_factory=lambda: np.zeros(0))
 
 
-class SafeBound(NamedTuple):
-    """The right-hand side of the inequality above, with its own rounding error, y and d."""
+class _NodeLp(NamedTuple):
+    """The problem's `rows`, then the pool's `cuts`, then the `sums` that have limits."""
 
-    value: float
-    error: float
-    multipliers: Array
+    rows: Array
+    cuts: Array
+    sums: Array
+    constraints: Constraints
+    units: Units
+
+
+class _Duals(NamedTuple):
+    """Multipliers of all the problem's rows, and of an LP's cuts and sums; and d."""
+
+    rows: Array
+    cuts: Array
+    sums: Array
     reduced_costs: Array
 
 
@@ -102,109 +117,141 @@ class Relaxation:
         return time.monotonic() >= self.deadline
 
     def shrink(self, box: Box) -> None:
-        """Drop, for all later solves, the rows that cannot bind inside `box`."""
+        """Presolve, for all later solves, what holds throughout `box`."""
         problem, size = self.problem, self.problem.columns
-        least, most = activity(problem.matrix, box.lower[:size], box.upper[:size])
-        self._rows = np.flatnonzero(_can_bind(least, most, problem.constraints, problem.units))
-        self._matrix = problem.matrix[self._rows]
+        given = problem.constraints._replace(lower=box.lower[:size], upper=box.upper[:size])
+        self._root = Presolve(given, problem.units.rows, ROOT_PASSES)
+        self._root_matrix = problem.matrix[self._root.rows]
 
     def solve(self, box: Box) -> Solution:
         """Solve the LP over `box`."""
         problem, size = self.problem, self.problem.columns
         if _is_empty(box.lower, box.upper) or self._has_empty_row:
             return Solution(LpStatus.INFEASIBLE, math.inf)
+        lp = self._node_lp(box)
+        presolve = Presolve(lp.constraints, lp.units.rows, NODE_PASSES)
+        status, values, multipliers = self._solve_presolved(presolve, lp.units)
+        is_infeasible = status is LpStatus.INFEASIBLE
+        if is_infeasible and not self.prove_infeasible:
+            return Solution(status, math.inf)
+        if not (is_infeasible or status is LpStatus.OPTIMAL):
+            return Solution(status)
+
+        cost = np.zeros(size) if is_infeasible else problem.cost
+        duals = self._postsolve(box, lp, presolve, cost, multipliers)
+        terms = self._terms_of_bound(box, lp, duals, values, is_infeasible)
+        bound = float(terms.sum())
+        if is_infeasible and not bound > ROUNDING * np.abs(terms).sum():
+            return Solution(LpStatus.FAILED)
+
+        reduced_costs = np.append(duals.reduced_costs, np.zeros(problem.sums.shape[0]))
+        reduced_costs[size + lp.sums] = duals.sums
+        rows, cuts = np.flatnonzero(duals.rows), np.flatnonzero(duals.cuts)
+        if not is_infeasible:
+            self.pool.age(binding=lp.cuts[cuts])
+        return Solution(
+            status,
+            math.inf if is_infeasible else bound,
+            values=np.append(values, problem.sums @ values),
+            reduced_costs=reduced_costs,
+            rows=rows,
+            row_multipliers=duals.rows[rows],
+            cuts=lp.cuts[cuts],
+            cut_multipliers=duals.cuts[cuts],
+        )
+
+    def _node_lp(self, box: Box) -> _NodeLp:
+        problem, size, root = self.problem, self.problem.columns, self._root
+        rows, matrix = root.rows, self._root_matrix
+        lower = np.maximum(box.lower[:size], root.lower)
+        upper = np.minimum(box.upper[:size], root.upper)
+        if root.infeasibility is not None or (lower > upper).any():
+            # The proof that the box is infeasible needs rows that the root dropped.
+            rows, matrix = np.arange(len(problem.row_lower)), problem.matrix
+            lower, upper = box.lower[:size], box.upper[:size]
         cuts = self.pool.active
         sums = np.flatnonzero(np.isfinite(box.lower[size:]) | np.isfinite(box.upper[size:]))
-        constraints = self._constraints(box, cuts, sums)
-        row_units = np.r_[problem.units.rows[self._rows], self.pool.units[cuts], np.ones(len(sums))]
-        units = problem.units._replace(rows=row_units)
-        result = self._solve_presolved(constraints, units)
-
-        if result.status is LpStatus.OPTIMAL:
-            safe = safe_bound(problem.cost, constraints, units, result)
-            bound = safe.value
-        elif result.status is not LpStatus.INFEASIBLE:
-            return Solution(result.status)
-        elif not self.prove_infeasible:
-            return Solution(LpStatus.INFEASIBLE, math.inf)
-        else:
-            safe = safe_bound(np.zeros(size), constraints, units._replace(cost=1.0), result)
-            if not safe.value > safe.error:
-                return Solution(LpStatus.FAILED)
-            bound = math.inf
-
-        ends = np.cumsum([len(self._rows), len(cuts)])
-        of_rows, of_cuts, of_sums = np.split(safe.multipliers, ends)
-        reduced_costs = np.r_[safe.reduced_costs, np.zeros(problem.sums.shape[0])]
-        reduced_costs[size + sums] = of_sums
-        if result.status is LpStatus.OPTIMAL:
-            self.pool.age(binding=cuts[of_cuts != 0])
-        return Solution(
-            result.status,
-            bound,
-            values=np.r_[result.values, problem.sums @ result.values],
-            reduced_costs=reduced_costs,
-            rows=self._rows[of_rows != 0],
-            row_multipliers=of_rows[of_rows != 0],
-            cuts=cuts[of_cuts != 0],
-            cut_multipliers=of_cuts[of_cuts != 0],
-        )
-
-    def _constraints(self, box: Box, cuts: Array, sums: Array) -> Constraints:
-        """Stack the problem's rows, the `cuts`, and the `sums` that `box` limits."""
-        problem, size = self.problem, self.problem.columns
-        blocks = [self._matrix, self.pool.matrix(cuts)]
+        blocks = [matrix, self.pool.matrix(cuts)]
         if len(sums):
             blocks.append(problem.sums[sums])
-        unlimited = np.full(len(cuts), np.inf)
-        return Constraints(
+        row_lower = [problem.row_lower[rows], self.pool.bounds[cuts], box.lower[size + sums]]
+        row_upper = [problem.row_upper[rows], np.full(len(cuts), np.inf), box.upper[size + sums]]
+        row_units = [problem.units.rows[rows], self.pool.units[cuts], np.ones(len(sums))]
+        constraints = Constraints(
             sparse.vstack(blocks, format="csr"),
-            np.r_[problem.row_lower[self._rows], self.pool.bounds[cuts], box.lower[size + sums]],
-            np.r_[problem.row_upper[self._rows], unlimited, box.upper[size + sums]],
-            box.lower[:size],
-            box.upper[:size],
+            np.concatenate(row_lower),
+            np.concatenate(row_upper),
+            lower,
+            upper,
         )
+        units = problem.units._replace(rows=np.concatenate(row_units))
+        return _NodeLp(rows, cuts, sums, constraints, units)
 
-    def _solve_presolved(self, constraints: Constraints, units: Units) -> LpResult:
-        """Solve without the fixed columns, and without the rows that cannot bind."""
-        free, values, rest = constraints.without_fixed_columns()
-        multipliers = np.zeros(len(rest.row_lower))
-        least, most = activity(rest.matrix, rest.lower, rest.upper)
-        violation = np.maximum(rest.row_lower - most, least - rest.row_upper) / units.rows
-        if violation.max(initial=0) > FEASIBILITY:  # one row alone is the proof
-            worst = violation.argmax()
-            multipliers[worst] = 1.0 if rest.row_lower[worst] > most[worst] else -1.0
-            return LpResult(LpStatus.INFEASIBLE, values, multipliers)
-
-        kept = np.flatnonzero(_can_bind(least, most, rest, units))
-        rest, units = rest.with_rows(kept), units.of(kept, free)
-        self.work += lp_work(len(kept), len(free))
-        result = solve_lp(self.problem.cost[free], rest, self.deadline, units)
+    def _solve_presolved(self, presolve: Presolve, units: Units) -> LpResult:
+        values = np.where(presolve.lower < presolve.upper, 0.0, presolve.lower)
+        if presolve.infeasibility is not None:
+            return LpResult(LpStatus.INFEASIBLE, values, presolve.infeasibility)
+        multipliers = np.zeros(len(units.rows))
+        rows, columns = presolve.rows, presolve.columns
+        reduced, units = presolve.reduced(), units.of(rows, columns)
+        self.work += lp_work(len(rows), len(columns))
+        result = solve_lp(self.problem.cost[columns], reduced, self.deadline, units)
         status = result.status
         if status is LpStatus.INFEASIBLE and self.prove_infeasible:
-            result = solve_elastic(rest, self.deadline, units)
+            result = solve_elastic(reduced, self.deadline, units)
             status = status if result.status is LpStatus.OPTIMAL else LpStatus.FAILED
         if result.status is LpStatus.OPTIMAL:
-            values[free] = result.values
-            multipliers[kept] = result.multipliers
+            values[columns] = result.values
+            multipliers[rows] = result.multipliers
         return LpResult(status, values, multipliers)
 
+    def _postsolve(
+        self, box: Box, lp: _NodeLp, presolve: Presolve, cost: Array, multipliers: Array
+    ) -> _Duals:
+        """Undo the node's presolve, and then the root's."""
+        size, constraints = self.problem.columns, lp.constraints
+        sides = np.where(multipliers > 0, constraints.row_lower, constraints.row_upper)
+        multipliers[np.isinf(sides)] = 0.0  # of the wrong sign, by rounding
+        reduced_costs = cost - multipliers @ constraints.matrix
+        presolve.postsolve(multipliers, reduced_costs, constraints.lower, constraints.upper)
+        of_kept, of_cuts, of_sums = np.split(multipliers, np.cumsum([len(lp.rows), len(lp.cuts)]))
+        of_rows = np.zeros(len(self.problem.row_lower))
+        of_rows[lp.rows] = of_kept
+        if lp.rows is self._root.rows:
+            self._root.postsolve(of_rows, reduced_costs, box.lower[:size], box.upper[:size])
+        return _Duals(of_rows, of_cuts, of_sums, reduced_costs)
 
-def safe_bound(cost: Array, constraints: Constraints, units: Units, result: LpResult) -> SafeBound:
-    """Return the bound on ``cost·x`` that the multipliers of `result` prove."""
-    side = np.where(result.multipliers > 0, constraints.row_lower, constraints.row_upper)
-    multipliers = np.where(np.isinf(side), 0.0, result.multipliers)  # a wrong sign is rounding
-    reduced_costs = cost - multipliers @ constraints.matrix
-    cheapest = np.where(reduced_costs > 0, constraints.lower, constraints.upper)
-    term_sizes = np.abs(cost) + np.abs(multipliers) @ abs(constraints.matrix)
-    lp_error = NEGLIGIBLE_COST * units.cost / units.columns + NEGLIGIBLE_SHARE * term_sizes
-    negligible = np.isinf(cheapest) & (np.abs(reduced_costs) < lp_error)
-    cheapest[negligible] = result.values[negligible]
+    def _terms_of_bound(
+        self, box: Box, lp: _NodeLp, duals: _Duals, values: Array, is_infeasible: bool
+    ) -> Array:
+        """Return the terms of the inequality above. Reduced costs that are LP error become 0."""
+        problem, size, reduced_costs = self.problem, self.problem.columns, duals.reduced_costs
+        cheapest = np.where(reduced_costs > 0, box.lower[:size], box.upper[:size])
+        unbounded = np.flatnonzero(np.isinf(cheapest))
+        cost_unit = 1.0 if is_infeasible else problem.units.cost
+        lp_error = NEGLIGIBLE_COST * cost_unit / problem.units.columns[unbounded]
+        if (np.abs(reduced_costs[unbounded]) > lp_error).any():
+            sizes = np.abs(duals.rows) @ abs(problem.matrix)
+            sizes += np.abs(duals.cuts) @ abs(self.pool.matrix(lp.cuts))
+            lp_error += NEGLIGIBLE_SHARE * sizes[unbounded]
+        negligible = unbounded[np.abs(reduced_costs[unbounded]) <= lp_error]
+        cheapest[negligible] = values[negligible]
+        of_columns = reduced_costs * cheapest
+        reduced_costs[negligible] = 0.0
+        sums = size + lp.sums
+        return np.concatenate(
+            [
+                _row_terms(duals.rows, problem.row_lower, problem.row_upper),
+                duals.cuts * self.pool.bounds[lp.cuts],
+                _row_terms(duals.sums, box.lower[sums], box.upper[sums]),
+                of_columns,
+            ]
+        )
+
+
+def _row_terms(multipliers: Array, row_lower: Array, row_upper: Array) -> Array:
     used = np.flatnonzero(multipliers)
-    value = float(multipliers[used] @ side[used] + reduced_costs @ cheapest)
-    size = np.abs(multipliers[used]) @ np.abs(side[used]) + np.abs(reduced_costs) @ np.abs(cheapest)
-    reduced_costs[negligible] = 0.0
-    return SafeBound(value, ROUNDING * size, multipliers, reduced_costs)
+    return multipliers[used] * np.where(multipliers[used] > 0, row_lower[used], row_upper[used])
 
 
 def lp_work(rows: int, columns: int) -> float:
@@ -217,9 +264,3 @@ def lp_work(rows: int, columns: int) -> float:
 
 def _is_empty(lower: Array, upper: Array) -> bool:
     return bool(((lower > upper) | (lower == np.inf) | (upper == -np.inf)).any())
-
-
-def _can_bind(least: Array, most: Array, constraints: Constraints, units: Units) -> Array:
-    # A constant row holds to within rounding.
-    slack = np.where(least == most, FEASIBILITY * units.rows, 0.0)
-    return (least < constraints.row_lower - slack) | (most > constraints.row_upper + slack)

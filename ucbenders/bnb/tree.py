@@ -17,7 +17,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ucbenders.bnb.branching import PseudoCosts
-from ucbenders.bnb.fixing import reduced_cost_fixings
+from ucbenders.bnb.fixing import Fixings, reduced_cost_fixings
 from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.near_integer import branch_on_rounding_error
 from ucbenders.bnb.node import Branch, DualProof, Node
@@ -32,9 +32,6 @@ STALL_SHARE = 0.02
 
 LAZY_ROUNDS = 500
 """Rounds of lazy constraints at one node. Only a separator that never converges gets this far."""
-
-PLUNGE_SHARE = 0.5
-"""A plunge goes on while the node is within this share of the gap from the best bound."""
 
 
 class Enforcement(Enum):
@@ -70,6 +67,8 @@ class TreeOptions:
     ----------
     strong_candidates
         The most variables that strong branching tries at one node.
+    plunge_share
+        A plunge goes on while the node is within this share of the gap from the best bound.
     gap
         The relative gap that the caller aims for, against which root rounds are judged.
     stall_rounds
@@ -78,7 +77,8 @@ class TreeOptions:
         Keep every node, with its multipliers.
     """
 
-    strong_candidates: int = 2
+    strong_candidates: int = 0
+    plunge_share: float = 0.5
     gap: float = 1e-4
     stall_rounds: int = 3
     keep_proof: bool = False
@@ -93,7 +93,7 @@ class _Waiting(NamedTuple):
 
 
 class Tree:
-    """The search over `box`.
+    """The search over `box`, in which nothing costs less than `known_bound`.
 
     Attributes
     ----------
@@ -108,6 +108,7 @@ class Tree:
         client: Client,
         pseudo_costs: PseudoCosts,
         options: TreeOptions,
+        known_bound: float = -math.inf,
     ) -> None:
         self.relaxation = relaxation
         self.problem = relaxation.problem
@@ -125,7 +126,9 @@ class Tree:
         self._queue: list[_Waiting] = []
         self._clock = itertools.count()
         self._closed_bound = math.inf
+        self._known_bound = known_bound
         self._root_cutoff = math.inf
+        self._box_of_root_solution = box
         integers = self.problem.integer_variables
         self._unfixed = integers[box.lower[integers] < box.upper[integers]]
 
@@ -138,11 +141,18 @@ class Tree:
         """No solution in the box costs less. Closed nodes count with their true bounds."""
         waiting = self._queue[0].bound if self._queue else math.inf
         current = self._current.bound if self._current else math.inf
-        return min(self._closed_bound, waiting, current)
+        return max(min(self._closed_bound, waiting, current), self._known_bound)
 
     def root_box(self) -> Box:
         """Return the box, less what has been fixed for the whole tree."""
         return self.root.box(self.box)
+
+    def restrict(self, fixings: Fixings) -> None:
+        """Narrow the whole search, for a reason that the caller can prove."""
+        self._closed_bound = min(self._closed_bound, fixings.bound)
+        self.box = self.box.copy()
+        fixings.apply(self.box)
+        self.relaxation.shrink(self.root_box())
 
     def step(self) -> None:
         """Close or branch on one node."""
@@ -172,9 +182,9 @@ class Tree:
         self.last_solution = solution
         if node is self.root:
             self.root_solution = solution
+            self._box_of_root_solution = self.box
         self._fix(node, box, solution)
-        # The caller's heuristics may end the search at the root, so it gets no strong branching.
-        trials = self.options.strong_candidates if node.depth else 0
+        trials = self.options.strong_candidates
         gain = partial(self._strong_branch, box, solution)
         return self._branch(
             node, self.pseudo_costs.choose(candidates, solution.values, gain, trials)
@@ -240,9 +250,8 @@ class Tree:
         cutoff = self.client.cutoff()
         if self.root_solution and self.root.bound < cutoff < self._root_cutoff:
             self._root_cutoff = cutoff
-            box = self.box.copy()
-            self._fix(self.root, box, self.root_solution)
-            self.relaxation.shrink(box)
+            self._fix(self.root, self._box_of_root_solution.copy(), self.root_solution)
+            self.relaxation.shrink(self.root_box())
 
     def _strong_branch(self, box: Box, solution: Solution, branch: Branch) -> float:
         """Return by how much `branch` raises the bound of `solution`."""
@@ -276,8 +285,8 @@ class Tree:
             node.children = (other, preferred) if first.up else (preferred, other)
         self._enqueue(other)
         best = self._queue[0].bound
-        plunge_limit = best + PLUNGE_SHARE * (self.client.cutoff() - best)
-        if node.bound <= plunge_limit or best == -math.inf:
+        plunge_limit = best + self.options.plunge_share * (self.client.cutoff() - best)
+        if node.bound <= plunge_limit or not math.isfinite(plunge_limit):
             self._current = preferred
         else:
             self._enqueue(preferred)

@@ -44,6 +44,8 @@ class Fleet:
     ----------
     members, count
         By group: the indices of its units in the case, and their number.
+    group_of
+        By unit of the case: its group.
     low
         (groups, periods): the least output.
     high, top
@@ -67,6 +69,10 @@ class Fleet:
         self.members, self.periods = members, case.periods
         self.units = [case.units[group[0]] for group in members]
         self.count = np.array([len(group) for group in members], float)
+        self.group_of = np.empty(len(case.units), int)
+        self.group_of[np.concatenate(members)] = np.arange(len(members)).repeat(
+            self.count.astype(int)
+        )
         self.min_up = np.array([unit.min_up for unit in self.units])
         self.min_down = np.array([unit.min_down for unit in self.units])
         self.initial_status = np.array([unit.initial_status for unit in self.units])

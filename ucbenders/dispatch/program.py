@@ -29,6 +29,8 @@ class Program:
     ----------
     role, group, period
         (slots,). The first columns are the slots' counts, in this order.
+    held
+        The slots whose reserve has a column.
     power, reserve
         (slots, columns): each slot's output and reserve.
     """
@@ -55,9 +57,9 @@ class Program:
         limited |= fleet.recoverable & self._out_of & np.isfinite(next_down)
         wanted = (system.reserves.eligible.T @ system.reserves.required)[cells] > 0
         self._top, self._low = fleet.top[self.slots], fleet.low[cells]
-        self._held = np.flatnonzero(limited & wanted)
-        room = (count * (self._top - self._low))[self._held]
-        self.held_reserves = add(0, room, 0, self.period[self._held])
+        self.held = np.flatnonzero(limited & wanted)
+        room = (count * (self._top - self._low))[self.held]
+        self.held_reserves = add(0, room, 0, self.period[self.held])
 
         periods, grid = np.arange(system.periods), system.grid
         sources, reserves = system.sources, system.reserves
@@ -77,7 +79,7 @@ class Program:
             self.count,
             (every, every, (self._top - self._low) * free),
             (slot, self.segments, -1.0 * free[slot]),
-            (self._held, self.held_reserves, 1),
+            (self.held, self.held_reserves, 1),
         )
 
     def _rows(self, count: int, *entries: tuple[Array, Array, Array | float]) -> sparse.csr_array:
@@ -98,9 +100,9 @@ class Program:
     def headroom_rows(self) -> sparse.csr_array:
         """``output + reserve − top·count ≤ 0``, where the reserve has a column."""
         top = self._rows(
-            len(self._held), (np.arange(len(self._held)), self._held, self._top[self._held])
+            len(self.held), (np.arange(len(self.held)), self.held, self._top[self.held])
         )
-        return (self.power + self.reserve)[self._held] - top
+        return (self.power + self.reserve)[self.held] - top
 
     def ramp_rows(self, upward: bool) -> tuple[Array, sparse.csr_array]:
         """Return the flat (group, period) index of each ramp row, and the rows, each ≤ 0."""

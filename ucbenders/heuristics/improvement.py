@@ -5,6 +5,7 @@ A new heuristic is one more `_Move` in `Improvement`.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -18,6 +19,7 @@ from ucbenders.dispatch.point import MIDDLE, ON
 from ucbenders.heuristics import neighbourhoods
 from ucbenders.heuristics.lagrangian_search import LagrangianSearch
 from ucbenders.heuristics.restricted_master import RestrictedMaster
+from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.master.splitting import merge_commitment
 
 FIRST_SIZE = 85.0
@@ -28,6 +30,12 @@ LEAST_SIZE = 20.0
 
 MEMORY = 0.7
 """The weight that a move's successes keep each time the move is made again."""
+
+HANDICAP = float(os.environ.get("HC", 100))
+"""The work that a dive on the Lagrangian is charged in advance, so that cheaper moves go first."""
+
+SIZE_REGRET = 0.03
+"""The share of the open gap that changing a unit of mean size is taken to cost, at the least."""
 
 BASE_CREDIT = 0.3
 """The successes that every move is credited with, so that none is starved of work."""
@@ -65,11 +73,13 @@ class Improvement:
         fleet: Fleet,
         restricted: RestrictedMaster,
         lagrangian: LagrangianSearch | None,
+        fixing: LagrangianFixing | None,
     ) -> None:
         self._ledger = ledger
         self._fleet = fleet
         self._restricted = restricted
         self._lagrangian = lagrangian
+        self._fixing = fixing
         self._random = np.random.default_rng(ledger.tuning.seed)
         self._moves = [
             _Move(partial(self._towards_relaxation, neighbourhoods.differing_units)),
@@ -78,7 +88,7 @@ class Improvement:
             _Move(partial(self._around_incumbent, neighbourhoods.of_units)),
         ]
         if lagrangian:
-            self._moves.append(_Move(partial(self._dive_in_window, lagrangian)))
+            self._moves.append(_Move(partial(self._dive_in_window, lagrangian), work=HANDICAP))
         self.failures = 0
 
     @property
@@ -120,13 +130,15 @@ class Improvement:
 
     def _around_incumbent(self, choose: Callable[..., Array], guide: _Guide, size: int) -> bool:
         """Let the close calls that `choose` picks change by one unit."""
-        fleet = self._fleet
-        margins = np.ones(guide.relaxed.shape)
-        if self._lagrangian:
-            margins = fleet.by_group(self._lagrangian.margins) / fleet.count[:, None]
-        capacity = self._ledger.system.scale.power + fleet.top[MIDDLE]
         differs = guide.difference > INTEGRALITY
-        regret = np.where(differs, margins.min() / 4, margins) * capacity
+        size_of_unit = self._ledger.system.scale.power + self._fleet.top[MIDDLE]
+        if self._fixing:  # a little by size too, since many statuses have no regret at all
+            room = self._ledger.upper_bound - self._fixing.bound.value
+            regret = self._fixing.regret / room + SIZE_REGRET * size_of_unit / size_of_unit.mean()
+            regret[(self._fixing.regret > room) & ~differs] = np.inf
+        else:
+            regret = size_of_unit
+        regret = np.where(differs, regret / 4, regret)
         regret = np.where(guide.open_cells | differs, regret, np.inf)
         free = choose(self._random, regret, guide.difference, size)
         return self._restricted.search(guide.incumbent - free, guide.incumbent + free)

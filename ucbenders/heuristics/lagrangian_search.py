@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
-import numpy as np
 from numpy.random import Generator
 
 from ucbenders.benders.ledger import Ledger
@@ -20,9 +17,6 @@ COSTLY = 0.3
 
 ROUND_UP_ABOVE = 0.3
 """Less than a half, since too much capacity needs repair less often than too little."""
-
-PRICE_SHIFTS = 0.004 * 3.0 ** np.arange(6)
-"""Relative changes of the prices, to see which commitments are close calls."""
 
 REPAIR_PASSES = 3
 """About how many passes of shortest paths a repair takes."""
@@ -78,20 +72,3 @@ class LagrangianSearch:
         self.work += REPAIR_PASSES * pass_work
         repaired = self._repair(relaxed)
         return relaxed if repaired is None else (relaxed + repaired) / 2
-
-    @cached_property
-    def margins(self) -> Array:
-        """The least relative change of prices that changes each commitment."""
-        energy, reserve = self._ascent.best.prices
-
-        def commitment_at(shift: float) -> Array:
-            shifted = energy + shift * np.abs(energy).mean(), reserve * (1 + shift)
-            return self._ascent.paths.cheapest(*shifted).on
-
-        margins = np.full(energy.shape, 3 * PRICE_SHIFTS[-1])
-        for shift in PRICE_SHIFTS[::-1]:
-            margins[commitment_at(shift) != commitment_at(-shift)] = shift
-            self._ledger.checkpoint()
-            if self._ledger.stopped:
-                break
-        return margins

@@ -19,14 +19,10 @@ def spread(values: Array, distance: int, combine: np.ufunc) -> Array:
     return values
 
 
-def peakers(call_cost: Array, room: Array, undecided: Array, size: int) -> Array:
-    """Return `size` cells with `room` for one more unit, of those that are cheapest to call on.
-
-    They lie in and next to periods with an `undecided` cell. A relaxation has no use for such
-    units, since it can run a fraction of a large one, but a schedule does.
-    """
-    near = spread(undecided.sum(axis=0, keepdims=True) > 0, 1, np.maximum)
-    return _least(np.where(room & near, call_cost, np.inf), size)
+def near_fractional(rank: Array, eligible: Array, is_fractional: Array, size: int) -> Array:
+    """Return the `size` eligible cells of least `rank`, in or next to periods with a fraction."""
+    near = spread(is_fractional.sum(axis=0, keepdims=True) > 0, 1, np.maximum)
+    return _least(np.where(eligible & near, rank, np.inf), size)
 
 
 def distance_from_window(random: Generator, difference: Array, half_width: int) -> Array:

@@ -2,36 +2,49 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.diving import dive
-from ucbenders.bnb.problem import INTEGRALITY, Array
+from ucbenders.bnb.problem import INTEGRALITY, Array, Box
 from ucbenders.bnb.propagation import Propagator
 from ucbenders.bnb.relaxation import Relaxation, Solution
 from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
 from ucbenders.dispatch.point import ON
-from ucbenders.heuristics.neighbourhoods import peakers, spread
+from ucbenders.heuristics.neighbourhoods import near_fractional, spread
 from ucbenders.heuristics.repair import repair
+from ucbenders.lagrangian.fixing import LagrangianFixing
+from ucbenders.lagrangian.paths import Paths
 from ucbenders.master.master import Master
-from ucbenders.master.splitting import split_counts
+from ucbenders.master.splitting import split_counts, spread_counts
 
 LEAST_GAIN = 0.02
 """As a share of the target gap: a schedule that saves less is not worth looking for."""
 
+FIRST_NODES = 3
+"""Most better schedules come from the dive. Each later search may take two nodes more."""
+
 MOST_NODES = 20
-"""Most better schedules come from the dive or the first few nodes."""
+"""Beyond this, another neighbourhood is a better bet."""
 
 MOST_WORK = 300
 """A search of large LPs stops branching after this much `lp_work`, even before `MOST_NODES`."""
 
-DIVE_SOLVES = 30
+DIVE_SOLVES = 12
 """A dive gives up after this many LPs, or four times as many if there is no incumbent."""
 
-PEAKERS = 150
-"""Cells of small units that are set free beside the fractional ones."""
+EXTRA_CELLS = 40
+"""Close calls that are set free beside the fractional cells."""
+
+MANY_CELLS = 500
+"""With more free cells than this, a dive costs so much that plain rounding is tried first."""
+
+ROUND_UP_ABOVE = 0.1
+"""Little, since a repair mends too little capacity only at a high cost."""
 
 BATCH = 0.15
 """The share of the fractional counts that a dive rounds at once."""
@@ -47,12 +60,18 @@ class RestrictedMaster:
     """
 
     def __init__(
-        self, ledger: Ledger, master: Master, separation: Separation, pseudo_costs: PseudoCosts
+        self,
+        ledger: Ledger,
+        master: Master,
+        separation: Separation,
+        pseudo_costs: PseudoCosts,
+        fixing: LagrangianFixing | None,
     ) -> None:
         self._ledger = ledger
         self._master = master
         self._separation = separation
         self._pseudo_costs = pseudo_costs
+        self._fixing = fixing
         self._has_repaired = False
         self._tried: set[int] = set()
         self.work = 0.0
@@ -62,8 +81,17 @@ class RestrictedMaster:
         fleet = self._master.system.fleet
         fewest = np.floor(relaxed + INTEGRALITY)
         most = np.ceil(relaxed - INTEGRALITY)
-        call_cost = fleet.coldest_start_cost[:, None] + fleet.min_up[:, None] * fleet.curves.base
-        most += peakers(call_cost, most < fleet.most[ON], fewest < most, PEAKERS)
+        is_fractional = fewest < most
+        if self._fixing:
+            free = near_fractional(self._fixing.regret, ~is_fractional, is_fractional, EXTRA_CELLS)
+            fewest, most = fewest - free, most + free
+        else:  # a relaxation has no use for small units, since it can run a part of a large one
+            call_cost = (
+                fleet.coldest_start_cost[:, None] + fleet.min_up[:, None] * fleet.curves.base
+            )
+            most += near_fractional(
+                call_cost, most < fleet.most[ON], is_fractional, 4 * EXTRA_CELLS
+            )
         for shift in (0, 1, 3):  # each change of status may come this much sooner or later
             self.search(spread(fewest, shift, np.minimum), spread(most, shift, np.maximum))
             if self._ledger.incumbent:
@@ -72,39 +100,63 @@ class RestrictedMaster:
     def search(self, fewest: Array, most: Array) -> bool:
         """Search the numbers on from `fewest` to `most`. Tell whether that search finished."""
         master, ledger = self._master, self._ledger
-        box = master.box(fewest, most)
-        key = hash((box.lower[master.on].tobytes(), box.upper[master.on].tobytes()))
         self.work += 1
-        if self.stopped or key in self._tried or not Propagator(master.problem, box).tighten(box):
+        box = self._new_box(fewest, most)
+        if box is None or self.stopped:
             return True
-        self._tried.add(key)
         relaxation = Relaxation(
             master.problem, master.pool, box, ledger.deadline, prove_infeasible=False
         )
-        options = TreeOptions(strong_candidates=0, gap=ledger.gap, stall_rounds=1)
+        options = TreeOptions(gap=ledger.gap, stall_rounds=1)
         tree = Tree(relaxation, box, self, self._pseudo_costs, options)
         tree.step()
         if tree.root_solution and not tree.finished:
             undecided = box.lower[master.on] < box.upper[master.on]
+            if undecided.sum() > MANY_CELLS:
+                self._round_and_repair(tree.root_solution)
             master.retention.freeze(box, tree.root_solution, undecided)
             relaxation.shrink(box)
-            dive(
-                relaxation,
-                tree.root_box(),
-                tree.root_solution,
-                self,
-                upward=UPWARD,
-                share=BATCH,
-                most_solves=DIVE_SOLVES * (1 if ledger.incumbent else 4),
-            )
+            self._dive(relaxation, tree.root_box(), tree.root_solution)
         ledger.checkpoint()
+        most_nodes = min(FIRST_NODES + 2 * (len(self._tried) - 1), MOST_NODES)
         while not (tree.finished or self.stopped):
-            if tree.nodes >= MOST_NODES or relaxation.work >= MOST_WORK:
+            if tree.nodes >= most_nodes or relaxation.work >= MOST_WORK:
                 break
             tree.step()
             ledger.checkpoint()
         self.work += relaxation.work
         return tree.finished
+
+    def _new_box(self, fewest: Array, most: Array) -> Box | None:
+        """Return the box to search, unless it has been searched or holds no better schedule."""
+        master = self._master
+        box = master.box(fewest, most)
+        if self._fixing and self._ledger.incumbent:
+            self._fixing.fixings(self._ledger.upper_bound).apply(box)
+        key = hash((box.lower[master.on].tobytes(), box.upper[master.on].tobytes()))
+        if key in self._tried or (box.lower > box.upper).any():
+            return None
+        self._tried.add(key)
+        return box if Propagator(master.problem, box).tighten(box) else None
+
+    def _dive(self, relaxation: Relaxation, box: Box, start: Solution) -> None:
+        """Dive, and round what is left if the solves run out."""
+        if self.stopped:
+            return
+        solves = DIVE_SOLVES * (1 if self._ledger.incumbent else 4)
+        deepest = dive(relaxation, box, start, self, upward=UPWARD, share=BATCH, most_solves=solves)
+        if deepest.bound < self.cutoff() and len(self._master.problem.fractional(deepest.values)):
+            self._round_and_repair(deepest)
+
+    def _round_and_repair(self, solution: Solution) -> None:
+        if not self.stopped:
+            counts = solution.values[self._master.on]
+            rough = spread_counts(self._master.system.fleet, np.ceil(counts - ROUND_UP_ABOVE))
+            repair(self._ledger, rough, self._paths)
+
+    @cached_property
+    def _paths(self) -> Paths:
+        return Paths(self._ledger.system.fleet, levels={})
 
     @property
     def stopped(self) -> bool:

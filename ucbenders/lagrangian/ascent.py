@@ -62,6 +62,8 @@ class LagrangianBound:
 class Ascent:
     """The bundle method, on a system of single units.
 
+    Its roundings treat alike the units that `merged` groups, so that a master of that can use them.
+
     Attributes
     ----------
     best
@@ -73,11 +75,11 @@ class Ascent:
         Whether the last ascent ran out of steps.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, merged: System | None = None) -> None:
         self.system = system
         self.paths = Paths(system.fleet)
         self.bundle = Bundle(CouplingRows(system))
-        self._rounding = CapacityRounding(system, with_slack=True)
+        self._rounding = CapacityRounding(merged or system, with_slack=True)
         self.diverges = False
         self.creeps = False
         self._status: Array | None = None
@@ -162,8 +164,10 @@ class Ascent:
 
     def add_roundings(self) -> bool:
         """Dualise the roundings that cut off the combination. Tell whether there were any."""
-        roundings = self._rounding.separate(self.primal_counts(), self.bundle.slack())
-        return self._add_rows([], roundings)
+        merged = self._rounding.system.fleet
+        counts = np.array([merged.by_group(each) for each in self.primal_counts()])
+        roundings = self._rounding.separate(counts, self.bundle.slack())
+        return self._add_rows([], [row.regrouped(merged, self.system.fleet) for row in roundings])
 
     def _add_rows(self, limits: Sequence[Limit], roundings: Sequence[CountRow]) -> bool:
         """Add rows with a dual of zero, and drop the idle ones."""

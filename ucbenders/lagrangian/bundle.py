@@ -11,7 +11,7 @@ import numpy as np
 from ucbenders.bnb.problem import Array
 from ucbenders.lagrangian.coupling_rows import CouplingRows
 from ucbenders.lagrangian.paths import Response
-from ucbenders.lagrangian.proximal import Model, proximal_step
+from ucbenders.lagrangian.proximal import Columns, proximal_step
 
 LEAST_WEIGHT = 0.01
 """A schedule with less weight is idle, unless it is its unit's best at the latest duals."""
@@ -117,31 +117,23 @@ class Bundle:
         on_sources = rows.on_sources()
         rhs = rows.rhs - (on_sources * resting[:, rows.period]).sum(axis=0)
 
-        # Each source and each slack is a block of two columns: nothing more, and its most.
         same_period = period[:, None] == rows.period
-        most_activity = np.r_[
-            on_sources[source] * same_period * span[:, None], self._slacks.activity
-        ]
-        most_cost = np.r_[sources.cost[source, period] * span, self._slacks.cost]
-        pairs = len(self.system.fleet) + np.arange(len(most_cost)).repeat(2)
-        block = np.r_[own.unit, pairs]
-        schedule_columns = np.arange(len(own.cost))
-        most_columns = len(own.cost) + 2 * np.arange(len(most_cost)) + 1
-        cost = np.zeros(len(block))
-        cost[schedule_columns] = own.cost
-        cost[most_columns] = most_cost
-        activity = np.zeros((len(block), len(rhs)))
-        activity[schedule_columns] = own.activity
-        activity[most_columns] = most_activity
+        source_activity = on_sources[source] * same_period * span[:, None]
+        segments = Columns(
+            np.concatenate([sources.cost[source, period] * span, self._slacks.cost]),
+            np.concatenate([source_activity, self._slacks.activity]),
+        )
+        schedules = Columns(own.cost, own.activity)
+        duals, weights, fills = proximal_step(
+            own.unit, schedules, segments, rhs, centre, step_size, tolerance
+        )
 
-        model = Model(block, cost, activity, rhs)
-        duals, weight = proximal_step(model, centre, step_size, tolerance)
-
-        self.schedules = own._replace(weight=weight[schedule_columns])
+        self.schedules = own._replace(weight=weights)
         self._injections = resting.copy()
-        self._injections[source, period] += span * weight[most_columns[: len(source)]]
-        primal_cost = weight @ cost + (sources.cost * resting).sum()
-        return duals, float(primal_cost + duals @ (rhs - weight @ activity))
+        self._injections[source, period] += span * fills[: len(source)]
+        primal_cost = weights @ own.cost + fills @ segments.cost + (sources.cost * resting).sum()
+        imbalance = rhs - weights @ own.activity - fills @ segments.activity
+        return duals, float(primal_cost + duals @ imbalance)
 
     def counts(self) -> Array:
         """Return the counts of the convex combination, (4, units, periods)."""

@@ -7,7 +7,6 @@ holds one multiplier for each row, has them in this order.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -18,14 +17,8 @@ from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.multipliers import Multipliers, made_valid
 from ucbenders.dispatch.point import COUNTS_FROM_ROLES, MIDDLE, Point
 from ucbenders.dispatch.system import System
+from ucbenders.lagrangian.proximal import Columns
 from ucbenders.master.capacity import CountRow
-
-
-class Slacks(NamedTuple):
-    """Variables that loosen or fill the rows, each at its most: (slacks,) and (slacks, rows)."""
-
-    cost: Array
-    activity: Array
 
 
 class CouplingRows:
@@ -126,8 +119,8 @@ class CouplingRows:
         by_count = (duals[self.rounded] @ self._on_counts).reshape(self.system.fleet.most.shape)
         return -np.tensordot(COUNTS_FROM_ROLES.T, by_count, 1)
 
-    def slacks(self) -> Slacks:
-        """Return the surplus of each inequality, the reserve shortfalls and the line overflows."""
+    def slacks(self) -> Columns:
+        """Return the rows' surpluses, the shortfalls and the overflows, each at its most."""
         system, reserves = self.system, self.system.reserves
         unit_rows = np.eye(len(self.rhs))
         turnover = self._most_turnover()
@@ -148,7 +141,7 @@ class CouplingRows:
                 overflow = unit_rows[self.lines][relieved].sum(axis=0, keepdims=True)
                 costs.append(np.array([price * turnover]))
                 activities.append(turnover * overflow)
-        return Slacks(np.concatenate(costs), np.concatenate(activities))
+        return Columns(np.concatenate(costs), np.concatenate(activities))
 
     def _most_turnover(self) -> float:
         """Return MW that no row's activity can exceed."""

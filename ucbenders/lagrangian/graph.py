@@ -21,6 +21,32 @@ NEAR = 2 * SAME_LEVEL
 """MW by which a level may miss a limit: merging two levels moved each by up to half of this."""
 
 
+class Windows:
+    """For each state, its neighbours from `lowest` to `highest` places away.
+
+    A table of minima over 1, 2, 4, ... neighbours has two entries that cover any such window.
+    """
+
+    def __init__(self, lowest: Array, highest: Array) -> None:
+        states = np.arange(len(lowest))
+        depth = np.log2(highest - lowest + 1).astype(int)
+        self._left = depth * len(states) + states + lowest
+        self._right = depth * len(states) + states + highest + 1 - 2**depth
+        self._table = np.full((depth.max() + 1, len(states)), np.inf)
+        halves = [2**row for row in range(depth.max())]
+        self._doublings = [
+            (short[:-half], short[half:], long[:-half])
+            for short, long, half in zip(self._table, self._table[1:], halves, strict=False)
+        ]
+
+    def minima(self, values: Array) -> Array:
+        """Return the least of `values` in each window."""
+        self._table[0] = values
+        for left, right, both in self._doublings:
+            np.minimum(left, right, out=both)
+        return np.minimum(self._table.take(self._left), self._table.take(self._right))
+
+
 class Graph:
     """The levels and states of a fleet, ordered by group, then lane, then level.
 
@@ -34,14 +60,17 @@ class Graph:
         (levels, width): the levels that each can follow, as distances from itself.
     cost, top
         (periods, roles, levels): the running cost, infinite where forbidden, and `Fleet.top`.
+    offered_top
+        (periods, roles, levels): the most output plus reserve, by the level before.
     level, role, above
         By state: its level, its role unless it has just started, and the state one lane up.
         `above` is one past the last state where there is no such lane.
     lane_0, lane_1, entry
         By level: its state in those lanes, and in the highest.
-    left, right
-        By state: two places in a (depth, states) table of minima over 2^depth neighbours,
-        which together cover its window.
+    role_level
+        By state: its place in a flat (roles, levels) array.
+    predecessors, successors
+        The levels that each state can follow, and those that can follow it.
     """
 
     def __init__(self, fleet: Fleet, levels: dict[int, Levels]) -> None:
@@ -54,10 +83,14 @@ class Graph:
         up = np.where(fleet.deliverable & ~self.free, fleet.ramp_up.min(axis=1), np.inf)
         self.ramp_top = self.power + up[self.group]
         self.top = np.ascontiguousarray(fleet.top[:, self.group].transpose(2, 0, 1))
+        self.offered_top = np.minimum(self.top, self.ramp_top)
         self._set_costs(fleet, np.array([np.diff(unit.power).max(initial=0) for unit in each]))
-        lowest, highest = np.concatenate([_window(unit) for unit in each], axis=1)
+        lowest, highest = np.hstack([_window(u.power, u.ramp_up, u.ramp_down) for u in each])
+        backwards = np.hstack([_window(u.power, u.ramp_down, u.ramp_up) for u in each])
         self.window = padded_ranges(lowest, highest)
-        self._set_states(fleet.min_up.clip(2, fleet.periods + 1), lowest, highest)
+        self._set_states(fleet.min_up.clip(2, fleet.periods + 1))
+        self.predecessors = Windows(lowest[self.level], highest[self.level])
+        self.successors = Windows(*backwards[:, self.level])
 
     def _set_costs(self, fleet: Fleet, widest_gap: Array) -> None:
         curves, group, power = fleet.curves, self.group, self.power[:, None]
@@ -71,7 +104,7 @@ class Graph:
         cost = np.where(allowed[:, group] & (inside | free), np.where(free, 0.0, cost), np.inf)
         self.cost = np.ascontiguousarray(cost.transpose(2, 0, 1))
 
-    def _set_states(self, lanes: Array, lowest: Array, highest: Array) -> None:
+    def _set_states(self, lanes: Array) -> None:
         count = lanes * self.size
         self.first_state = np.cumsum(count) - count
         self.owner = group = np.repeat(np.arange(len(count)), count)
@@ -82,17 +115,14 @@ class Graph:
         on_top = lane == lanes[group] - 1
         self.above = np.where(on_top, len(states), states + self.size[group])
         self.lane_0, self.lane_1, self.entry = states[lane == 0], states[lane == 1], states[on_top]
-        depth = np.log2(highest - lowest + 1).astype(int)[level]
-        self.depths = int(depth.max()) + 1
-        self.left = depth * len(states) + states + lowest[level]
-        self.right = depth * len(states) + states + highest[level] + 1 - 2**depth
+        self.role_level = self.role * len(self.power) + level
 
 
-def _window(unit: Levels) -> Array:
-    """Return, for each level, the distances to the lowest and highest that it can follow."""
-    lowest = np.searchsorted(unit.power, unit.power - unit.ramp_up - NEAR)
-    highest = np.searchsorted(unit.power, unit.power + unit.ramp_down + NEAR, "right") - 1
-    return np.array([lowest, highest]) - np.arange(len(unit.power))
+def _window(power: Array, below: float, above: float) -> Array:
+    """Return, for each level, the distances to the lowest and highest within so many MW."""
+    lowest = np.searchsorted(power, power - below - NEAR)
+    highest = np.searchsorted(power, power + above + NEAR, "right") - 1
+    return np.array([lowest, highest]) - np.arange(len(power))
 
 
 def padded_ranges(first: Array, last: Array) -> Array:

@@ -18,8 +18,9 @@ def hand_over(ascent: Ascent, master: Master, separation: Separation) -> None:
     """Give `master` the dualised rows, and the cuts and tangents of prices near the best."""
     best, system, retained = ascent.best, master.system, master.retention
     fleet = system.fleet
-    if system is ascent.system:
-        separation.add_count_rows(best.rows.roundings)
+    separation.add_count_rows(
+        row.regrouped(ascent.system.fleet, fleet) for row in best.rows.roundings
+    )
     master.pool.add(retained.limit_rows(best.rows.limits))
 
     if not retained.units.all():

@@ -3,13 +3,14 @@
 A unit that is on is in a state of the `Graph`. One that is off remembers when it stopped.
 The reserve on offer is ``min(top, previous output + ramp up) − output``, which splits into a
 term on each end of a step. So a step is the minimum over a window of previous levels, and a
-table of minima over 1, 2, 4, ... neighbours answers all of those at once. A period then costs
-a few array operations for the whole fleet.
+period costs a few array operations for the whole fleet.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,6 +39,35 @@ class Response:
     reserve: Array
 
 
+class StageCosts(NamedTuple):
+    """The net costs of the graph at some prices. The first three are (periods, roles, levels).
+
+    Attributes
+    ----------
+    running, onward
+        For a unit that ran before: the terms on its level, and on the level before.
+    opening
+        For a unit that has no level before.
+    must_run
+        (groups, periods).
+    outputs
+        (roles, groups, periods): the best output of a group that has no levels.
+    """
+
+    running: Array
+    onward: Array
+    opening: Array
+    must_run: Array
+    outputs: Array
+
+
+class Stage(NamedTuple):
+    """The least cost up to one period: by state, and by group of being ready to start in it."""
+
+    running: Array
+    start: Array
+
+
 class Paths:
     """Answers prices for a fleet. The arrays of the last pass are kept, to be reused."""
 
@@ -48,16 +78,16 @@ class Paths:
         )
         self.graph = graph = Graph(fleet, self.levels)
         periods, states = fleet.periods, len(graph.level)
-        self._start_cost = np.where(
+        self.start_cost = np.where(
             np.arange(periods)[:, None] >= fleet.min_down, fleet.start_cost.T, np.inf
         )
-        self._role_level = graph.role * len(graph.power) + graph.level
-        self._table = np.full((graph.depths, states), np.inf)
+        self._levels_of = padded_ranges(graph.first_level, graph.first_level + graph.size - 1)
         # What the forward pass leaves for the way back, by period:
         self._before = np.zeros((periods, states))  # the value of each level before a state
         self._held = np.zeros((periods, states), bool)  # whether that level was in lane 1 too
         self._started = np.zeros((periods, states), bool)  # whether a start beat them all
         self._ending = np.zeros((periods, len(graph.power)))  # the values of lane 0
+        self._stops = np.zeros((periods + 2, len(fleet)))  # of being off, by first period off
         self._stopped_in = np.zeros((periods, len(fleet)), int)  # before a start; OFF if never
 
     @property
@@ -78,30 +108,40 @@ class Paths:
             if levels.ramps < self.levels[group].ramps * (1 - 1e-6)
         }
 
-    def cheapest(
+    def stage_costs(
         self, energy: Array, reserve: Array, extra: Array | None = None, status: Array | None = None
-    ) -> Response:
-        """Answer `energy` and `reserve` prices, each (groups, periods).
+    ) -> StageCosts:
+        """Apply `energy` and `reserve` prices, each (groups, periods), to the graph.
 
         `extra` is a further cost of each role, (roles, groups, periods). `status`,
         (groups, periods), holds units on where it is 1 and off where it is 0.
         """
-        fleet, graph, group = self.fleet, self.graph, self.graph.group
+        graph, group = self.graph, self.graph.group
         by_role, outputs = self._free_units(energy - reserve)
-        must_run = fleet.fewest[ON] > 0
+        must_run = self.fleet.fewest[ON] > 0
         if extra is not None:
             by_role += extra
         if status is not None:
-            must_run, by_role = must_run | (status == 1), np.where(status == 0, np.inf, by_role)
-        cost = graph.cost - ((energy - reserve)[group].T * graph.power)[:, None]
-        cost += by_role.transpose(2, 0, 1).take(group, axis=2)
-        worth = -reserve[group].T[:, None]
-        onward, opening = worth * np.minimum(graph.top, graph.ramp_top), cost + worth * graph.top
-        value, states, started = self._backward(*self._forward(cost, onward, opening, must_run))
+            must_run = must_run | (status == 1)
+            by_role = np.where(status == 0, np.inf, by_role)
+        running = graph.cost - ((energy - reserve)[group].T * graph.power)[:, None]
+        running += by_role.transpose(2, 0, 1).take(group, axis=2)
+        per_megawatt = -reserve[group].T[:, None]
+        onward = per_megawatt * graph.offered_top
+        return StageCosts(running, onward, running + per_megawatt * graph.top, must_run, outputs)
+
+    def cheapest(
+        self, energy: Array, reserve: Array, extra: Array | None = None, status: Array | None = None
+    ) -> Response:
+        """Return each group's shortest path. The arguments are those of `stage_costs`."""
+        fleet, graph = self.fleet, self.graph
+        costs = self.stage_costs(energy, reserve, extra, status)
+        *_, last_stage = self.forward(costs)
+        value, states, started = self._trace_back(last_stage.running)
 
         on, level = states != OFF, graph.level[states]
         cells = (graph.role[states] + started, *np.indices(on.shape))  # FIRST follows MIDDLE
-        power = np.where(graph.free[:, None], outputs[cells], graph.power[level]) * on
+        power = np.where(graph.free[:, None], costs.outputs[cells], graph.power[level]) * on
         ramp_top = np.full(on.shape, np.inf)
         ramp_top[:, 1:] = np.where(on, graph.ramp_top[level], np.inf)[:, :-1]
         return Response(value, on, power, (np.minimum(fleet.top[cells], ramp_top) - power) * on)
@@ -117,66 +157,68 @@ class Paths:
                 values[role], outputs[role] = values[MIDDLE], outputs[MIDDLE]
         return values * free[:, None], outputs
 
-    def _forward(
-        self, cost: Array, onward: Array, opening: Array, must_run: Array
-    ) -> tuple[Array, Array]:
-        """Return the final values: of each state, and of being off by the first period off.
-
-        `onward` is the reserve's term on the level before, and `opening` the cost of a state
-        that has no level before. The last row of the stops is for never having run.
-        """
-        fleet, graph, was_on = self.fleet, self.graph, self.fleet.initial_status > 0
-        stops = np.full((fleet.periods + 2, len(fleet)), np.inf)
-        stops[0, was_on], stops[OFF, ~was_on] = fleet.stop_cost[was_on], 0.0
+    def forward(self, costs: StageCosts) -> Iterator[Stage]:
+        """Yield the least costs period by period. Each stage overwrites the one before."""
+        fleet, graph, stops = self.fleet, self.graph, self._stops
+        was_on = fleet.initial_status > 0
+        stops[:] = np.inf
+        stops[0, was_on] = fleet.stop_cost[was_on]
+        stops[OFF, ~was_on] = 0.0  # the last row is for never having run
         values = np.full(len(graph.level) + 1, np.inf)  # one more, for the lane above the top
-        running = np.where(was_on, 0.0, np.inf)[graph.group]
-        values[graph.lane_0], values[graph.lane_1] = running + opening[0, [LAST, MIDDLE]]
+        initial = np.where(was_on, 0.0, np.inf)[graph.group]
+        values[graph.lane_0] = initial + costs.opening[0, LAST]
+        values[graph.lane_1] = initial + costs.opening[0, MIDDLE]
+        any_must_run: Array = np.asarray(costs.must_run.any(axis=0))
         for period in range(fleet.periods):
             if period:
-                self._run_on(period, values, cost[period], onward[period])
-            ways = stops[: period + 1] + self._start_cost[period::-1]
-            again, at_last = ways.min(axis=0), stops[OFF] + fleet.first_start_cost[:, period]
-            self._stopped_in[period] = np.where(at_last <= again, OFF, ways.argmin(axis=0))
-            start = np.minimum(again, at_last).take(graph.group) + opening[period]
-            for role, lane in ((FIRST, graph.entry), (SINGLE, graph.lane_0)):
-                best = values.take(lane)
-                self._started[period, lane] = start[role] < best
-                values[lane] = np.minimum(start[role], best, out=self._ending[period])
-            stops[:, must_run[:, period]] = np.inf
-            stops[period + 1] = (
-                np.minimum.reduceat(self._ending[period], graph.first_level) + fleet.stop_cost
+                self._run_on(period, values, costs.running[period], costs.onward[period])
+            restarts = stops[: period + 1] + self.start_cost[period::-1]
+            restart = restarts.min(axis=0)
+            first_start = stops[OFF] + fleet.first_start_cost[:, period]
+            self._stopped_in[period] = np.where(
+                first_start <= restart, OFF, restarts.argmin(axis=0)
             )
-        return values[:-1], stops
+            start = np.minimum(restart, first_start)
+            by_level = start.take(graph.group)
+            for role, lane in ((FIRST, graph.entry), (SINGLE, graph.lane_0)):
+                started, ran_on = by_level + costs.opening[period, role], values.take(lane)
+                self._started[period, lane] = started < ran_on
+                values[lane] = np.minimum(started, ran_on, out=self._ending[period])
+            if any_must_run[period]:
+                stops[:, costs.must_run[:, period]] = np.inf
+            ending = np.minimum.reduceat(self._ending[period], graph.first_level)
+            stops[period + 1] = ending + fleet.stop_cost
+            yield Stage(values[:-1], start)
+
+    def stop_values(self) -> Array:
+        """Return the last pass's least cost up to each first period off, and of never running."""
+        fleet, was_on = self.fleet, self.fleet.initial_status > 0
+        endings = np.minimum.reduceat(self._ending[:-1], self.graph.first_level, axis=1)
+        before_stop = np.vstack([np.where(was_on, 0.0, np.inf), endings])
+        return np.vstack([before_stop + fleet.stop_cost, np.where(was_on, np.inf, 0.0)])
 
     def _run_on(self, period: int, values: Array, cost: Array, onward: Array) -> None:
         """Move `values` on by one period, for the units that stay on."""
-        graph, table, before = self.graph, self._table, self._before[period]
+        graph, before = self.graph, self._before[period]
         values.take(graph.above, out=before, mode="clip")
         held, descended = values.take(graph.lane_1), before.take(graph.lane_1)
         self._held[period, graph.lane_1] = held < descended
         before[graph.lane_1] = np.minimum(held, descended)
-        before += onward.take(self._role_level)
-        table[0] = before
-        for depth in range(1, len(table)):
-            half = 2 ** (depth - 1)
-            np.minimum(table[depth - 1, :-half], table[depth - 1, half:], out=table[depth, :-half])
-        np.minimum(table.take(graph.left), table.take(graph.right), out=values[:-1])
-        values[:-1] += cost.take(self._role_level)
+        before += onward.take(graph.role_level)
+        np.add(graph.predecessors.minima(before), cost.take(graph.role_level), out=values[:-1])
 
-    def _backward(self, final: Array, stops: Array) -> tuple[Array, Array, Array]:
+    def _trace_back(self, final: Array) -> tuple[Array, Array, Array]:
         """Return each group's least value, and by period its state and whether it starts."""
-        graph, periods = self.graph, self.fleet.periods
+        graph, periods, stops = self.graph, self.fleet.periods, self._stops
         running, resting = np.minimum.reduceat(final, graph.first_state), stops.min(axis=0)
         ties = np.flatnonzero(final == running[graph.owner])
         state = np.where(running < resting, ties[np.searchsorted(ties, graph.first_state)], OFF)
         stopped_in = np.where(state == OFF, stops.argmin(axis=0), OFF)
-        levels = padded_ranges(graph.first_level, graph.first_level + graph.size - 1)
         states, starts = np.full((periods, len(state)), OFF), np.zeros((periods, len(state)), bool)
         for period in reversed(range(periods)):
             if len(ending := np.flatnonzero(stopped_in == period + 1)):
-                state[ending] = graph.first_state[ending] + self._ending[period].take(
-                    levels[ending]
-                ).argmin(axis=1)
+                last_levels = self._ending[period].take(self._levels_of[ending])
+                state[ending] = graph.first_state[ending] + last_levels.argmin(axis=1)
             states[period] = state
             on = np.flatnonzero(state != OFF)
             here = state[on]

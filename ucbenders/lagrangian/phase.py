@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -18,7 +19,7 @@ LARGE = 1500
 MOST_ROWS = 2000
 """The ascent solves dense systems in the duals, so it stops paying at about a month of hours."""
 
-GAP_SHARE = 0.05
+GAP_SHARE = 0.1
 """The share of the target gap that the ascent may leave between its bound and the best one."""
 
 FINEST_PRECISION = 2e-6
@@ -26,6 +27,12 @@ FINEST_PRECISION = 2e-6
 
 COARSEST_PRECISION = 1.5e-4
 """Relative. Rougher duals guide the heuristics badly, however wide the gap."""
+
+ROUGH_PRECISION = 1e-4
+"""Relative. It is enough for the first schedule, and for the first roundings."""
+
+STEPS_PER_ROUND = 5
+"""Between two rounds of roundings. Converging each time costs twice as much, for the same end."""
 
 MAX_CUT_ROUNDS = 12
 """Of line limits, and of roundings. The tree finds whatever is left."""
@@ -59,37 +66,50 @@ class LagrangianPhase:
 
     def run(self) -> None:
         """Raise the bound, make a first schedule, and go on for as long as roundings pay."""
-        ledger, ascent = self._ledger, self._ascent
-        self._ascend()
-        if ledger.stopped or ascent.diverges:
+        ascent = self._ascent
+        rough_precision = max(self._precision, ROUGH_PRECISION)
+        self._converge(rough_precision)
+        if self._ledger.stopped or ascent.diverges:
             return
         self._pause()
         if self._pays and ascent.refine():
-            self._ascend()
-        bounds = [ascent.best.value]
-        while self._pays and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
-            self._ascend()
-            bounds.append(ascent.best.value)
-            recent_gain = np.diff(bounds[-3:]).mean()  # one round alone may gain nothing by chance
-            if recent_gain < self._precision * abs(bounds[-1]) / 2:
-                break
+            self._converge(rough_precision)
+        has_roundings = self._add_roundings()
+        if self._pays and (has_roundings or self._precision < rough_precision):
+            self._converge(self._precision)
 
     @property
     def _pays(self) -> bool:
         return not (self._ledger.stopped or self._ascent.diverges or self._ascent.creeps)
 
-    def _ascend(self) -> None:
+    def _add_roundings(self) -> bool:
+        """Dualise roundings, round after round. Tell whether there were any."""
+        ascent = self._ascent
+        bounds = [ascent.best.value]
+        while self._pays and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
+            self._ascend(self._precision, STEPS_PER_ROUND)
+            if self._pays:
+                ascent.add_limits()
+            bounds.append(ascent.best.value)
+            recent_gain = np.diff(bounds[-3:]).mean()  # one round alone may gain nothing by chance
+            if len(bounds) > 2 and recent_gain < self._precision * abs(bounds[-1]) / 2:
+                break
+        return len(bounds) > 1
+
+    def _converge(self, precision: float) -> None:
         """Maximise the Lagrangian, and again for as long as line limits are broken."""
-        ledger, ascent = self._ledger, self._ascent
-        self._report()
         for _ in range(MAX_CUT_ROUNDS):
-            steps = ascent.steps(self._precision)
-            while not ledger.stopped and next(steps, None):
-                self._report()
-                if not ledger.stopped and time.monotonic() > self._pause_at:
-                    self._pause()
-            if not (self._pays and ascent.add_limits()):
+            self._ascend(precision)
+            if not (self._pays and self._ascent.add_limits()):
                 return
+
+    def _ascend(self, precision: float, most_steps: int | None = None) -> None:
+        self._report()
+        steps = islice(self._ascent.steps(precision), most_steps)
+        while not self._ledger.stopped and next(steps, None):
+            self._report()
+            if not self._ledger.stopped and time.monotonic() > self._pause_at:
+                self._pause()
 
     def _report(self) -> None:
         self._ledger.prove(self._ascent.best.value, self._ascent.best)

@@ -1,7 +1,8 @@
 """The proximal step: maximise the cutting-plane model of the Lagrangian near a centre.
 
-Each *column* has a cost c and an activity a in the coupling rows, and belongs to one *block*:
-a unit, a source or a slack. The model at duals y, held near the stability centre ŷ, is
+Each *column* has a cost c and an activity a in the coupling rows, and belongs to one *block*.
+A unit's columns are its schedules. A source or a slack is a *segment*: a block whose two
+columns are nothing and its most. The model at duals y, held near the stability centre ŷ, is
 
     b·y + Σ_blocks min over its columns of (c − a·y)  −  |y − ŷ|² / (2σ).
 
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ucbenders.bnb.problem import Array
 
@@ -27,61 +28,135 @@ TO_BOUNDARY = 0.99
 """The share of the way to the boundary that an iteration may go."""
 
 
-class Model(NamedTuple):
-    """Columns sorted by `block`, with their `cost`, their `activity` by row, and b."""
+class Columns(NamedTuple):
+    """Their `cost`, (columns,), and their `activity`, (columns, rows)."""
 
-    block: Array
     cost: Array
     activity: Array
-    rhs: Array
+
+
+class Step(NamedTuple):
+    """The best `duals`, the weight of each schedule, and how full each segment is."""
+
+    duals: Array
+    weights: Array
+    fills: Array
+
+
+class _Model:
+    """The schedules' columns, then two for each segment, with the products that are needed."""
+
+    def __init__(self, unit: Array, schedules: Columns, segments: Columns) -> None:
+        self._schedules = schedules.activity
+        self._segments = segments.activity
+        count, pairs = len(unit), len(segments.cost)
+        is_first = np.diff(unit, prepend=-1) > 0
+        self._unit_starts = np.flatnonzero(is_first)
+        self._unit = np.cumsum(is_first) - 1
+        self._by_unit = sparse.csr_array(
+            (np.ones(count), np.arange(count), np.append(self._unit_starts, count)),
+            (len(self._unit_starts), count),
+        )
+        self.starts = np.concatenate([self._unit_starts, count + 2 * np.arange(pairs)])
+        self.block = np.concatenate([self._unit, is_first.sum() + np.arange(pairs).repeat(2)])
+        self.of_schedules = slice(count)
+        self.of_empty = slice(count, None, 2)
+        self.of_full = slice(count + 1, None, 2)
+        self.cost = self._by_column(schedules.cost, segments.cost)
+        # Most segments touch one row alone, and add only to the diagonal of the Hessian.
+        is_simple = np.count_nonzero(segments.activity, axis=1) == 1
+        self._simple, self._spread = np.flatnonzero(is_simple), np.flatnonzero(~is_simple)
+        self._simple_rows = (segments.activity[is_simple] != 0).argmax(axis=1)
+        self._simple_squares = segments.activity[self._simple, self._simple_rows] ** 2
+        self._spread_activity = segments.activity[self._spread]
+
+    def _by_column(self, of_schedules: Array, of_full: Array) -> Array:
+        values = np.zeros(len(self.block))
+        values[self.of_schedules] = of_schedules
+        values[self.of_full] = of_full
+        return values
+
+    def block_sums(self, values: Array) -> Array:
+        """Return, for each column, the sum of `values` over its block."""
+        return np.add.reduceat(values, self.starts)[self.block]
+
+    def activity(self, weight: Array) -> Array:
+        return weight[self.of_schedules] @ self._schedules + weight[self.of_full] @ self._segments
+
+    def revenue(self, duals: Array) -> Array:
+        return self._by_column(self._schedules @ duals, self._segments @ duals)
+
+    def hessian(self, ratio: Array, share: Array) -> Array:
+        """Return Σ ratio·(a − ā)(a − ā)', where ā is the block's mean under `share`."""
+        self._by_unit.data = share[self.of_schedules]
+        centred = self._schedules - (self._by_unit @ self._schedules)[self._unit]
+        centred *= np.sqrt(ratio[self.of_schedules])[:, None]
+        curvature = ratio[self.of_full] * share[self.of_empty]
+        spread = self._spread_activity * np.sqrt(curvature[self._spread])[:, None]
+        hessian = centred.T @ centred + spread.T @ spread
+        on_diagonal = curvature[self._simple] * self._simple_squares
+        hessian.flat[:: len(hessian) + 1] += np.bincount(
+            self._simple_rows, on_diagonal, len(hessian)
+        )
+        return hessian
 
 
 def proximal_step(
-    model: Model, centre: Array, step_size: float, tolerance: float
-) -> tuple[Array, Array]:
-    """Return the model's best duals to within `tolerance`, and the weight of each column.
+    unit: Array,
+    schedules: Columns,
+    segments: Columns,
+    rhs: Array,
+    centre: Array,
+    step_size: float,
+    tolerance: float,
+) -> Step:
+    """Maximise the model to within `tolerance`. The schedules are sorted by their `unit`.
 
     `step_size` is σ: how far a dual moves per MW of imbalance.
     """
-    weights = np.ones(len(model.block))
-    has_choice = np.bincount(model.block)[model.block] > 1
-    rhs = model.rhs - model.activity[~has_choice].sum(axis=0)
-    if not has_choice.any():
-        return centre + step_size * rhs, weights
-    _, starts, block = np.unique(model.block[has_choice], return_index=True, return_inverse=True)
-    activity, count = model.activity[has_choice], len(block)
-    by_block = sparse.csr_array((np.ones(count), np.arange(count), np.r_[starts, count]))
+    weights = np.ones(len(unit))
+    has_choice = np.bincount(unit)[unit] > 1
+    rhs = rhs - schedules.activity[~has_choice].sum(axis=0)
+    if not (has_choice.any() or len(segments.cost)):
+        return Step(centre + step_size * rhs, weights, np.zeros(0))
+    choices = Columns(schedules.cost[has_choice], schedules.activity[has_choice])
+    model = _Model(unit[has_choice], choices, segments)
+    duals, weight = _interior_point(model, rhs, centre, step_size, tolerance)
+    weights[has_choice] = weight[model.of_schedules]
+    return Step(duals, weights, weight[model.of_full])
 
+
+def _interior_point(
+    model: _Model, rhs: Array, centre: Array, step_size: float, tolerance: float
+) -> tuple[Array, Array]:
     # Start well inside, with most weight on the columns that are best at the centre.
-    duals = centre.copy()
-    net_cost = model.cost[has_choice] - activity @ centre
-    slack = net_cost - np.minimum.reduceat(net_cost, starts)[block]
+    duals, count = centre.copy(), len(model.cost)
+    net_cost = model.cost - model.revenue(centre)
+    slack = net_cost - np.minimum.reduceat(net_cost, model.starts)[model.block]
     slack += 0.3 * slack.mean() + tolerance / count
-    weight = 1 / slack / (by_block @ (1 / slack))[block]
+    weight = 1 / slack / model.block_sums(1 / slack)
     for _ in range(MAX_ITERATIONS):
-        imbalance = rhs - weight @ activity - (duals - centre) / step_size
+        imbalance = rhs - model.activity(weight) - (duals - centre) / step_size
         gap = weight @ slack
         if gap < tolerance and step_size * (imbalance @ imbalance) < tolerance:
             break
         ratio = weight / slack
-        share = ratio / (by_block @ ratio)[block]
-        mean = sparse.csr_array((share, by_block.indices, by_block.indptr)) @ activity
-        centred = activity - mean[block]
-        scaled = centred * np.sqrt(ratio)[:, None]
-        try:
-            factor = cho_factor(
-                scaled.T @ scaled + np.eye(len(rhs)) / step_size, check_finite=False
-            )
-        except LinAlgError:
+        share = ratio / model.block_sums(ratio)
+        hessian = model.hessian(ratio, share)
+        hessian.flat[:: len(rhs) + 1] += 1 / step_size
+        factor, failed = dpotrf(hessian.T, overwrite_a=True, clean=False)
+        if failed:
             break  # any duals will do: the bound is evaluated afresh at them
 
         target = np.zeros(count)
         for corrected in (False, True):  # Mehrotra's predictor, then corrector
             push = target / slack - weight
-            move = cho_solve(factor, imbalance - push @ centred, check_finite=False)
-            weight_move = push - share * (by_block @ push)[block] + ratio * (centred @ move)
+            balanced_push = push - share * model.block_sums(push)
+            move, _ = dpotrs(factor, imbalance - model.activity(balanced_push))
+            revenue = model.revenue(move)
+            weight_move = balanced_push + ratio * (revenue - model.block_sums(share * revenue))
             slack_move = (push - weight_move) / ratio
-            length = 1 / max(1.0, (-weight_move / weight).max(), (-slack_move / slack).max())
+            length = 1 / max(1.0, -(weight_move / weight).min(), -(slack_move / slack).min())
             if not corrected:
                 gap_left = (weight + length * weight_move) @ (slack + length * slack_move)
                 aim = max(gap * (gap_left / gap) ** 2, 0.5 * tolerance) / count
@@ -90,5 +165,4 @@ def proximal_step(
         duals += length * move
         weight += length * weight_move
         slack += length * slack_move
-    weights[has_choice] = weight
-    return duals, weights
+    return duals, weight

@@ -16,6 +16,7 @@ import numpy as np
 
 from ucbenders.bnb.problem import INTEGRALITY, Array
 from ucbenders.bnb.rounding import best_rounding
+from ucbenders.dispatch.fleet import Fleet
 from ucbenders.dispatch.multipliers import DualBound, Multipliers, system_terms
 from ucbenders.dispatch.point import ON
 from ucbenders.dispatch.system import System
@@ -35,6 +36,23 @@ class CountRow:
     period: int
     bound: float
     origin: Rounded
+
+    def regrouped(self, fleet: Fleet, other: Fleet) -> CountRow:
+        """Return this row of `fleet` as a row of `other`, which groups the same units otherwise.
+
+        The row must treat alike the units that `other` merges.
+        """
+        if fleet.members == other.members:
+            return self
+        own_group = fleet.group_of[[members[0] for members in other.members]]
+        values, is_complemented = np.zeros((2, fleet.most.size))
+        values[self.places] = self.values
+        is_complemented[self.origin.complemented] = True
+        values = values.reshape(fleet.most.shape)[:, own_group].ravel()
+        complemented = np.flatnonzero(is_complemented.reshape(fleet.most.shape)[:, own_group])
+        places = np.flatnonzero(values)
+        origin = replace(self.origin, complemented=complemented)
+        return replace(self, places=places, values=values[places], origin=origin)
 
 
 def reserve_multipliers(system: System) -> list[Multipliers]:

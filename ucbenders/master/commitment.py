@@ -8,15 +8,11 @@ Watson, 2020). Both stay exact when a variable counts several identical units.
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from ucbenders.bnb.assembly import Columns, Rows, assemble
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet
-from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, SINGLE
-
-SIMILAR_SIZES = (1.1, 1.6, np.inf)
-"""Ratios of capacity within which units stand in for each other: closely, roughly, at all."""
+from ucbenders.dispatch.point import FIRST, LAST, ON, SINGLE
 
 
 def add_commitment(fleet: Fleet, columns: Columns, rows: Rows) -> Array:
@@ -98,23 +94,3 @@ def _match_starts(fleet: Fleet, first: Array, stop: Array, columns: Columns, row
         rows.add(
             assemble((len(keys), len(columns)), *entries), row_upper=before * fleet.count[owner]
         )
-
-
-def similar_sums(fleet: Fleet, on: Array, columns: int) -> sparse.csr_array:
-    """Return, for each period, the number on within each class of units of like size.
-
-    Branching on one unit lets its near twin take its place, and the bound hardly moves.
-    """
-    size = fleet.top[MIDDLE].max(axis=1)
-    undecided = np.flatnonzero(fleet.undecided.any(axis=1))
-    classes: list[list[int]] = []
-    for ratio in SIMILAR_SIZES:
-        left = undecided[np.argsort(size[undecided], kind="stable")]
-        while len(left):
-            like_the_smallest = size[left] / ratio <= size[left[0]]
-            members, left = left[like_the_smallest], left[~like_the_smallest]
-            if len(members) > 1 and members.tolist() not in classes:
-                classes.append(members.tolist())
-    period = np.arange(fleet.periods)
-    entries = [(k * fleet.periods + period, on[members], 1) for k, members in enumerate(classes)]
-    return assemble((len(classes) * fleet.periods, columns), ([], [], []), *entries)

@@ -14,7 +14,8 @@ from ucbenders.bnb.problem import Array, Box, Problem, Units
 from ucbenders.dispatch.multipliers import Multipliers, system_terms
 from ucbenders.dispatch.point import FIRST, MIDDLE, ON, SINGLE, Point
 from ucbenders.dispatch.system import System
-from ucbenders.master.commitment import add_commitment, similar_sums
+from ucbenders.master.branching_sums import sums_and_weights
+from ucbenders.master.commitment import add_commitment
 from ucbenders.master.retention import Retention, coupled_units
 
 
@@ -59,6 +60,7 @@ class Master:
         merged = fleet.count > 1
         implied[self.counts[FIRST, merged]] = True
         implied[self.counts[SINGLE, merged]] = True
+        sums, branching = sums_and_weights(fleet, self.counts, len(columns), money)
         self.problem = Problem(
             cost=columns.cost,
             matrix=rows.matrix(len(columns)),
@@ -67,7 +69,8 @@ class Master:
             lower=columns.lower,
             upper=columns.upper,
             integer=integer | implied,
-            sums=similar_sums(fleet, self.on, len(columns)),
+            sums=sums,
+            branching=branching,
             implied=implied,
             units=Units(money, columns.unit, rows.unit),
         )

@@ -25,6 +25,7 @@ from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
 from ucbenders.master.origins import FromMultipliers
 from ucbenders.master.tangents import Tangents
+from ucbenders.master.trajectories import trajectory_rows
 from ucbenders.model.scale import Scale
 
 NEAR = 2
@@ -71,6 +72,8 @@ class Retention:
         Columns, by (island, period) and by (reserve row, period): what the projected units supply.
     slack_columns, slack_signs
         (kinds, periods) and (kinds,): what adds up to the MW shed, spilled or short of reserve.
+    trajectories, trajectory_rows
+        What each trajectory row is, and where they stand.
     ramps
         For up and for down: the flat (group, period) of each ramp row, and where they stand.
     """
@@ -129,7 +132,11 @@ class Retention:
             rest = assemble((left.size, len(columns)), (np.arange(left.size), left.ravel(), 1))
             rows.add(block @ self._embed + rest, total, total, unit=scale.fine_power)
         rows.add(program.segment_rows() @ self._embed, row_upper=0, unit=scale.fine_power)
-        rows.add(program.headroom_rows() @ self._embed, row_upper=0, unit=scale.fine_power)
+        self.trajectories, row_slots, block = trajectory_rows(program, self._embed, counts)
+        self.trajectory_rows = rows.add(block, row_upper=0, unit=scale.fine_power)
+        is_implied = np.isin(program.held, row_slots[self.trajectories.with_reserve])
+        headroom = program.headroom_rows()[np.flatnonzero(~is_implied)]
+        rows.add(headroom @ self._embed, row_upper=0, unit=scale.fine_power)
         self.ramps = [
             (cells, rows.add(block @ self._embed, row_upper=0, unit=scale.fine_power))
             for cells, block in map(program.ramp_rows, (True, False))

@@ -20,6 +20,15 @@ def split_counts(fleet: Fleet, point: Point) -> Array:
     return on
 
 
+def spread_counts(fleet: Fleet, on: Array) -> Array:
+    """Return (units, periods) with the first so many of each group `on`, whatever their rules."""
+    rank = np.empty(len(fleet.group_of))
+    rank[np.concatenate(fleet.members)] = np.concatenate(
+        [range(len(each)) for each in fleet.members]
+    )
+    return 1.0 * (rank[:, None] < on[fleet.group_of])
+
+
 def merge_commitment(fleet: Fleet, on: Array) -> Point:
     """Return the counts of a commitment, (units, periods)."""
     was_on = np.empty(len(on))

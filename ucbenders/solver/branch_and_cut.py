@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import math
+import os
+
 from ucbenders.benders.ledger import Ledger, Phase
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.relaxation import Relaxation, Solution
 from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
 from ucbenders.heuristics.improvement import Improvement
+from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.master.master import Master
 from ucbenders.solver.certificate import TreeProof
 
-HEURISTIC_SHARE = 0.6
+HEURISTIC_SHARE = float(os.environ.get("HS", 0.25))
 """The heuristics get this much work for each unit of the tree's, while they succeed."""
+
+PLUNGE_SHARE = float(os.environ.get("PL", 0.05))
+"""Little, since a cold LP is no cheaper next to the last, and the heuristics do their own dives."""
 
 FAILURES_TO_HALVE = 4
 """After this many failures in a row, they get half of that."""
@@ -27,8 +34,9 @@ class BranchAndCut:
         master: Master,
         separation: Separation,
         pseudo_costs: PseudoCosts,
-        heuristics: Improvement | None,
         keep_proof: bool,
+        heuristics: Improvement | None = None,
+        fixing: LagrangianFixing | None = None,
     ) -> None:
         self._ledger = ledger
         self._master = master
@@ -36,9 +44,10 @@ class BranchAndCut:
         self._heuristics = heuristics
         box = master.problem.box()
         self._relaxation = Relaxation(master.problem, master.pool, box, ledger.deadline)
-        options = TreeOptions(gap=ledger.gap, keep_proof=keep_proof)
-        self._tree = Tree(self._relaxation, box, self, pseudo_costs, options)
-        self._proof = TreeProof(master, self._tree)
+        options = TreeOptions(plunge_share=PLUNGE_SHARE, gap=ledger.gap, keep_proof=keep_proof)
+        known_bound = fixing.bound.value if fixing else -math.inf
+        self._tree = Tree(self._relaxation, box, self, pseudo_costs, options, known_bound)
+        self._proof = TreeProof(master, self._tree, fixing)
         self._heuristic_budget = heuristics.work if heuristics else 0.0
 
     def run(self) -> None:
@@ -47,6 +56,7 @@ class BranchAndCut:
             if ledger.phase is not Phase.CLASSIC:
                 ledger.enter(Phase.TREE if tree.nodes else Phase.ROOT)
             nodes_before, work_before = tree.nodes, self._relaxation.work
+            self._fix_by_lagrangian()
             tree.step()
             if ledger.stopped:
                 return
@@ -55,6 +65,13 @@ class BranchAndCut:
             if self._heuristics and tree.last_solution and not tree.finished:
                 work = self._relaxation.work - work_before
                 self._look_for_schedules(self._heuristics, tree.last_solution, work)
+
+    def _fix_by_lagrangian(self) -> None:
+        """Let each lower cutoff take more out of the master."""
+        proof, cutoff = self._proof, self._ledger.cutoff()
+        if proof.fixing and cutoff < proof.fixed_below:
+            proof.fixed_below = cutoff
+            self._tree.restrict(proof.fixing.fixings(cutoff))
 
     def _look_for_schedules(
         self, heuristics: Improvement, solution: Solution, tree_work: float

@@ -3,8 +3,9 @@
 The checker never sees the master. A node's LP multipliers weigh rows, and each Benders cut
 among them records the multipliers that it came from. Their weighted sum is one set of
 multipliers on the case's own rows. The Lagrangian is concave, so they prove at least what the
-LP did. Rows that concern one unit alone, such as minimum times and tangents, need no
-record: the checker minimises over each unit's true schedules.
+LP did. Ramps and trajectories keep their own multipliers. Other rows that concern one unit
+alone, such as minimum times and tangents, need no record:
+ the checker minimises over each unit's true schedules.
 """
 
 from __future__ import annotations
@@ -27,17 +28,25 @@ from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import LagrangianBound
+from ucbenders.lagrangian.fixing import LagrangianFixing
+from ucbenders.lagrangian.min_marginals import MinMarginals
 from ucbenders.master.master import Master
 from ucbenders.master.origins import Conflict, FromMultipliers, Rounded, Unproven
 from ucbenders.model.fingerprint import case_hash
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class TreeProof:
-    """A search over the whole of `master`. It proves its bound at any moment."""
+    """A search over the whole of `master`. It proves its bound at any moment.
+
+    With a `fixing`, the tree inherits its bound, and leaves out what it forbids at the cutoff
+    `fixed_below`.
+    """
 
     master: Master
     tree: Tree
+    fixing: LagrangianFixing | None = None
+    fixed_below: float = math.inf
 
 
 def certificate_bytes(system: System, proof: object) -> bytes:
@@ -47,6 +56,7 @@ def certificate_bytes(system: System, proof: object) -> bytes:
     elif isinstance(proof, LagrangianBound):
         writer = _Writer(system)
         writer.add_lagrangian_bound(proof)
+        writer.search.append(["leaf"])
     else:
         writer = _Writer(system)
         writer.search.append(["leaf"])
@@ -75,18 +85,32 @@ class _Writer:
         self.unproven: set[int] = set()
 
     def add_lagrangian_bound(self, proof: LagrangianBound) -> None:
-        weights = proof.duals[proof.rows.rounded]
+        fleet, units = self.system.fleet, proof.rows.system.fleet
+        weights = proof.duals[proof.rows.rounded].tolist()
         bound = {
             "feasibility": proof.value == math.inf,
             "prices": _prices(proof.multipliers, range(self.system.periods)),
             "rows": [
-                [self.row(row.origin), weight * row.origin.divisor]
-                for row, weight in zip(proof.rows.roundings, weights.tolist(), strict=True)
+                [self.row(row.regrouped(units, fleet).origin), weight * row.origin.divisor]
+                for row, weight in zip(proof.rows.roundings, weights, strict=True)
                 if weight > 0
             ],
-            "steps": [[group, levels.step] for group, levels in proof.levels.items()],
+            "steps": [
+                [group, proof.levels[unit].step]
+                for group, (unit, *_) in enumerate(fleet.members)
+                if unit in proof.levels
+            ],
         }
-        self.search += [["bound", bound], ["leaf"]]
+        self.search.append(["bound", bound])
+
+    def add_forbidden(self, forbidden: MinMarginals) -> None:
+        """Write each status's forbidden cells as runs of periods."""
+        runs = []
+        for status, cells in forbidden._asdict().items():
+            groups, edges = np.nonzero(np.diff(cells, prepend=False, append=False))
+            spans = np.column_stack([groups[::2], edges[::2], edges[1::2]])
+            runs += [[status, *span] for span in spans.tolist()]
+        self.search.append(["forbid", runs])
 
     def row(self, origin: Rounded | Conflict) -> int:
         return self.rows.setdefault(origin, len(self.rows))
@@ -116,6 +140,10 @@ class _TreeWriter(_Writer):
         self._numbers: dict[int, int] = {}
         self._flat = np.zeros(self.master.problem.columns, int)
         self._flat[self.master.counts.ravel()] = np.arange(self.master.counts.size)
+        if proof.fixing:
+            self.add_lagrangian_bound(proof.fixing.bound)
+            if proof.fixed_below < math.inf:
+                self.add_forbidden(proof.fixing.forbidden(proof.fixed_below))
         needed = set(_provers(proof.tree.root))
         waiting = [(proof.tree.root, self.start.copy())]
         while waiting:
@@ -160,9 +188,12 @@ class _TreeWriter(_Writer):
             variables, [] if fixed is None else fixed
         )
         multipliers, rows = self._combine(dual_proof)
+        prices = _prices(multipliers, range(self.system.periods))
+        if trajectories := self._trajectories(dual_proof):
+            prices["trajectories"] = trajectories
         bound = {
             "feasibility": dual_proof.infeasible,
-            "prices": _prices(multipliers, range(self.system.periods)),
+            "prices": prices,
             "rows": rows,
             "rates": [
                 [self._variable(variable), rate]
@@ -172,6 +203,12 @@ class _TreeWriter(_Writer):
             ],
         }
         self.search.append(["bound", bound])
+
+    def _trajectories(self, dual_proof: DualProof) -> list[list[float]]:
+        kept = self.master.retention
+        rows, prices = _prices_within(dual_proof, kept.trajectory_rows)
+        described = np.column_stack(kept.trajectories)[rows].tolist()
+        return [[*row, price] for row, price in zip(described, prices.tolist(), strict=True)]
 
     def _combine(self, dual_proof: DualProof) -> tuple[Multipliers, list[list[float]]]:
         """Return the weighted sum of the cuts' multipliers, and the weights of other rows."""
@@ -200,14 +237,19 @@ class _TreeWriter(_Writer):
                 self.unproven.add(cut)
         ramps[:, kept.units] = 0.0  # a retained unit's ramps are rows of the master itself
         for values, (cells, span) in zip(ramps, kept.ramps, strict=True):
-            inside = (dual_proof.rows >= span.start) & (dual_proof.rows < span.stop)
-            values.flat[cells[dual_proof.rows[inside] - span.start]] = -dual_proof.row_multipliers[
-                inside
-            ]
+            ramp_rows, prices = _prices_within(dual_proof, span)
+            values.flat[cells[ramp_rows]] = prices
         summed = Multipliers(
             energy=energy, reserve=reserve, ramp_up=ramps[0], ramp_down=ramps[1], lines=lines
         )
         return summed, rows
+
+
+def _prices_within(dual_proof: DualProof, span: slice) -> tuple[Array, Array]:
+    """Return the rows of a block of ≤ rows that have a multiplier, and its size."""
+    rows, multipliers = dual_proof.rows, dual_proof.row_multipliers
+    inside = (rows >= span.start) & (rows < span.stop) & (multipliers < 0)
+    return rows[inside] - span.start, -multipliers[inside]
 
 
 def _provers(root: Node) -> Iterator[Node]:

@@ -37,7 +37,7 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
     ledger.enter(Phase.CLASSIC)
     master = Master(ledger.system, retained=None)
     separation = Separation(master, strategy, ledger)
-    pseudo_costs = PseudoCosts(master.problem.variables, ledger.tuning.seed)
+    pseudo_costs = PseudoCosts(master.problem.branching, ledger.tuning.seed)
     in_full = False
     while not ledger.stopped:
         open_gap = 0.0 if in_full else ledger.round().gap or WIDEST_MASTER_GAP
@@ -55,7 +55,7 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
 
     # Only tolerances can leave a gap here, and it takes branching on the cuts to close it.
     if not (ledger.stopped or ledger.is_closed):
-        BranchAndCut(ledger, master, separation, pseudo_costs, None, keep_proof).run()
+        BranchAndCut(ledger, master, separation, pseudo_costs, keep_proof).run()
 
 
 class _MasterSearch:

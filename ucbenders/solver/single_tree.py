@@ -18,15 +18,19 @@ from ucbenders.heuristics.improvement import Improvement
 from ucbenders.heuristics.lagrangian_search import LagrangianSearch
 from ucbenders.heuristics.restricted_master import RestrictedMaster
 from ucbenders.lagrangian.ascent import Ascent
+from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.lagrangian.handover import hand_over
 from ucbenders.lagrangian.phase import LagrangianPhase, is_worthwhile
 from ucbenders.master.master import Master
 from ucbenders.master.retention import choose_retained
 from ucbenders.solver.branch_and_cut import BranchAndCut
 
-ROOT_SOLVES = 14
-"""About what the root of the tree costs, in LPs of the master's size. The restricted master
-gives way to the tree once it has spent that much without success."""
+DEAR_LP = 250
+"""In `lp_work`: about a quarter of a second. The root of a smaller master is the best heuristic."""
+
+ROOT_SOLVES = 6
+"""About what the root of the tree costs, in its own LPs. The restricted master gives way to the
+tree once it has spent that much without success."""
 
 
 def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -> None:
@@ -37,7 +41,7 @@ def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -
     ascent = lagrangian = None
     if tuning.root_prices and is_worthwhile(systems[0]):
         ledger.enter(Phase.LAGRANGIAN)
-        ascent = Ascent(ledger.system)
+        ascent = Ascent(ledger.system, merged=systems[0])
         lagrangian = LagrangianSearch(ledger, ascent)
         LagrangianPhase(ledger, ascent, find_schedule=lagrangian.round_and_repair).run()
         if ascent.diverges:  # its duals would only mislead the master
@@ -51,17 +55,18 @@ def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -
         separation.add_capacity_rows()
         if ascent:
             hand_over(ascent, master, separation)
-        pseudo_costs = PseudoCosts(master.problem.variables, tuning.seed)
-        restricted = RestrictedMaster(ledger, master, separation, pseudo_costs)
+        fixing = LagrangianFixing(ascent, master) if ascent else None
+        pseudo_costs = PseudoCosts(master.problem.branching, tuning.seed)
+        restricted = RestrictedMaster(ledger, master, separation, pseudo_costs, fixing)
         heuristics = None
         if tuning.heuristics:
-            heuristics = Improvement(ledger, system.fleet, restricted, lagrangian)
+            heuristics = Improvement(ledger, system.fleet, restricted, lagrangian, fixing)
 
-        if lagrangian and heuristics:
+        if lagrangian and fixing and heuristics:
             ledger.enter(Phase.RESTRICTED_MASTER)
-            _search_restricted_master(ledger, master, lagrangian, heuristics)
+            _search_restricted_master(ledger, master, lagrangian, heuristics, fixing)
 
-        BranchAndCut(ledger, master, separation, pseudo_costs, heuristics, keep_proof).run()
+        BranchAndCut(ledger, master, separation, pseudo_costs, keep_proof, heuristics, fixing).run()
 
 
 def _merged_systems(system: System, merging: bool) -> list[System]:
@@ -81,15 +86,25 @@ def _merged_systems(system: System, merging: bool) -> list[System]:
 
 
 def _search_restricted_master(
-    ledger: Ledger, master: Master, lagrangian: LagrangianSearch, heuristics: Improvement
+    ledger: Ledger,
+    master: Master,
+    lagrangian: LagrangianSearch,
+    heuristics: Improvement,
+    fixing: LagrangianFixing,
 ) -> None:
-    """Search the cells that the Lagrangian leaves fractional, then around the incumbent."""
-    fleet = master.system.fleet
-    relaxed = lagrangian.dive() if lagrangian.has_costly_fractional_start() else lagrangian.relaxed
-    heuristics.search_roundings(fleet.by_group(relaxed))
-    budget = ROOT_SOLVES * lp_work(*master.problem.matrix.shape)
+    """Search the cells that the Lagrangian leaves fractional; and on, if the root is dear."""
+    fleet, shape = master.system.fleet, np.array(master.problem.matrix.shape)
+    root_is_dear = lp_work(*shape) >= DEAR_LP
+    wants_dive = root_is_dear and lagrangian.has_costly_fractional_start()
+    heuristics.search_roundings(
+        fleet.by_group(lagrangian.dive() if wants_dive else lagrangian.relaxed)
+    )
     last_success = 0.0
-    while ledger.incumbent and not ledger.stopped and heuristics.work - last_success < budget:
+    while root_is_dear and ledger.incumbent and not ledger.stopped:
+        free_share = (fixing.regret < ledger.cutoff() - fixing.bound.value).mean()
+        share_left = 0.15 + 0.6 * free_share  # of the master, once it is fixed and presolved
+        if heuristics.work - last_success >= ROOT_SOLVES * lp_work(*share_left * shape):
+            return
         heuristics.improve(fleet.by_group(lagrangian.relaxed))
         if not heuristics.failures:
             last_success = heuristics.work

@@ -1,5 +1,6 @@
 """The proof checker: exact arithmetic on the case's data, with the standard library alone.
 
-Read it in this order: `reading`, `plant`, `levels`, `path`, `network`, `pricing`, `rows`, `tree`.
-Rounding happens in two places only, and there always towards a lower bound.
+Read it in this order: `reading`, `grains`, `plant`, `no_levels`, `levels`, `path`, `network`,
+`market`, `pricing`, `rows`, `relaxation`, `tree`. Only `grains` and `network` round, and always
+towards a lower bound.
 """

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from ucbenders.model.case import Case, ReserveRule
 from ucbenders.model.costs import CostCurve, QuadraticCost
@@ -20,6 +20,20 @@ from ucbenders.model.series import at
 from ucbenders.model.units import Contract, Unit
 
 MIDDLE, FIRST, LAST, SINGLE = ROLES = range(4)
+
+OFF = 4
+"""With the roles, the five *choices* of a unit in one period."""
+
+COUNTED_IN = (
+    frozenset(ROLES),
+    frozenset({FIRST, SINGLE}),
+    frozenset({LAST, SINGLE}),
+    frozenset({SINGLE}),
+)
+"""The roles that each kind of count includes: on, first, last and single."""
+
+Place: TypeAlias = tuple[int, int, int]
+"""One count: its kind, its group and its period."""
 
 LENIENCE = Fraction(1, 10**7)
 """MW by which limits may cross before a role is ruled out. Allowing more lowers a bound."""
@@ -59,13 +73,12 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """The limits of one period. `high` (output), `top` (with reserve) and `allowed` are by role."""
+    """The limits of one period. `high` (output) and `top` (with reserve) are by role."""
 
     low: Fraction
     high: tuple[Fraction, ...]
     top: tuple[Fraction, ...]
-    allowed: tuple[bool, ...]
-    must_run: bool
+    choices: frozenset[int]
 
 
 class Plant:
@@ -112,12 +125,16 @@ class Plant:
         ends = [(), (start,), (stop,), (start, stop)]
         highs = [least(high, *ends[role], stop_output if role >= LAST else None) for role in ROLES]
         tops = [least(top, *ends[role]) if self.deliverable else top for role in ROLES]
+        choices = {role for role in ROLES if may_run and highs[role] >= low - LENIENCE}
+        if self.unit.min_up > 1:
+            choices.discard(SINGLE)
+        if not must_run:
+            choices.add(OFF)
         return Limits(
             low,
             tuple(max(limit, low) for limit in highs),
             tuple(max(*pair, low) for pair in zip(tops, highs, strict=True)),
-            tuple(may_run and limit >= low - LENIENCE for limit in highs),
-            must_run,
+            frozenset(choices),
         )
 
     def start_cost(self, off: int) -> float:

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from ucbenders.audit.proof.pricing import Market, Prices
+from ucbenders.audit.proof.grains import GRAIN, Offer
+from ucbenders.audit.proof.market import Market
+from ucbenders.audit.proof.plant import Limits, Place
+from ucbenders.audit.proof.pricing import Prices
 from ucbenders.audit.proof.reading import ProofError, index, number
-
-Place: TypeAlias = tuple[int, int, int]
 
 
 class Row(NamedTuple):
@@ -45,20 +46,23 @@ def derive(market: Market, record: dict[str, Any]) -> Row:
 
 def _feasibility_cut(market: Market, prices: Prices) -> Row:
     sizes: dict[Place, Fraction] = {}
-    for (group, plant), period in product(enumerate(market.plants), prices.periods):
-        limits = plant.limits[period]
-        roles = list(zip(prices.offers(group, period), limits.high, limits.top, strict=True))
-        alike = roles == roles[:1] * 4
-        earnings = [  # the most that each role can earn
-            energy * (high if energy > 0 else limits.low) + reserve * top - fixed
-            for (energy, reserve, fixed), high, top in (roles[:1] if alike else roles)
-        ]
-        if not alike:  # from roles to counts; only a unit that may run for one period is single
-            middle, first, last, single = earnings
-            both = (single - first - last + middle) * (plant.unit.min_up == 1)
-            earnings = [middle, first - middle, last - middle, both]
-        sizes |= {(kind, group, period): size for kind, size in enumerate(earnings) if size}
+    if prices.charges:
+        raise ProofError("a derived row prices a trajectory")
+    for group, plant in enumerate(market.plants):
+        for period, offers in zip(prices.periods, prices.offers(group), strict=True):
+            earnings = _earnings(tuple(offers), plant.limits[period], plant.unit.min_up == 1)
+            sizes |= {(kind, group, period): size for kind, size in enumerate(earnings) if size}
     return Row(sizes, prices.slack, prices.constant)
+
+
+@lru_cache(maxsize=2**14)  # most rows are roundings of the same few cuts
+def _earnings(offers: tuple[Offer, ...], limits: Limits, may_be_single: bool) -> list[Fraction]:
+    """Return the most that a unit can earn, as coefficients on its four counts."""
+    middle, first, last, single = (
+        (energy * (high if energy > 0 else limits.low) + reserve * top - fixed) / GRAIN
+        for (energy, reserve, fixed), high, top in zip(offers, limits.high, limits.top, strict=True)
+    )
+    return [middle, first - middle, last - middle, (single - first - last + middle) * may_be_single]
 
 
 def _rounded(market: Market, row: Row, complemented: set[Place], divisor: Fraction) -> Row:

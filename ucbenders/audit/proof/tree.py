@@ -4,6 +4,7 @@ A *variable* is a sum of counts, and so is whole in every schedule. The steps vi
 depth first, and each acts on the current box of variables:
 
 bound    derives  cost ≥ K + Σ rate·variable  for every schedule, and takes its least in the box
+forbid   before any branch, rules out some statuses, and bounds the schedules that have one
 fix      narrows a variable, and bounds what it cuts off by that last inequality
 branch   splits a variable at k: the part above k waits, and the part up to k goes on
 leaf     closes the box at the best bound derived on the way to it
@@ -13,33 +14,38 @@ No step can lose a schedule, so the leaves cover the space if no box is left wai
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 from typing import Any, TypeAlias
 
-from ucbenders.audit.proof.levels import NEVER
-from ucbenders.audit.proof.path import cheapest_path
-from ucbenders.audit.proof.pricing import Market, Prices
+from ucbenders.audit.proof.grains import GRAIN, NEVER, down
+from ucbenders.audit.proof.market import Market
+from ucbenders.audit.proof.plant import COUNTED_IN, FIRST, LAST, OFF, ROLES, Place
 from ucbenders.audit.proof.reading import ProofError, index, number
-from ucbenders.audit.proof.rows import Place, derive, read_place
+from ucbenders.audit.proof.relaxation import Relaxation, Relaxations
+from ucbenders.audit.proof.rows import read_place
 from ucbenders.model.case import Case
 from ucbenders.model.fingerprint import case_hash
 
-Bound: TypeAlias = Fraction | float  # a float only if infinite
+Bound: TypeAlias = int | float  # in grains, and a float only if infinite
 Box: TypeAlias = dict[int, tuple[int, int]]
 
-COUNTED_IN = ((0, 1, 2, 3), (1, 3), (2, 3), (3,))
-"""The roles that each kind of count (on, first, last, single) includes."""
+STATUSES = {
+    "on": frozenset(ROLES),
+    "off": frozenset({OFF}),
+    "first": COUNTED_IN[FIRST],
+    "last": COUNTED_IN[LAST],
+}
+"""The choices that each status of a `forbid` step stands for."""
 
 
-def proven_bound(case: Case, certificate: dict[str, Any]) -> Bound:
+def proven_bound(case: Case, certificate: dict[str, Any]) -> Fraction | float:
     """Return a cost that no schedule of `case` is below; infinite if there is no schedule."""
     if certificate.get("case_hash") != case_hash(case):
         raise ProofError("it was written for another case")
     try:
-        return _Replay(case, certificate).run(certificate["search"])
+        bound = _Replay(case, certificate).run(certificate["search"])
+        return Fraction(bound, GRAIN) if isinstance(bound, int) else bound
     except (
         LookupError,
         RecursionError,
@@ -57,10 +63,11 @@ class _Inequality:
 
     weight: int
     constant: Bound
-    rates: dict[int, Fraction]
+    rates: dict[int, int]
+    relaxation: Relaxation | None = None
 
-    def term(self, variable: int, limits: tuple[int, int]) -> Fraction:
-        rate = self.rates.get(variable, Fraction(0))
+    def term(self, variable: int, limits: tuple[int, int]) -> int:
+        rate = self.rates.get(variable, 0)
         return rate * limits[rate < 0]
 
     def bound(self, least: Bound) -> Bound:
@@ -71,15 +78,23 @@ class _Inequality:
 class _Replay:
     def __init__(self, case: Case, certificate: dict[str, Any]) -> None:
         self.market = market = Market(case, certificate["groups"], certificate.get("capacity_cap"))
-        rows = certificate["rows"]
-        self.row = cache(lambda k: derive(market, rows[index(k, len(rows))]))
+        self.relaxations = Relaxations(market, certificate["rows"])
         self.variables = [
             [read_place(market, p) for p in each] for each in certificate["variables"]
         ]
-        self.most = [sum(market.counts[place[1]] for place in each) for each in self.variables]
+        self.ranges = [self.range_of(places) for places in self.variables]
+
+    def range_of(self, places: list[Place]) -> tuple[int, int]:
+        """Return the least and the most that the units' choices leave of a sum of counts."""
+        least = most = 0
+        for kind, group, period in places:
+            choices, count = self.relaxations.choices[group][period], self.market.counts[group]
+            least += count * (choices <= COUNTED_IN[kind])
+            most += count * bool(choices & COUNTED_IN[kind])
+        return least, most
 
     def limits(self, box: Box, variable: Any) -> tuple[int, int]:
-        return box.get(index(variable, len(self.most)), (0, self.most[variable]))
+        return box.get(index(variable, len(self.ranges)), self.ranges[variable])
 
     def run(self, steps: list[Any]) -> Bound:
         result: Bound = NEVER
@@ -94,6 +109,12 @@ class _Replay:
                 last = self.inequality(*details)
                 least = last.constant + sum(last.term(k, self.limits(box, k)) for k in last.rates)
                 waiting.append((box, max(bound, last.bound(least))))
+            elif kind == "forbid":
+                if waiting or box or last.relaxation is None:
+                    raise ProofError("it forbids statuses, but not straight after the first bound")
+                rise = self.forbid(last.relaxation, *details)
+                result = min(result, max(bound, last.bound(least + rise)))
+                waiting.append((box, bound))
             elif kind == "fix":
                 variable, low, high = details
                 old = self.limits(box, variable)
@@ -112,7 +133,11 @@ class _Replay:
                 result = min(result, bound)
             else:
                 raise ProofError(f"{kind!r:.40} is not a step")
-            if kind in ("branch", "leaf"):  # `least` belonged to the box that was just left
+            if kind in (
+                "forbid",
+                "branch",
+                "leaf",
+            ):  # `least` belonged to the box that was just left
                 last, least = _Inequality(1, -NEVER, {}), -NEVER
         if waiting:
             raise ProofError("its leaves do not cover all schedules")
@@ -125,35 +150,26 @@ class _Replay:
         box[variable] = low, high = max(old[0], low), min(old[1], high)
         return box, bound if low <= high else NEVER
 
-    def inequality(self, record: dict[str, Any]) -> _Inequality:
-        """Price the rows, take the rates out of the cost, and minimise what is left by unit."""
-        market, weight = self.market, 0 if record.get("feasibility") else 1
-        constant: Bound = Fraction(0)
-        credits: dict[Place, Fraction] = defaultdict(Fraction)
-        slack = dict.fromkeys(range(market.periods), Fraction(0))
-        for key, value in record.get("rows", ()):
-            row, price = self.row(key), number(value, 0)
-            constant += price * row.bound
-            for place, size in row.sizes.items():
-                credits[place] += price * size
-            for period, size in row.slack.items():
-                slack[period] -= price * size
-        prices = Prices(market, record["prices"], weight, slack)
-        constant += prices.constant
-        rates = {index(k, len(self.most)): number(rate) for k, rate in record.get("rates", ())}
-        for variable, rate in rates.items():
-            for place in self.variables[variable]:
-                credits[place] += rate
+    def forbid(self, relaxation: Relaxation, entries: Any) -> Bound:
+        """Take statuses out of the units' choices. Return the least that one adds to the bound."""
+        market, choices = self.market, self.relaxations.choices
+        forbidden: dict[int, list[frozenset[int]]] = {}
+        for status, group, first, end in entries:
+            own = forbidden.setdefault(index(group, len(choices)), [frozenset()] * market.periods)
+            for period in range(index(first, market.periods), index(end, market.periods + 1)):
+                own[period] |= STATUSES[status]
+        rises = [relaxation.cost_of_breach(group, own) for group, own in forbidden.items()]
+        for group, own in forbidden.items():
+            choices[group] = [old - lost for old, lost in zip(choices[group], own, strict=True)]
+        self.ranges = [self.range_of(places) for places in self.variables]
+        return min(rises, default=NEVER)
 
-        groups = range(len(market.plants))
-        offers = [[prices.offers(group, t) for t in range(market.periods)] for group in groups]
-        for (kind, group, period), credit in credits.items():
-            roles = offers[group][period]
-            for role in COUNTED_IN[kind]:
-                roles[role] = roles[role]._replace(fixed=roles[role].fixed - credit)
-        steps = {index(k, len(groups)): number(step, 1e-100) for k, step in record.get("steps", ())}
-        for group, plant in enumerate(market.plants):
-            constant += market.counts[group] * cheapest_path(
-                plant, offers[group], weight, steps.get(group)
-            )
-        return _Inequality(weight, constant, rates)
+    def inequality(self, record: dict[str, Any]) -> _Inequality:
+        rates = {
+            index(variable, len(self.variables)): down(number(rate))
+            for variable, rate in record.get("rates", ())
+        }
+        on_places = [(place, rate) for key, rate in rates.items() for place in self.variables[key]]
+        relaxation = self.relaxations.of(record, on_places)
+        weight = 0 if record.get("feasibility") else 1
+        return _Inequality(weight, relaxation.value, rates, relaxation)

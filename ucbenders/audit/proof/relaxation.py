@@ -1,0 +1,107 @@
+"""The Lagrangian of one `bound` step: a constant, and a shortest path for each group."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from ucbenders.audit.proof.grains import GRAIN, NEVER, Offer, down, times
+from ucbenders.audit.proof.levels import Levels
+from ucbenders.audit.proof.market import Market
+from ucbenders.audit.proof.no_levels import NoLevels
+from ucbenders.audit.proof.path import ShortestPaths
+from ucbenders.audit.proof.plant import COUNTED_IN, Place
+from ucbenders.audit.proof.pricing import Prices
+from ucbenders.audit.proof.reading import index, number
+from ucbenders.audit.proof.rows import derive
+
+
+class Relaxations:
+    """Makes the relaxations of one certificate, whose derived rows are `records`.
+
+    `choices`, by group and period, is what the schedules that are still to be bounded may do.
+    """
+
+    def __init__(self, market: Market, records: Sequence[Any]) -> None:
+        self.market = market
+        self.choices = [[each.choices for each in plant.limits] for plant in market.plants]
+        self._row = cache(lambda key: derive(market, records[index(key, len(records))]))
+        self._paths = cache(self._make_paths)
+
+    def _make_paths(self, group: int, step: Fraction | None, weight: int) -> ShortestPaths:
+        plant = self.market.plants[group]
+        return ShortestPaths(plant, Levels(plant, step) if step else NoLevels(plant), weight)
+
+    def of(self, record: dict[str, Any], rates: Sequence[tuple[Place, int]]) -> Relaxation:
+        """Dualise the rows of `record`, and take `rates`, in grains, out of the cost."""
+        market, weight = self.market, 0 if record.get("feasibility") else 1
+        constant = 0
+        charges: dict[Place, int] = defaultdict(int)
+        slack = dict.fromkeys(range(market.periods), Fraction(0))
+        for key, value in record.get("rows", ()):
+            row, price = self._row(key), down(number(value, 0))
+            constant += times(price, row.bound)
+            for place, size in row.sizes.items():
+                charges[place] += times(-price, size)
+            for period, size in row.slack.items():
+                slack[period] -= Fraction(price, GRAIN) * size
+        prices = Prices(market, record["prices"], weight, slack)
+        for place, charge in prices.charges:
+            charges[place] += charge
+        for place, rate in rates:
+            charges[place] -= rate
+
+        groups = range(len(market.plants))
+        steps = {index(k, len(groups)): number(step, 1e-100) for k, step in record.get("steps", ())}
+        paths = [self._paths(group, steps.get(group), weight) for group in groups]
+        offers = _charged(prices.offers, charges)
+        return Relaxation(
+            constant + down(prices.constant), market.counts, paths, offers, self.choices
+        )
+
+
+class Relaxation:
+    """`value`, in grains, is the `constant` plus the shortest path of every unit."""
+
+    def __init__(
+        self,
+        constant: int,
+        counts: Sequence[int],
+        paths: Sequence[ShortestPaths],
+        offers: Callable[[int], list[Sequence[Offer]]],
+        choices: Sequence[Sequence[frozenset[int]]],
+    ) -> None:
+        self._paths, self._offers, self._choices = paths, offers, choices
+        self._cheapest = [path.cheapest(offers(k), choices[k]) for k, path in enumerate(paths)]
+        self.value = constant + sum(
+            n * each for n, each in zip(counts, self._cheapest, strict=True)
+        )
+
+    def cost_of_breach(self, group: int, forbidden: Sequence[frozenset[int]]) -> Any:
+        """Return what it adds to `value` if a unit of `group` makes a `forbidden` choice."""
+        offers, choices = self._offers(group), self._choices[group]
+        breach = self._paths[group].cheapest_breach(offers, choices, forbidden)
+        return NEVER if breach == NEVER else breach - self._cheapest[group]
+
+
+def _charged(
+    offers: Callable[[int], list[Sequence[Offer]]], charges: Mapping[Place, int]
+) -> Callable[[int], list[Sequence[Offer]]]:
+    """Return the offers by group, with `charges` on the counts added to their roles."""
+    by_group = defaultdict(list)
+    for (kind, group, period), charge in charges.items():
+        by_group[group].append((kind, period, charge))
+
+    def charged(group: int) -> list[Sequence[Offer]]:
+        by_period = offers(group)
+        for kind, period, charge in by_group[group]:
+            roles = by_period[period] = list(by_period[period])
+            for role in COUNTED_IN[kind]:
+                energy, reserve, fixed = roles[role]
+                roles[role] = Offer(energy, reserve, fixed + charge)
+        return by_period
+
+    return charged

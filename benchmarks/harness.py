@@ -56,12 +56,15 @@ def _solve(case: Case, options: dict[str, Any]) -> Timed:
 
 def check_against_reference(name: str, result: Result) -> None:
     """Stop if a cost lies below a known bound, or a bound above a known cost."""
-    with open(cases_folder() / "reference.csv") as table:
-        rows = [row for row in csv.DictReader(table) if Path(row["case"]).stem == Path(name).stem]
-    for row in rows:  # the reference values are rounded to cents
-        if (result.objective or float("inf")) < float(row["best_bound"]) - 0.01:
+    rows = []
+    for file in ("reference.csv", "midsize/reference.csv"):
+        with open(cases_folder() / file) as table:
+            rows += [row for row in csv.DictReader(table) if Path(row["case"]).stem == name]
+    for row in rows:
+        rounding = max(0.01, 1e-8 * abs(float(row["best_bound"])))  # to cents, or to nine digits
+        if (result.objective or float("inf")) < float(row["best_bound"]) - rounding:
             raise SystemExit(f"{name}: the cost {result.objective} is below the reference bound")
-        if (result.lower_bound or 0) > float(row["best_cost"] or "inf") + 0.01:
+        if (result.lower_bound or 0) > float(row["best_cost"] or "inf") + rounding:
             raise SystemExit(f"{name}: the bound {result.lower_bound} is above the reference cost")
 
 

@@ -15,6 +15,7 @@ import highspy
 import numpy as np
 
 from benchmarks.lazy_lines import LazyLines
+from benchmarks.merged_model import merged_program
 from ucbenders import Case, QuadraticCost
 from ucbenders.audit.output import curve_value
 from ucbenders.audit.schedule import check_schedule
@@ -41,7 +42,7 @@ class PeerRun:
         The best schedule's cost in HiGHS's model, with all line limits, and the proven bound.
     cost, largest_violation
         That schedule as our checker finds it: its true cost, and the MW by which it misses a
-        rule, 0 if it passes. None for Egret's model, whose objective is already exact.
+        rule, 0 if it passes. None for Egret's model and for the merged one.
     tangents
         For each quadratic cost. None if there is none.
     rounds, lazy_rows
@@ -94,6 +95,18 @@ def search_tight(
         check = check_schedule(case, formulation.schedule(search.best))
         search.run.cost = check.cost
         search.run.largest_violation = max((v.amount for v in check.violations), default=0.0)
+    report(search.run)
+
+
+def search_merged(
+    case: Case, gaps: Sequence[float], cap: float, report: Callable[[PeerRun], None]
+) -> None:
+    """Solve the tight model with identical units merged."""
+    highs, tangents = _new_highs(), tangents_for(case, min(gaps))
+    _pass_program(highs, merged_program(case, tangents))
+    search = _Search(highs, gaps, cap, report)
+    search.run.tangents = tangents
+    search.solve()
     report(search.run)
 
 

@@ -2,6 +2,7 @@
 
 - ``tight``: our three-binary model, with perspective tangents for quadratic costs. Line
   limits are added lazily, as shift-factor rows.
+- ``merged``: the same with identical units merged into integer counts.
 - ``egret``: Egret's tight model, for PGLib-UC files.
 
 Building and reading the model is never counted. A gap counts as reached when HiGHS reaches it
@@ -21,11 +22,13 @@ from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
-from benchmarks.highs_search import PeerRun, search_file, search_tight
+from benchmarks.highs_search import PeerRun, search_file, search_merged, search_tight
 from ucbenders import Case
 from ucbenders.formats.cases import load_case
+
+Model = Literal["tight", "merged", "egret"]
 
 GRACE_SECONDS = 30
 """HiGHS looks at its clock only now and then. This long after the cap, it is killed."""
@@ -36,16 +39,17 @@ def run_highs(
     gaps: Sequence[float],
     cap_seconds: float,
     *,
-    model: Literal["tight", "egret"] = "tight",
+    model: Model = "tight",
 ) -> PeerRun:
     """Run HiGHS once, to the smallest of `gaps` or for `cap_seconds`, and time each gap.
 
     The number of tangents suits the smallest gap. The caller's script needs the usual
     ``if __name__ == "__main__"`` guard, since a process is spawned.
     """
-    if model == "tight":
+    if model != "egret":
         case = source if isinstance(source, Case) else load_case(source)
-        return _in_child(search_tight, (case, gaps, cap_seconds), cap_seconds)
+        search = search_merged if model == "merged" else search_tight
+        return _in_child(search, (case, gaps, cap_seconds), cap_seconds)
     if isinstance(source, Case):
         raise ValueError("Egret's model needs the path of a PGLib-UC file")
     with tempfile.TemporaryDirectory() as folder:
@@ -110,7 +114,7 @@ def main() -> None:
     parser.add_argument("case")
     parser.add_argument("--gaps", type=float, nargs="+", default=[1e-2, 1e-3])
     parser.add_argument("--cap", type=float, default=900, help="seconds")
-    parser.add_argument("--model", choices=["tight", "egret"], default="tight")
+    parser.add_argument("--model", choices=get_args(Model), default="tight")
     options = parser.parse_args()
     run = run_highs(options.case, options.gaps, options.cap, model=options.model)
     for name, value in vars(run).items():

@@ -1,6 +1,6 @@
 """Race the shipped cut strategies where the cuts carry the whole dispatch.
 
-Root prices and retention are off, since with them the cuts hardly matter. Merging and the
+The Lagrangian phase and retention are off, since they do much of that work. Merging and the
 heuristics stay on, since without them every strategy spends its time in the same large LPs.
 """
 

@@ -5,6 +5,7 @@ import importlib
 import sys
 from pathlib import Path
 
+import networkx
 import pytest
 
 import ucbenders
@@ -51,11 +52,21 @@ def test_imports_never_point_up():
     upward = [
         (str(path), ".".join(name))
         for path, name in imports()
-        if name[0] == "ucbenders" and name[1] not in (path.parts[0], "__version__")
-        # A name taken from the package itself counts as the top layer.
-        if DEPTH.get(name[1], 0) <= DEPTH[path.parts[0]] and path.parts[0] != "cli"
+        if name[0] == "ucbenders" and name[1] != path.parts[0]
+        # A name taken from the package's root counts as the top layer.
+        if DEPTH.get(name[1], 0) <= DEPTH[path.parts[0]]
     ]
     assert upward == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {path: ("ucbenders", *path.with_suffix("").parts) for path in TREES}
+    graph = networkx.DiGraph()
+    for path, name in imports():
+        for imported in {tuple(name), tuple(name[:-1])} & set(modules.values()):
+            graph.add_edge(".".join(modules[path]), ".".join(imported))
+    assert graph.number_of_edges() > len(TREES)
+    assert next(networkx.simple_cycles(graph), None) is None
 
 
 @pytest.mark.parametrize(

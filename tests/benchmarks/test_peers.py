@@ -1,10 +1,11 @@
 import pytest
 from hypothesis import given, settings
 
-from benchmarks.highs_search import search_tight
+from benchmarks.highs_search import search_merged, search_tight
 from benchmarks.peers import run_highs
 from tests.oracle import milp_optimum
 from tests.small_cases import SMALL_OPTIMA, small_case
+from ucbenders import load_case
 from ucbenders.testing import systems
 
 
@@ -16,6 +17,13 @@ def test_a_run_times_each_gap_and_prices_its_schedule():
     assert run.cost == pytest.approx(SMALL_OPTIMA["small-01"], rel=2e-4)
     assert run.largest_violation == 0
     assert run.peak_megabytes > 0
+
+
+def test_the_merged_model_has_the_optimum_of_the_units_apart():
+    reports = []
+    search_merged(load_case("kazarlis-20"), [1e-4], 600, reports.append)
+    assert reports[-1].objective == pytest.approx(1_123_297.43, rel=1e-4)
+    assert reports[-1].bound <= 1_123_297.43
 
 
 @settings(max_examples=20)

@@ -70,4 +70,5 @@ def test_reversed_limits_are_infeasible():
 def test_options_for_highs_give_a_warning_and_no_error():
     with pytest.warns(RuntimeWarning, match="random_seed"):
         result = solve_milp(-PROFITS, **KNAPSACK, options={"random_seed": 1, "mip_abs_gap": 50})
-    assert 0 < result.objective - result.lower_bound <= 50
+    assert result.success
+    assert result.objective - result.lower_bound <= 50

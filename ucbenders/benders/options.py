@@ -25,14 +25,14 @@ RETENTIONS = ("auto", "none", "all")
 class Tuning:
     """Switches for the speed-ups of the default method, and aids for experiments.
 
-    The classic method is the paper's: it never merges, retains or uses root prices.
+    The classic method is the paper's: it never merges, retains or has a Lagrangian phase.
 
     Attributes
     ----------
     merging
         Merge identical units into one integer count.
     root_prices
-        Bound a ramp-bound or large case by prices, and search the core they leave, first.
+        Start a ramp-bound or large case from its Lagrangian bound.
     retention
         Whose outputs stay in the master: ``"none"`` (the paper's master), ``"all"``,
         ``"auto"`` (those that cuts stand for badly), or the share from 0 to 1 of the units

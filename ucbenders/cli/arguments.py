@@ -46,7 +46,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, time_limit: float | No
     )
     for switch, meaning in (
         ("--no-merging", "keep identical units apart"),
-        ("--no-root-prices", "skip the price bound and the search of its core"),
+        ("--no-root-prices", "skip the Lagrangian phase"),
         ("--no-heuristics", "neither dive nor search around the best schedule"),
         ("--no-speed-ups", "all three of the above, and --retention none"),
     ):

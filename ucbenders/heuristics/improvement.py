@@ -87,6 +87,8 @@ class Improvement:
             _Move(partial(self._around_incumbent, neighbourhoods.in_window)),
             _Move(partial(self._around_incumbent, neighbourhoods.of_units)),
         ]
+        if int(os.environ.get("RN",0)):
+            self._moves.append(_Move(self._round_relaxation))
         if lagrangian:
             self._moves.append(_Move(partial(self._dive_in_window, lagrangian), work=HANDICAP))
         self.failures = 0
@@ -142,6 +144,10 @@ class Improvement:
         regret = np.where(guide.open_cells | differs, regret, np.inf)
         free = choose(self._random, regret, guide.difference, size)
         return self._restricted.search(guide.incumbent - free, guide.incumbent + free)
+
+    def _round_relaxation(self, guide: _Guide, size: int) -> bool:
+        self.search_roundings(guide.relaxed)
+        return True
 
     def _dive_in_window(self, lagrangian: LagrangianSearch, guide: _Guide, size: int) -> bool:
         """Keep the incumbent outside a long window, and dive on the Lagrangian inside it."""

@@ -77,7 +77,7 @@ class BranchAndCut:
         self, heuristics: Improvement, solution: Solution, tree_work: float
     ) -> None:
         on = self._master.on
-        share = HEURISTIC_SHARE / (1 + heuristics.failures / FAILURES_TO_HALVE)
+        share = HEURISTIC_SHARE / (1 + heuristics.failures / float(os.environ.get("FH",4)))
         self._heuristic_budget += share * tree_work
         if self._tree.nodes == 1:
             heuristics.search_roundings(solution.values[on])

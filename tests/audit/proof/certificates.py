@@ -32,3 +32,17 @@ def ring():
     ]
     network = Network(buses, lines, ["AC"])
     return Case(units, network=network, reserves=[Reserve(20)], reserve_rule="deliverable")
+
+
+def slow_starters():
+    """Its proof has trajectories and statuses that are forbidden, and caps a backstop."""
+    slow = {"ramp_up": 20, "ramp_down": 20, "startup_limit": 30, "shutdown_limit": 30, "min_up": 5}
+    units = [
+        unit("base", 10, 20, 100, must_run=True),
+        unit("slow 1", 20, 30, 110, 400, **slow),
+        unit("slow 2", 22, 30, 95, 330, **slow),
+        unit("peaker", 70, 10, 60, 150),
+        unit("backstop", 900, 0, 1e8, 9000),
+    ]
+    demand = [90, 125, 150, 190, 230, 215, 170, 140, 110]
+    return Case(units, demand, reserves=[Reserve(10)], reserve_rule="deliverable")

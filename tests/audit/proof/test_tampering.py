@@ -9,7 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tests.audit.proof.certificates import opened, ring
+from tests.audit.proof.certificates import opened, ring, slow_starters
 from tests.oracle import milp_optimum
 from tests.small_cases import small_case
 from tests.solving import certified, unit
@@ -35,6 +35,7 @@ def specimens():
         (small_case("small-03"), conflicts),
         (small_case("small-06"), {}),
         (small_case("small-08"), {}),
+        (slow_starters(), {}),
     ]
     return [
         (case, milp_optimum(case), json.dumps(opened(certified(case, **{"gap": 1e-7} | how)[1])))
@@ -94,6 +95,7 @@ def test_the_specimens_use_every_part_of_the_format():
     }
     assert used >= {"branch", "fix", "rates", "steps", "divisor", "complemented", "conflict"}
     assert used >= {"energy", "reserve", "ramp_up", "ramp_down", "lines"}
+    assert used >= {"forbid", "trajectories", "capacity_cap"}
 
 
 @settings(max_examples=300)

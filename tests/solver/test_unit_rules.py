@@ -3,7 +3,7 @@
 import pytest
 
 from tests.solving import dear, proven, unit
-from ucbenders import Case, CaseError, StartupCost
+from ucbenders import Case, StartupCost
 
 HOT_WARM_COLD = [StartupCost(1, 100), StartupCost(4, 400), StartupCost(6, 900)]
 
@@ -104,6 +104,6 @@ def test_negative_costs_give_a_negative_optimum_and_bound(expect):
     expect(units, [50, 120], power=[50, 100], cost=-2 * 100 - 5 * 150 - 1 * 20)
 
 
-def test_a_startup_limit_below_the_minimum_output_is_refused():
-    with pytest.raises(CaseError, match=r"cheap.*startup_limit"):
-        Case([cheap(startup_limit=40), dear()], [60])
+def test_a_startup_limit_below_the_minimum_output_keeps_the_unit_from_starting():
+    result = proven(Case([cheap(startup_limit=40, initial_status=-1), dear()], [60]))
+    assert result.commitment["cheap"] == (0,)

@@ -23,8 +23,8 @@ def fault_of(cut: Cut, point: Point, cost: float, money: float) -> str | None:
     `money` is the case's scale.
     """
     value = cut.value(point)
-    rounding = TOLERANCE * (money + abs(cut.constant) + np.abs(cut.on).sum())
-    if value - rounding <= (0.0 if cut.feasibility else cost):
+    noise = TOLERANCE * (money + abs(cut.constant) + np.abs(cut.on).sum())
+    if value - noise <= (0.0 if cut.feasibility else cost):
         return None
     where = f"periods {cut.periods.start + 1} to {cut.periods.stop}"
     if cut.feasibility:

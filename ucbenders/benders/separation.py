@@ -61,9 +61,12 @@ class Separation:
         self._points_seen = 0
         self._mean_point = np.zeros(master.counts.shape)
         ledger.pool = master.pool
-        self.add_cuts_of(reserve_multipliers(master.system), permanent=True)
 
-    def add_capacity_rows(self) -> None:
+    def add_reserve_rows(self) -> None:
+        """Add the paper's (16): the capacity on covers the demand and the reserve."""
+        self.add_cuts_of(reserve_multipliers(self.master.system), permanent=True)
+
+    def add_energy_rows(self) -> None:
         """Add the bounds on total output, which the paper leaves to feasibility cuts."""
         self.add_cuts_of(
             energy_multipliers(self.master.system), permanent=all(self.master.retention.units)
@@ -201,11 +204,11 @@ class Separation:
                 return Enforcement.ROWS_ADDED
         switching_cost = self.master.objective(solution.values) - evidence.estimates.sum()
         cost = dispatch.cost + switching_cost
-        rounding = COMPLETE_GAP / 2 * self.ledger.size_of(solution.bound)
-        if not cost - solution.bound <= max(2 * allowed_error, rounding) < math.inf:
+        noise = COMPLETE_GAP / 2 * self.ledger.size_of(solution.bound)
+        if not cost - solution.bound <= max(2 * allowed_error, noise) < math.inf:
             return Enforcement.UNRESOLVED
         if self.master.is_relaxation:
             self.master_optimum = min(self.master_optimum, solution.bound)
-        elif self.ledger.upper_bound > cost + rounding:  # the checker refused the schedule
+        elif self.ledger.upper_bound > cost + noise:  # the checker refused the schedule
             return Enforcement.UNRESOLVED
         return Enforcement.RESOLVED

@@ -14,10 +14,14 @@ from ucbenders.model.schedule import Schedule
 
 
 def to_schedule(system: System, on: Array, dispatch: Dispatch) -> Schedule:
-    """Name the rows of a dispatch. Pooled sources share their output by their ranges."""
+    """Name the rows of a dispatch. Merged sources share their output by their ranges."""
     series: dict[str, dict[str, tuple[float, ...]]] = {}
     for source, low, high, power in zip(
-        system.sources.pools, system.sources.low, system.sources.high, dispatch.sources, strict=True
+        system.sources.members,
+        system.sources.low,
+        system.sources.high,
+        dispatch.sources,
+        strict=True,
     ):
         share = (power - low) / np.where(high > low, high - low, 1.0)
         sign = -1 if source.kind in ("served_load", "surplus") else 1

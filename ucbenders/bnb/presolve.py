@@ -17,10 +17,10 @@ from scipy import sparse
 from ucbenders.bnb.problem import FEASIBILITY, Array, Constraints
 
 SAME = 1e-11
-"""A row that can pass its limit by less, in its own unit, does so only by rounding."""
+"""A row that can pass its limit by less, in its own unit, does so only by floating-point error."""
 
 LEAST_PIVOT = 1e-4
-"""Dividing a row by less would turn its rounding error into a bound."""
+"""Dividing a row by less would turn its floating-point error into a bound."""
 
 
 class _Entries(NamedTuple):
@@ -71,13 +71,13 @@ class Presolve:
         count = matrix.shape[0]
         rows = np.repeat(np.arange(count), np.diff(matrix.indptr))
         entries = self._drop_fixed(_Entries(rows, matrix.indices, matrix.data))
-        rounding = SAME * row_units
+        noise = SAME * row_units
         least, most = self._activity(entries)
         for _ in range(passes):
             steps_before = len(self._steps)
             is_alone = np.bincount(entries.rows, minlength=count)[entries.rows] == 1
-            at_upper = np.abs(least - self._row_upper) <= rounding
-            at_lower = np.abs(most - self._row_lower) <= rounding
+            at_upper = np.abs(least - self._row_upper) <= noise
+            at_lower = np.abs(most - self._row_lower) <= noise
             is_forced = (at_upper != at_lower)[entries.rows] & ~is_alone
             is_pivot = np.abs(entries.values) > LEAST_PIVOT
             self._force(entries.where(is_forced & is_pivot), np.where(at_upper, 1.0, -1.0))
@@ -88,7 +88,7 @@ class Presolve:
             least, most = self._activity(entries)
 
         self.infeasibility = self._broken_row(least, most, row_units)
-        binds = (least < self._row_lower - rounding) | (most > self._row_upper + rounding)
+        binds = (least < self._row_lower - noise) | (most > self._row_upper + noise)
         binds &= least < most  # a constant row holds to within the LP's tolerance, or is broken
         self.rows = np.flatnonzero(binds)
         self.columns = np.flatnonzero(self.lower < self.upper)

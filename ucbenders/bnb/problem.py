@@ -18,7 +18,7 @@ INTEGRALITY = 1e-6
 FEASIBILITY = 1e-7
 """`linprog`'s own tolerance on a row, which our reductions must not undercut."""
 
-ROUNDING = 1e-14
+FLOAT_ERROR = 1e-14
 """The floating-point error of a sum, relative to the sum of the sizes of its terms."""
 
 
@@ -96,7 +96,7 @@ class Constraints(NamedTuple):
     def hold_at(self, point: Array, tolerance: float) -> bool:
         """Tell whether `point` is feasible, but for `tolerance` and the rounding of its sums."""
         values = np.r_[point, self.matrix @ point]
-        allowance = tolerance + ROUNDING * np.r_[np.abs(point), abs(self.matrix) @ np.abs(point)]
+        allowance = tolerance + FLOAT_ERROR * np.r_[np.abs(point), abs(self.matrix) @ np.abs(point)]
         above = values >= np.r_[self.lower, self.row_lower] - allowance
         below = values <= np.r_[self.upper, self.row_upper] + allowance
         return bool(above.all() and below.all())

@@ -24,19 +24,23 @@ from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.presolve import Presolve
 from ucbenders.bnb.problem import (
-    ROUNDING,
+    FLOAT_ERROR,
     Array,
     Box,
     Constraints,
     Problem,
     Units,
 )
+from ucbenders.bnb.warm_costs import solve_lp_near
 
 ROOT_PASSES = 8
 """Of singletons, for the whole search. Each pass carries a fixing one row further."""
 
 NODE_PASSES = 3
 """At a node: from a status to its starts and stops, and from those to the outputs."""
+
+LARGE_LP = 4000
+"""Rows and columns together. From this size on, the last LP's multipliers give a head start."""
 
 NEGLIGIBLE_COST = 1e-6
 """On a column with no bound, a smaller reduced cost, in the problem's units, is LP error."""
@@ -110,6 +114,7 @@ class Relaxation:
         self.prove_infeasible = prove_infeasible
         self.work = 0.0
         self._has_empty_row = _is_empty(problem.row_lower, problem.row_upper)
+        self._last = Solution(LpStatus.FAILED)
         self.shrink(box)
 
     @property
@@ -130,7 +135,7 @@ class Relaxation:
             return Solution(LpStatus.INFEASIBLE, math.inf)
         lp = self._node_lp(box)
         presolve = Presolve(lp.constraints, lp.units.rows, NODE_PASSES)
-        status, values, multipliers = self._solve_presolved(presolve, lp.units)
+        status, values, multipliers = self._solve_presolved(lp, presolve)
         is_infeasible = status is LpStatus.INFEASIBLE
         if is_infeasible and not self.prove_infeasible:
             return Solution(status, math.inf)
@@ -141,15 +146,13 @@ class Relaxation:
         duals = self._postsolve(box, lp, presolve, cost, multipliers)
         terms = self._terms_of_bound(box, lp, duals, values, is_infeasible)
         bound = float(terms.sum())
-        if is_infeasible and not bound > ROUNDING * np.abs(terms).sum():
+        if is_infeasible and not bound > FLOAT_ERROR * np.abs(terms).sum():
             return Solution(LpStatus.FAILED)
 
         reduced_costs = np.append(duals.reduced_costs, np.zeros(problem.sums.shape[0]))
         reduced_costs[size + lp.sums] = duals.sums
         rows, cuts = np.flatnonzero(duals.rows), np.flatnonzero(duals.cuts)
-        if not is_infeasible:
-            self.pool.age(binding=lp.cuts[cuts])
-        return Solution(
+        solution = Solution(
             status,
             math.inf if is_infeasible else bound,
             values=np.append(values, problem.sums @ values),
@@ -159,6 +162,10 @@ class Relaxation:
             cuts=lp.cuts[cuts],
             cut_multipliers=duals.cuts[cuts],
         )
+        if not is_infeasible:
+            self.pool.age(binding=solution.cuts)
+            self._last = solution
+        return solution
 
     def _node_lp(self, box: Box) -> _NodeLp:
         problem, size, root = self.problem, self.problem.columns, self._root
@@ -187,15 +194,19 @@ class Relaxation:
         units = problem.units._replace(rows=np.concatenate(row_units))
         return _NodeLp(rows, cuts, sums, constraints, units)
 
-    def _solve_presolved(self, presolve: Presolve, units: Units) -> LpResult:
+    def _solve_presolved(self, lp: _NodeLp, presolve: Presolve) -> LpResult:
         values = np.where(presolve.lower < presolve.upper, 0.0, presolve.lower)
         if presolve.infeasibility is not None:
             return LpResult(LpStatus.INFEASIBLE, values, presolve.infeasibility)
-        multipliers = np.zeros(len(units.rows))
+        multipliers = np.zeros(len(lp.units.rows))
         rows, columns = presolve.rows, presolve.columns
-        reduced, units = presolve.reduced(), units.of(rows, columns)
+        reduced, units = presolve.reduced(), lp.units.of(rows, columns)
         self.work += lp_work(len(rows), len(columns))
-        result = solve_lp(self.problem.cost[columns], reduced, self.deadline, units)
+        arguments = self.problem.cost[columns], reduced, self.deadline, units
+        if len(rows) + len(columns) >= LARGE_LP and self._last.status is LpStatus.OPTIMAL:
+            result = solve_lp_near(self._last_multipliers(lp)[rows], *arguments)
+        else:
+            result = solve_lp(*arguments)
         status = result.status
         if status is LpStatus.INFEASIBLE and self.prove_infeasible:
             result = solve_elastic(reduced, self.deadline, units)
@@ -204,6 +215,13 @@ class Relaxation:
             values[columns] = result.values
             multipliers[rows] = result.multipliers
         return LpResult(status, values, multipliers)
+
+    def _last_multipliers(self, lp: _NodeLp) -> Array:
+        """Return the multipliers that the rows of `lp` had in the last LP solved."""
+        of_rows, of_cuts = np.zeros(len(self.problem.row_lower)), np.zeros(len(self.pool.rows))
+        of_rows[self._last.rows] = self._last.row_multipliers
+        of_cuts[self._last.cuts] = self._last.cut_multipliers
+        return np.concatenate([of_rows[lp.rows], of_cuts[lp.cuts], np.zeros(len(lp.sums))])
 
     def _postsolve(
         self, box: Box, lp: _NodeLp, presolve: Presolve, cost: Array, multipliers: Array

@@ -57,7 +57,7 @@ class Fleet:
         (4, groups, periods): bounds on the counts of a `Point`.
     cap
         The `capacity_cap`, if it lowers any unit's capacity. Otherwise infinite.
-    matters
+    is_relevant
         (4, groups): the counts that the dispatch depends on.
     start_cost
         (groups, periods): the cost of a start after that many periods off.
@@ -162,11 +162,11 @@ class Fleet:
         # The counts that matter to the dispatch. Without the others, roles stay merged.
         first, last = differs(FIRST), differs(LAST)
         single = first & last & (self.min_up == 1)
-        self.matters = np.array([np.ones_like(first), first, last, single])
+        self.is_relevant = np.array([np.ones_like(first), first, last, single])
         allowed = self._possible & ~off
         allowed[FIRST] &= ~np.hstack([status > 0, on[:, :-1]])
         allowed[LAST] &= ~np.hstack([on[:, 1:], np.ones_like(must_run)])
-        allowed[SINGLE] &= allowed[FIRST] & allowed[LAST] & self.matters[SINGLE, :, None]
+        allowed[SINGLE] &= allowed[FIRST] & allowed[LAST] & self.is_relevant[SINGLE, :, None]
         self.most = allowed * self.count[:, None]
         self.fewest = np.zeros_like(self.most)
         self.fewest[ON] = on * self.count[:, None]
@@ -183,11 +183,11 @@ class Fleet:
 
     def roles(self, point: Point) -> Array:
         """Return the number of units in each role, (roles, groups, periods)."""
-        roles = np.tensordot(ROLES_FROM_COUNTS, point.counts * self.matters[..., None], 1)
+        roles = np.tensordot(ROLES_FROM_COUNTS, point.counts * self.is_relevant[..., None], 1)
         return np.where(roles > 1e-9, roles, 0.0)  # what is left of a cancellation is no unit
 
     def by_count(self, role_values: Array) -> Array:
         """Turn values by role into coefficients on the counts of a `Point`."""
         middle, first, last, single = role_values
         differences = [middle, first - middle, last - middle, (single - first) - (last - middle)]
-        return np.array(differences) * self.matters[..., None]
+        return np.array(differences) * self.is_relevant[..., None]

@@ -110,7 +110,7 @@ class DualBound:
         up, down = multipliers.ramp_up, multipliers.ramp_down
         coupled = up.any() or down.any()
         for role in range(4):
-            if role != MIDDLE and not fleet.matters[role].any():
+            if role != MIDDLE and not fleet.is_relevant[role].any():
                 self.role_values[role] = self.role_values[MIDDLE]
                 self.energy_prices[role] = self.energy_prices[MIDDLE]
                 continue

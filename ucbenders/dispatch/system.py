@@ -50,12 +50,12 @@ class Sources:
     """
 
     def __init__(self, case: Case, grid: Grid) -> None:
-        pooled: dict[tuple[str, int, bytes], Source] = {}
+        merged: dict[tuple[str, int, bytes], Source] = {}
 
         def add(kind: str, name: str, bus: str | None, *series: object) -> None:
             low, high, cost = table(series, case.periods)
             place = grid.bus_index[bus] if case.network and bus else 0
-            source = pooled.setdefault((kind, place, cost.tobytes()), Source(kind, place, cost))
+            source = merged.setdefault((kind, place, cost.tobytes()), Source(kind, place, cost))
             source.parts.append(Part(name, low, high))
 
         for plant in case.renewables:
@@ -72,13 +72,15 @@ class Sources:
             if case.surplus_price is not None and spill[index].any():
                 add("surplus", name, name, -spill[index], 0, -np.array(case.surplus_price))
 
-        self.pools = list(pooled.values())
-        self.bus = np.array([source.bus for source in self.pools], int)
-        self.slack = np.array([SLACK_SIGNS.get(source.kind, 0.0) for source in self.pools])
-        self.cost = table([source.cost for source in self.pools], case.periods)
-        self.low = table([sum(p.low for p in source.parts) for source in self.pools], case.periods)
+        self.members = list(merged.values())
+        self.bus = np.array([source.bus for source in self.members], int)
+        self.slack = np.array([SLACK_SIGNS.get(source.kind, 0.0) for source in self.members])
+        self.cost = table([source.cost for source in self.members], case.periods)
+        self.low = table(
+            [sum(p.low for p in source.parts) for source in self.members], case.periods
+        )
         self.high = table(
-            [sum(p.high for p in source.parts) for source in self.pools], case.periods
+            [sum(p.high for p in source.parts) for source in self.members], case.periods
         )
 
 

@@ -5,7 +5,6 @@ A new heuristic is one more `_Move` in `Improvement`.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,8 +13,8 @@ import numpy as np
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.bnb.problem import INTEGRALITY, Array
-from ucbenders.dispatch.fleet import Fleet
 from ucbenders.dispatch.point import MIDDLE, ON
+from ucbenders.dispatch.system import System
 from ucbenders.heuristics import neighbourhoods
 from ucbenders.heuristics.lagrangian_search import LagrangianSearch
 from ucbenders.heuristics.restricted_master import RestrictedMaster
@@ -28,10 +27,19 @@ FIRST_SIZE = 85.0
 LEAST_SIZE = 20.0
 """Fewer free cells leave no room to exchange one unit's run for another's."""
 
+GROWTH = 1.25
+"""The factor by which it does so."""
+
+WINDOW_HALF_WIDTHS = (8, 32)
+"""Periods. A dive on the Lagrangian needs room to move whole runs of large units."""
+
+LEAST_WORK = 1.0
+"""Every move is charged this, so that one that solves no LP still uses up its budget."""
+
 MEMORY = 0.7
 """The weight that a move's successes keep each time the move is made again."""
 
-HANDICAP = float(os.environ.get("HC", 100))
+DIVE_HANDICAP = 100.0
 """The work that a dive on the Lagrangian is charged in advance, so that cheaper moves go first."""
 
 SIZE_REGRET = 0.03
@@ -43,7 +51,7 @@ BASE_CREDIT = 0.3
 
 @dataclass(frozen=True, eq=False)
 class _Guide:
-    """The numbers on in the incumbent and in a relaxation, and the cells still open."""
+    """(groups, periods): the numbers on in the incumbent and a relaxation, and what is open."""
 
     incumbent: Array
     relaxed: Array
@@ -56,7 +64,10 @@ class _Guide:
 
 @dataclass(eq=False)
 class _Move:
-    """One kind of search, with its recent successes and work. `run` tells whether it finished."""
+    """One kind of search, with its recent successes and work.
+
+    `run(guide, size)` changes about `size` cells, and tells whether it searched them fully.
+    """
 
     run: Callable[[_Guide, int], bool]
     size: float = FIRST_SIZE
@@ -70,13 +81,14 @@ class Improvement:
     def __init__(
         self,
         ledger: Ledger,
-        fleet: Fleet,
+        system: System,
         restricted: RestrictedMaster,
         lagrangian: LagrangianSearch | None,
         fixing: LagrangianFixing | None,
     ) -> None:
         self._ledger = ledger
-        self._fleet = fleet
+        self._fleet = system.fleet
+        self._size_of_unit = system.scale.power + system.fleet.top[MIDDLE]
         self._restricted = restricted
         self._lagrangian = lagrangian
         self._fixing = fixing
@@ -87,19 +99,19 @@ class Improvement:
             _Move(partial(self._around_incumbent, neighbourhoods.in_window)),
             _Move(partial(self._around_incumbent, neighbourhoods.of_units)),
         ]
-        if int(os.environ.get("RN",0)):
-            self._moves.append(_Move(self._round_relaxation))
         if lagrangian:
-            self._moves.append(_Move(partial(self._dive_in_window, lagrangian), work=HANDICAP))
+            self._moves.append(_Move(partial(self._dive_in_window, lagrangian), work=DIVE_HANDICAP))
+        self._own_work = 0.0
         self.failures = 0
 
     @property
     def work(self) -> float:
-        return self._restricted.work + (self._lagrangian.work if self._lagrangian else 0.0)
+        of_dives = self._lagrangian.work if self._lagrangian else 0.0
+        return self._own_work + self._restricted.work + of_dives
 
-    def search_roundings(self, relaxed: Array) -> None:
-        """Search the roundings of the `relaxed` numbers on."""
-        self._restricted.search_roundings(relaxed)
+    def search_near(self, relaxed: Array) -> None:
+        """Search the integers next to the `relaxed` numbers on."""
+        self._restricted.search_near(relaxed)
 
     def improve(self, relaxed: Array, open_cells: Array | None = None) -> None:
         """Make one search, guided by the `relaxed` numbers on, and within `open_cells`."""
@@ -118,7 +130,9 @@ class Improvement:
         cost_before, work_before, cells = self._ledger.upper_bound, self.work, guide.relaxed.size
         move = min(self._moves, key=lambda move: move.work / (BASE_CREDIT + move.successes))
         finished = move.run(guide, int(min(move.size, cells)))
-        move.size = min(max(move.size * (1.25 if finished else 0.8), LEAST_SIZE), cells)
+        self._own_work += LEAST_WORK
+        self._ledger.checkpoint()
+        move.size = min(max(move.size * (GROWTH if finished else 1 / GROWTH), LEAST_SIZE), cells)
         move.successes = MEMORY * move.successes + (self._ledger.upper_bound < cost_before)
         move.work += self.work - work_before
 
@@ -131,29 +145,25 @@ class Improvement:
         return self._restricted.search(fewest, most)
 
     def _around_incumbent(self, choose: Callable[..., Array], guide: _Guide, size: int) -> bool:
-        """Let the close calls that `choose` picks change by one unit."""
+        """Let the cells that `choose` picks change by one unit."""
         differs = guide.difference > INTEGRALITY
-        size_of_unit = self._ledger.system.scale.power + self._fleet.top[MIDDLE]
+        size_of_unit = self._size_of_unit
         if self._fixing:  # a little by size too, since many statuses have no regret at all
             room = self._ledger.upper_bound - self._fixing.bound.value
             regret = self._fixing.regret / room + SIZE_REGRET * size_of_unit / size_of_unit.mean()
             regret[(self._fixing.regret > room) & ~differs] = np.inf
         else:
             regret = size_of_unit
-        regret = np.where(differs, regret / 4, regret)
+        regret = np.where(differs, regret / 4, regret)  # the relaxation itself suggests these
         regret = np.where(guide.open_cells | differs, regret, np.inf)
         free = choose(self._random, regret, guide.difference, size)
         return self._restricted.search(guide.incumbent - free, guide.incumbent + free)
 
-    def _round_relaxation(self, guide: _Guide, size: int) -> bool:
-        self.search_roundings(guide.relaxed)
-        return True
-
     def _dive_in_window(self, lagrangian: LagrangianSearch, guide: _Guide, size: int) -> bool:
         """Keep the incumbent outside a long window, and dive on the Lagrangian inside it."""
         assert self._ledger.incumbent
-        half_width = int(self._random.integers(8, 32))
+        half_width = int(self._random.integers(*WINDOW_HALF_WIDTHS))
         distance = neighbourhoods.distance_from_window(self._random, guide.difference, half_width)
         status = np.where(distance > 0, self._ledger.incumbent.on, np.nan)
-        self.search_roundings(self._fleet.by_group(lagrangian.dive(status, self._random)))
+        self.search_near(self._fleet.by_group(lagrangian.dive(status, self._random)))
         return True

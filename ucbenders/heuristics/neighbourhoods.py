@@ -7,6 +7,12 @@ from numpy.random import Generator
 
 from ucbenders.bnb.problem import Array
 
+DISTANCE_FACTOR = 4.0
+"""Each period outside a window multiplies a cell's regret by this, so its edges are soft."""
+
+UNIT_EXPONENT = 3
+"""A unit's least regret counts this many times more than a cell's own, so few units are picked."""
+
 BASE_INTEREST = 0.2
 """In units: a period where the incumbent agrees with the relaxation is still picked at times."""
 
@@ -33,15 +39,15 @@ def distance_from_window(random: Generator, difference: Array, half_width: int) 
 
 
 def in_window(random: Generator, regret: Array, difference: Array, size: int) -> Array:
-    """Return the `size` closest calls in and near a short window."""
+    """Return the `size` cells of least `regret` in and near a short window."""
     distance = distance_from_window(random, difference, int(random.integers(2, 8)))
-    return _least(_blurred(random, regret) * 4.0 ** distance.clip(0, 20), size)
+    return _least(_blurred(random, regret) * DISTANCE_FACTOR ** distance.clip(0, 20), size)
 
 
 def of_units(random: Generator, regret: Array, difference: Array, size: int) -> Array:
-    """Return the `size` closest calls of a few units, over the whole horizon."""
+    """Return the `size` cells of least `regret` of a few units, over the whole horizon."""
     blurred = _blurred(random, regret)
-    return _least(blurred.min(axis=1, keepdims=True) ** 3 * blurred, size)
+    return _least(blurred.min(axis=1, keepdims=True) ** UNIT_EXPONENT * blurred, size)
 
 
 def differing_units(random: Generator, difference: Array, size: int) -> Array:

@@ -24,7 +24,7 @@ MAX_STEPS = 30
 MAX_DISPATCHES = 6
 """A commitment that still has no dispatch after this many is left to the master."""
 
-INSISTENCE = 30.0
+CUT_PREFERENCE = 30.0
 """How many times more a change that a cut asked for weighs than the rough commitment."""
 
 
@@ -42,13 +42,15 @@ def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> Array | 
     switching = fleet.coldest_start_cost + fleet.stop_cost
     weight = 100 * (dearest.max(axis=1) + switching + system.scale.money)[:, None]
     # Staying on counts for more than staying off: too much capacity is seldom infeasible.
-    wish = np.nan_to_num(np.where(rough > 0, 3.0, rough - 1.0))
+    preference = np.nan_to_num(np.where(rough > 0, 3.0, rough - 1.0))
     capacity = [
         DualBound(system, m) for m in reserve_multipliers(system) + energy_multipliers(system)
     ]
-    dispatches, asked = 0, np.zeros(wish.shape, bool)
+    dispatches, asked = 0, np.zeros(preference.shape, bool)
     for _ in range(MAX_STEPS):
-        on = paths.cheapest(energy, reserve, np.broadcast_to(-weight * wish, fleet.high.shape)).on
+        on = paths.cheapest(
+            energy, reserve, np.broadcast_to(-weight * preference, fleet.high.shape)
+        ).on
         point = Point.from_commitment(1.0 * on, fleet.initially_on)
         changes = sum(_changes(system, bound, point, asked) for bound in capacity)
         if not np.any(changes):
@@ -64,7 +66,7 @@ def repair(ledger: Ledger, rough: Array, paths: Paths | None = None) -> Array | 
             )
         if not np.any(changes):
             return None
-        wish = np.where(changes, INSISTENCE * np.sign(changes), wish)
+        preference = np.where(changes, CUT_PREFERENCE * np.sign(changes), preference)
         ledger.checkpoint()
         if ledger.stopped:
             break
@@ -76,8 +78,8 @@ def _changes(
 ) -> Array:
     """Return +1 to switch on and −1 to switch off, enough to meet the cuts of `bound`.
 
-    The cheapest units per MW of relief go on first, and the dearest go off first. No cell is
-    `asked` twice, since the unit's own rules may forbid the change. The mask is updated.
+    The cheapest units per MW of violation removed go on first, and the dearest go off first.
+    No cell is `asked` twice, since the unit's own rules may forbid the change. The mask is updated.
     """
     fleet = system.fleet
     terms = (bound.coefficients * point.counts).sum(axis=0)
@@ -87,8 +89,8 @@ def _changes(
     settled = (bound.coefficients[ON] + never_before * bound.coefficients[FIRST]) * fleet.most[ON]
     switch_on = terms - settled
     switch_off = np.where(fleet.fewest[ON] == 0, terms, 0.0)
-    relief = np.maximum(switch_on, switch_off)
-    relief = np.where(asked | (relief < system.tolerance), 0.0, relief)
+    reduction = np.maximum(switch_on, switch_off)
+    reduction = np.where(asked | (reduction < system.tolerance), 0.0, reduction)
     start_share = (fleet.coldest_start_cost / fleet.min_up)[:, None]
     cost = (np.abs(fleet.curves.base) + start_share) * np.sqrt(fleet.min_up)[:, None]
     goes_on = switch_on >= switch_off
@@ -98,17 +100,17 @@ def _changes(
         missing = violation[block].sum()
         if missing <= system.tolerance:
             continue
-        units, periods = np.nonzero(relief[:, block])
+        units, periods = np.nonzero(reduction[:, block])
         periods += block.start
         cells = units, periods
-        useful_relief = np.minimum(relief[cells], 5 * missing)
-        order = np.argsort(np.where(goes_on[cells], 1, -1) * cost[cells] / useful_relief)
-        needed = np.searchsorted(relief[cells][order].cumsum(), missing * (1 + excess)) + 1
+        useful_reduction = np.minimum(reduction[cells], 5 * missing)
+        order = np.argsort(np.where(goes_on[cells], 1, -1) * cost[cells] / useful_reduction)
+        needed = np.searchsorted(reduction[cells][order].cumsum(), missing * (1 + excess)) + 1
         for unit, period in zip(units[order[:needed]], periods[order[:needed]], strict=True):
             asked[unit, period] = True
             if goes_on[unit, period]:  # and on each side where a start or stop would limit it
-                first = max(period - int(fleet.matters[FIRST, unit]), 0)
-                last = period + int(fleet.matters[LAST, unit])
+                first = max(period - int(fleet.is_relevant[FIRST, unit]), 0)
+                last = period + int(fleet.is_relevant[LAST, unit])
                 changes[unit, first : last + 1] = 1
             else:
                 changes[unit, period] = -1

@@ -38,7 +38,7 @@ DIVE_SOLVES = 12
 """A dive gives up after this many LPs, or four times as many if there is no incumbent."""
 
 EXTRA_CELLS = 40
-"""Close calls that are set free beside the fractional cells."""
+"""Cells of small regret that are set free beside the fractional cells."""
 
 MANY_CELLS = 500
 """With more free cells than this, a dive costs so much that plain rounding is tried first."""
@@ -76,8 +76,8 @@ class RestrictedMaster:
         self._tried: set[int] = set()
         self.work = 0.0
 
-    def search_roundings(self, relaxed: Array) -> None:
-        """Search the roundings of the `relaxed` numbers on (RENS); wider, until one is feasible."""
+    def search_near(self, relaxed: Array) -> None:
+        """Search the integers next to the `relaxed` numbers on (RENS); wider, if need be."""
         fleet = self._master.system.fleet
         fewest = np.floor(relaxed + INTEGRALITY)
         most = np.ceil(relaxed - INTEGRALITY)

@@ -28,13 +28,16 @@ from ucbenders.lagrangian.paths import Paths, Response
 from ucbenders.master.capacity import CapacityRounding, CountRow
 
 MAX_STEPS = 100
-"""In one ascent, which seldom needs forty. One that needs more is only creeping."""
+"""In one ascent, which seldom needs forty. One that needs more has stopped paying."""
 
 SERIOUS_STEP = 0.02
 """The centre moves if the bound rises by this share of what the model predicted."""
 
 GOOD_STEP = 0.5
 """The step size grows if the bound rises by this share of what the model predicted."""
+
+BAD_STEP = -3
+"""The step size shrinks a little if the bound falls, and by half if by this many predictions."""
 
 LONGEST_STEP = 1e6
 """Times the first step size. Only an infeasible case pulls on the duals for that long."""
@@ -71,7 +74,7 @@ class Ascent:
     diverges
         Whether the duals are running away, as they do when the case is barely infeasible. The
         bound then rises for ever, but slowly, and an LP settles the matter sooner.
-    creeps
+    ran_out_of_steps
         Whether the last ascent ran out of steps.
     """
 
@@ -79,9 +82,10 @@ class Ascent:
         self.system = system
         self.paths = Paths(system.fleet)
         self.bundle = Bundle(CouplingRows(system))
-        self._rounding = CapacityRounding(merged or system, with_slack=True)
+        self._merged = merged or system
+        self._rounding = CapacityRounding(self._merged, with_slack=True)
         self.diverges = False
-        self.creeps = False
+        self.ran_out_of_steps = False
         self._status: Array | None = None
         self._infeasible_above = 2 * dearest_schedule(system) + system.scale.money
         start = merit_order_prices(system)
@@ -116,7 +120,7 @@ class Ascent:
 
     def steps(self, precision: float) -> Iterator[LagrangianBound]:
         """Yield the best bound after each step, until it is within about `precision`."""
-        seemed_converged = self.creeps = False
+        seemed_converged = self.ran_out_of_steps = False
         longest_step = LONGEST_STEP * self._first_step_size
         for _ in range(MAX_STEPS):
             if self.best.value == math.inf or self.diverges:
@@ -132,9 +136,9 @@ class Ascent:
             elif achieved > GOOD_STEP:
                 self._step_size *= 2
             elif achieved < 0:
-                self._step_size /= 2 if achieved < -3 else 1.3
+                self._step_size /= 2 if achieved < BAD_STEP else 1.3
             self.diverges = self._step_size > longest_step and self._predicted_rise >= tolerance
-        self.creeps = True
+        self.ran_out_of_steps = True
 
     def _step(self, tolerance: float) -> float:
         """Take a serious or a null step. Return the share of the predicted rise achieved."""
@@ -164,7 +168,7 @@ class Ascent:
 
     def add_roundings(self) -> bool:
         """Dualise the roundings that cut off the combination. Tell whether there were any."""
-        merged = self._rounding.system.fleet
+        merged = self._merged.fleet
         counts = np.array([merged.by_group(each) for each in self.primal_counts()])
         roundings = self._rounding.separate(counts, self.bundle.slack())
         return self._add_rows([], [row.regrouped(merged, self.system.fleet) for row in roundings])

@@ -82,8 +82,8 @@ class Bundle:
         in_use = (old.weight > LEAST_WEIGHT) | (net_cost <= best_known[old.unit])
         old = old._replace(idle=np.where(in_use, 0, old.idle + 1))
 
-        rounding = 1e-9 * (self.system.scale.money + np.abs(response.value))
-        unit = np.flatnonzero(response.value < best_known - rounding)
+        noise = 1e-9 * (self.system.scale.money + np.abs(response.value))
+        unit = np.flatnonzero(response.value < best_known - noise)
         on, power, reserve = response.on[unit], response.power[unit], response.reserve[unit]
         activity = self.rows.activity(unit, on, power, reserve)
         cost = response.value[unit] + activity @ duals

@@ -17,7 +17,7 @@ from ucbenders.lagrangian.levels import SAME_LEVEL, Levels
 
 NO_LEVELS = Levels(np.inf, np.zeros(1), np.inf, np.inf)
 
-NEAR = 2 * SAME_LEVEL
+LEVEL_TOLERANCE = 2 * SAME_LEVEL
 """MW by which a level may miss a limit: merging two levels moved each by up to half of this."""
 
 
@@ -99,7 +99,9 @@ class Graph:
         cost += curves.curvature[group] * (fill[0] ** 2 - widest_gap[group, None] ** 2 / 4)
         allowed = fleet.most > 0
         allowed[SINGLE] = allowed[FIRST] & allowed[LAST] & (fleet.min_up == 1)[:, None]
-        inside = (power >= fleet.low[group] - NEAR) & (power <= fleet.high[:, group] + NEAR)
+        inside = (power >= fleet.low[group] - LEVEL_TOLERANCE) & (
+            power <= fleet.high[:, group] + LEVEL_TOLERANCE
+        )
         free = self.free[group, None]
         cost = np.where(allowed[:, group] & (inside | free), np.where(free, 0.0, cost), np.inf)
         self.cost = np.ascontiguousarray(cost.transpose(2, 0, 1))
@@ -120,8 +122,8 @@ class Graph:
 
 def _window(power: Array, below: float, above: float) -> Array:
     """Return, for each level, the distances to the lowest and highest within so many MW."""
-    lowest = np.searchsorted(power, power - below - NEAR)
-    highest = np.searchsorted(power, power + above + NEAR, "right") - 1
+    lowest = np.searchsorted(power, power - below - LEVEL_TOLERANCE)
+    highest = np.searchsorted(power, power + above + LEVEL_TOLERANCE, "right") - 1
     return np.array([lowest, highest]) - np.arange(len(power))
 
 

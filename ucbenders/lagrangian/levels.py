@@ -31,6 +31,12 @@ USUAL_LEVELS = 64
 MOST_LEVELS = 240
 """The most for a unit whose rounded ramps turn out to matter."""
 
+MOST_STEPS_PER_RAMP = 12
+"""The step is a ramp divided by up to this many. Finer ones seldom fit the levels allowed."""
+
+CHORD_WEIGHT = 10
+"""How much the sag of a curved cost's chords counts, beside the share by which ramps grow."""
+
 
 @dataclass(frozen=True, eq=False)
 class Levels:
@@ -76,14 +82,16 @@ def _levels(fleet: Fleet, group: int, budget: float) -> Levels | None:
     # The pad lets m steps of about ramp/m cover the ramp in the exact checker too.
     pad = 1e-14 * high
     ramps = np.array([ramp for ramp in (up, down) if 0 < ramp < math.inf] or [high - low])
-    steps = np.outer(ramps + 2 * pad, 1 / np.arange(1, 13)).ravel()
+    steps = np.outer(ramps + 2 * pad, 1 / np.arange(1, MOST_STEPS_PER_RAMP + 1)).ravel()
+    # For each candidate step: about how many levels it makes, and how much it relaxes the unit.
     offsets = np.sort(anchors % steps[:, None], axis=1)
     classes = (np.diff(offsets, append=offsets[:, :1] + steps[:, None]) > SAME_LEVEL).sum(axis=1)
     sizes = classes * ((high - low) / steps + 0.5)
     loss = (np.ceil((ramps + pad) / steps[:, None]) * steps[:, None] / ramps - 1).sum(axis=1)
     if fleet.curves.curvature[group].any():
-        loss += 10 * (steps / (high - low)) ** 2
-    best = np.lexsort((sizes, np.where(sizes <= budget, loss.round(3), np.inf)))[0]
+        loss += CHORD_WEIGHT * (steps / (high - low)) ** 2
+    affordable_loss = np.where(sizes <= budget, loss.round(3), np.inf)
+    best = np.lexsort((sizes, affordable_loss))[0]  # the fewest levels, of those with least loss
     step = float(steps[best] * max(1.0, sizes[best] / MOST_LEVELS))
 
     shifts = np.arange(math.ceil((high - low) / step) + 2) * step

@@ -13,7 +13,7 @@ import numpy as np
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.point import FIRST, SINGLE
 from ucbenders.lagrangian.graph import Graph
-from ucbenders.lagrangian.paths import OFF, Paths, StageCosts
+from ucbenders.lagrangian.paths import NO_STATE, Paths, StageCosts
 
 
 class MinMarginals(NamedTuple):
@@ -30,9 +30,9 @@ def min_marginals(paths: Paths, costs: StageCosts) -> MinMarginals:
     periods, units = fleet.periods, len(fleet)
     ways_in = [(stage.running.copy(), stage.start) for stage in paths.forward(costs)]
     stopped = paths.stop_values()
-    # Being off in a period needs a stop after the last period that the unit must run in.
+    # To be off in a period, a unit must have stopped by then, and after it last had to run.
+    first_period_off = np.append(np.arange(periods), 0)[:, None]  # also if it has never run
     last_must_run = np.maximum.accumulate(np.where(costs.must_run, np.arange(periods), -1), axis=1)
-    stop_period = np.append(np.arange(periods), -0.5)[:, None]  # never having run comes first
 
     marginals = MinMarginals(*np.empty((4, units, periods)))
     running_on = np.zeros(len(graph.level))  # by state: the cost of all later periods
@@ -47,7 +47,7 @@ def min_marginals(paths: Paths, costs: StageCosts) -> MinMarginals:
         starting_on = np.minimum.reduceat(by_level, graph.first_level)
 
         through = running + running_on
-        is_possible = (stop_period <= period) & (stop_period > last_must_run[:, period])
+        is_possible = (last_must_run[:, period] < first_period_off) & (first_period_off <= period)
         resting = np.where(is_possible, stopped + resting_on, np.inf)
         marginals.on[:, period] = np.minimum.reduceat(through, graph.first_state)
         marginals.off[:, period] = resting.min(axis=0)
@@ -59,7 +59,7 @@ def min_marginals(paths: Paths, costs: StageCosts) -> MinMarginals:
         restart = paths.start_cost[period:0:-1] + starting_on
         np.minimum(resting_on[:period], restart, out=resting_on[:period])
         first_start = fleet.first_start_cost[:, period] + starting_on
-        np.minimum(resting_on[OFF], first_start, out=resting_on[OFF])
+        np.minimum(resting_on[NO_STATE], first_start, out=resting_on[NO_STATE])
         running_on = _run_back(graph, running_on, costs.running[period], costs.onward[period])
         running_on[graph.lane_0] = stopping_on[graph.group]
 

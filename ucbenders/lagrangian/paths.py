@@ -20,7 +20,8 @@ from ucbenders.dispatch.point import FIRST, LAST, MIDDLE, ON, SINGLE
 from ucbenders.lagrangian.graph import Graph, padded_ranges
 from ucbenders.lagrangian.levels import MOST_LEVELS, Levels, choose_levels
 
-OFF = -1
+NO_STATE = -1
+"""The state of a unit that is off. As the period of a stop, it means that the unit never ran."""
 
 OVERSTEP = 1.03
 """A change of output above this multiple of the true ramp is worth finer levels."""
@@ -88,7 +89,7 @@ class Paths:
         self._started = np.zeros((periods, states), bool)  # whether a start beat them all
         self._ending = np.zeros((periods, len(graph.power)))  # the values of lane 0
         self._stops = np.zeros((periods + 2, len(fleet)))  # of being off, by first period off
-        self._stopped_in = np.zeros((periods, len(fleet)), int)  # before a start; OFF if never
+        self._stopped_in = np.zeros((periods, len(fleet)), int)  # before a start; NO_STATE if never
 
     @property
     def work(self) -> float:
@@ -139,8 +140,10 @@ class Paths:
         *_, last_stage = self.forward(costs)
         value, states, started = self._trace_back(last_stage.running)
 
-        on, level = states != OFF, graph.level[states]
-        cells = (graph.role[states] + started, *np.indices(on.shape))  # FIRST follows MIDDLE
+        on, level = states != NO_STATE, graph.level[states]
+        is_last = graph.role[states] == LAST
+        role = np.where(started, np.where(is_last, SINGLE, FIRST), graph.role[states])
+        cells = (role, *np.indices(on.shape))
         power = np.where(graph.free[:, None], costs.outputs[cells], graph.power[level]) * on
         ramp_top = np.full(on.shape, np.inf)
         ramp_top[:, 1:] = np.where(on, graph.ramp_top[level], np.inf)[:, :-1]
@@ -150,7 +153,9 @@ class Paths:
         """Return each role's net cost and best output, for the groups that have no levels."""
         high, free = self.fleet.high, self.graph.free
         values, outputs = np.zeros((2, *high.shape))
-        for role in range(4 * free.any()):
+        if not free.any():
+            return values, outputs
+        for role in (MIDDLE, FIRST, LAST, SINGLE):
             if role == MIDDLE or (high[role] != high[MIDDLE])[free].any():
                 values[role], outputs[role] = self.fleet.curves.respond(price, high[role])
             else:
@@ -163,7 +168,7 @@ class Paths:
         was_on = fleet.initial_status > 0
         stops[:] = np.inf
         stops[0, was_on] = fleet.stop_cost[was_on]
-        stops[OFF, ~was_on] = 0.0  # the last row is for never having run
+        stops[NO_STATE, ~was_on] = 0.0  # the last row is for never having run
         values = np.full(len(graph.level) + 1, np.inf)  # one more, for the lane above the top
         initial = np.where(was_on, 0.0, np.inf)[graph.group]
         values[graph.lane_0] = initial + costs.opening[0, LAST]
@@ -174,9 +179,9 @@ class Paths:
                 self._run_on(period, values, costs.running[period], costs.onward[period])
             restarts = stops[: period + 1] + self.start_cost[period::-1]
             restart = restarts.min(axis=0)
-            first_start = stops[OFF] + fleet.first_start_cost[:, period]
+            first_start = stops[NO_STATE] + fleet.first_start_cost[:, period]
             self._stopped_in[period] = np.where(
-                first_start <= restart, OFF, restarts.argmin(axis=0)
+                first_start <= restart, NO_STATE, restarts.argmin(axis=0)
             )
             start = np.minimum(restart, first_start)
             by_level = start.take(graph.group)
@@ -212,20 +217,25 @@ class Paths:
         graph, periods, stops = self.graph, self.fleet.periods, self._stops
         running, resting = np.minimum.reduceat(final, graph.first_state), stops.min(axis=0)
         ties = np.flatnonzero(final == running[graph.owner])
-        state = np.where(running < resting, ties[np.searchsorted(ties, graph.first_state)], OFF)
-        stopped_in = np.where(state == OFF, stops.argmin(axis=0), OFF)
-        states, starts = np.full((periods, len(state)), OFF), np.zeros((periods, len(state)), bool)
+        state = np.where(
+            running < resting, ties[np.searchsorted(ties, graph.first_state)], NO_STATE
+        )
+        stopped_in = np.where(state == NO_STATE, stops.argmin(axis=0), NO_STATE)
+        states, starts = (
+            np.full((periods, len(state)), NO_STATE),
+            np.zeros((periods, len(state)), bool),
+        )
         for period in reversed(range(periods)):
             if len(ending := np.flatnonzero(stopped_in == period + 1)):
                 last_levels = self._ending[period].take(self._levels_of[ending])
                 state[ending] = graph.first_state[ending] + last_levels.argmin(axis=1)
             states[period] = state
-            on = np.flatnonzero(state != OFF)
+            on = np.flatnonzero(state != NO_STATE)
             here = state[on]
             started = starts[period, on] = self._started[period].take(here)
-            stopped_in[on] = np.where(started, self._stopped_in[period].take(on), OFF)
+            stopped_in[on] = np.where(started, self._stopped_in[period].take(on), NO_STATE)
             window = graph.window[graph.level[here]] + here[:, None]
             best = window[np.arange(len(on)), self._before[period].take(window).argmin(axis=1)]
             previous = np.where(self._held[period].take(best), best, graph.above[best])
-            state[on] = np.where(started | (previous == len(final)), OFF, previous)
+            state[on] = np.where(started | (previous == len(final)), NO_STATE, previous)
         return np.minimum(running, resting), states.T, starts.T

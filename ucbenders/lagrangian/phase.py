@@ -38,7 +38,7 @@ MAX_CUT_ROUNDS = 12
 """Of line limits, and of roundings. The tree finds whatever is left."""
 
 TIME_SHARE = 0.35
-"""With no schedule after this share of the time limit, the ascent pauses to make one."""
+"""If it has not made its first schedule after this share of the time limit, it pauses to."""
 
 
 def is_worthwhile(system: System) -> bool:
@@ -80,7 +80,7 @@ class LagrangianPhase:
 
     @property
     def _pays(self) -> bool:
-        return not (self._ledger.stopped or self._ascent.diverges or self._ascent.creeps)
+        return not (self._ledger.stopped or self._ascent.diverges or self._ascent.ran_out_of_steps)
 
     def _add_roundings(self) -> bool:
         """Dualise roundings, round after round. Tell whether there were any."""

@@ -49,7 +49,7 @@ def add_commitment(fleet: Fleet, columns: Columns, rows: Rows) -> Array:
 
 def _define_singles(fleet: Fleet, counts: Array, columns: Columns, rows: Rows) -> None:
     """Keep the number in each role from going negative, where one-period runs are counted."""
-    on, first, last, single = (each[fleet.matters[SINGLE]].ravel() for each in counts)
+    on, first, last, single = (each[fleet.is_relevant[SINGLE]].ravel() for each in counts)
     row = np.arange(len(on))
     for terms in (
         [(single, 1), (first, -1)],
@@ -86,11 +86,16 @@ def _match_starts(fleet: Fleet, first: Array, stop: Array, columns: Columns, row
     matches = columns.add(0, fleet.count[group], cost - coldest[group, 0])
 
     # No start, and no stop, is matched more often than it happens.
-    for events, when in ((first, start), (np.column_stack([stop, stop[:, 0]]), since)):
-        keys, row = np.unique(group * (periods + 1) + when, return_inverse=True)
-        owner, period = np.divmod(keys, periods + 1)
-        before = period == periods
-        entries = (row, matches, 1), (np.arange(len(keys)), events[owner, period], -1.0 * ~before)
-        rows.add(
-            assemble((len(keys), len(columns)), *entries), row_upper=before * fleet.count[owner]
-        )
+    _limit_matches(matches, first[group, start], columns, rows)
+    has_stop = since < periods
+    _limit_matches(matches[has_stop], stop[group[has_stop], since[has_stop]], columns, rows)
+    off_at_first, row = np.unique(group[~has_stop], return_inverse=True)
+    first_starts = assemble((len(off_at_first), len(columns)), (row, matches[~has_stop], 1))
+    rows.add(first_starts, row_upper=fleet.count[off_at_first])
+
+
+def _limit_matches(matches: Array, events: Array, columns: Columns, rows: Rows) -> None:
+    """Keep the sum of the `matches` that share one of `events` below that event's count."""
+    events, row = np.unique(events, return_inverse=True)
+    entries = (row, matches, 1), (np.arange(len(events)), events, -1)
+    rows.add(assemble((len(events), len(columns)), *entries), row_upper=0)

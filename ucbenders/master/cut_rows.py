@@ -18,7 +18,7 @@ from ucbenders.master.origins import Conflict, FromMultipliers, Unproven
 FEASIBILITY_SHARE = 0.3
 """A feasibility cut's tolerance, as a share of the dispatch's: between that and the LP's own."""
 
-ROUNDING = 1e-10
+FLOAT_ERROR = 1e-10
 """Relative. A cut may exceed what its multipliers prove by this much floating-point error."""
 
 
@@ -71,7 +71,7 @@ def _row(master: Master, cut: Cut, bound: DualBound | None) -> Row:
     fleet, block = master.system.fleet, slice(cut.periods.start, cut.periods.stop)
     coefficients = cut.coefficients.copy()
     # Where one-period runs have no column, their number lies between 0 and `first`.
-    hidden = ~fleet.matters[SINGLE]
+    hidden = ~fleet.is_relevant[SINGLE]
     may_be_single = fleet.min_up[hidden, None] == 1
     coefficients[FIRST, hidden] += coefficients[SINGLE, hidden].clip(max=0) * may_be_single
     row = np.zeros(master.problem.columns)
@@ -99,8 +99,8 @@ def _slack(master: Master, cut: Cut, bound: DualBound) -> float | None:
     most = fleet.count @ by_role.max(axis=0).clip(0).sum(axis=1)
     size = abs(cut.constant) + np.abs(cut.on).sum()
     # The lifted row has no place for a coefficient on a count that has no column.
-    liftable = not cut.coefficients[SINGLE, ~fleet.matters[SINGLE] & (fleet.min_up == 1)].any()
-    return slack if liftable and most <= slack + ROUNDING * size else None
+    liftable = not cut.coefficients[SINGLE, ~fleet.is_relevant[SINGLE] & (fleet.min_up == 1)].any()
+    return slack if liftable and most <= slack + FLOAT_ERROR * size else None
 
 
 def _lifted_row(master: Master, cut: Cut, bound: DualBound, slack: float) -> Row:
@@ -141,7 +141,7 @@ def _conflict(master: Master, cut: Cut, bound: DualBound) -> Conflict | None:
     if not (cut.feasibility and is_no_good and not (named & (count > 1)).any()):
         return None
     least = np.where(named, base * (signs > 0), base.clip(max=0) * count).sum()
-    if bound.constant[block].sum() + least <= 0 or named[SINGLE, ~fleet.matters[SINGLE]].any():
+    if bound.constant[block].sum() + least <= 0 or named[SINGLE, ~fleet.is_relevant[SINGLE]].any():
         return None
     flat = np.arange(master.counts.size).reshape(master.counts.shape)[..., block]
     return Conflict(

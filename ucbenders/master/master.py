@@ -94,7 +94,7 @@ class Master:
         """Read the commitment out of column values."""
         counts = np.rint(values[self.counts]) + 0.0 if integer else values[self.counts]
         on, first, last, single = counts
-        has_column = self.system.fleet.matters[SINGLE, :, None]
+        has_column = self.system.fleet.is_relevant[SINGLE, :, None]
         counts[SINGLE] = np.where(has_column, single, (first + last - on).clip(0))
         return Point(counts)
 

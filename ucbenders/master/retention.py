@@ -28,7 +28,7 @@ from ucbenders.master.tangents import Tangents
 from ucbenders.master.trajectories import trajectory_rows
 from ucbenders.model.scale import Scale
 
-NEAR = 2
+FREE_PERIODS = 2
 """A heuristic leaves outputs free this many periods around the cells that it searches."""
 
 FREE_SEGMENTS = 1000
@@ -84,7 +84,7 @@ class Retention:
         fleet, scale = system.fleet, system.scale
         self.holds_sources = retained is not None
         self.units = np.zeros(len(fleet), bool) if retained is None else retained
-        most = fleet.most * (fleet.matters & self.units)[..., None]
+        most = fleet.most * (fleet.is_relevant & self.units)[..., None]
         self._program = program = Program(system, most, with_sources=self.holds_sources)
         # The program's first columns are its slots' counts, for which the master has its own.
         inner, slots = program.columns, program.count
@@ -104,7 +104,7 @@ class Retention:
         self.residual_reserve = _residual_columns(columns, reserve, system.reserves.required, scale)
 
         role, group, period = program.slots
-        weights = ROLES_FROM_COUNTS[role].T * fleet.matters[:, group]
+        weights = ROLES_FROM_COUNTS[role].T * fleet.is_relevant[:, group]
         # Maps the master's columns to the program's.
         self._embed = assemble(
             (len(inner), len(columns)),
@@ -132,9 +132,9 @@ class Retention:
             rest = assemble((left.size, len(columns)), (np.arange(left.size), left.ravel(), 1))
             rows.add(block @ self._embed + rest, total, total, unit=scale.fine_power)
         rows.add(program.segment_rows() @ self._embed, row_upper=0, unit=scale.fine_power)
-        self.trajectories, row_slots, block = trajectory_rows(program, self._embed, counts)
+        self.trajectories, implied_slots, block = trajectory_rows(program, self._embed, counts)
         self.trajectory_rows = rows.add(block, row_upper=0, unit=scale.fine_power)
-        is_implied = np.isin(program.held, row_slots[self.trajectories.with_reserve])
+        is_implied = np.isin(program.held, implied_slots)
         headroom = program.headroom_rows()[np.flatnonzero(~is_implied)]
         rows.add(headroom @ self._embed, row_upper=0, unit=scale.fine_power)
         self.ramps = [
@@ -149,7 +149,12 @@ class Retention:
         cells with the largest reduced costs. For heuristics only.
         """
         program, values = self._program, solution.values
-        near = np.convolve(undecided.any(axis=0), np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
+        near = (
+            np.convolve(undecided.any(axis=0), np.ones(2 * FREE_PERIODS + 1))[
+                FREE_PERIODS:-FREE_PERIODS
+            ]
+            > 0
+        )
         frozen = ~near[program.columns.tag[program.count :]]
         slot = program.segment_slot
         segments = program.segments - program.count

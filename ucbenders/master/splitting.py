@@ -56,7 +56,7 @@ def _split(fleet: Fleet, group: int, counts: Array) -> Array:
         # The newest runs stop first, since after a start they are the lowest on their ramp.
         # But where one-period runs are counted, exactly that many are.
         ripe = [u for u in reversed(running) if period - running[u] >= fleet.min_up[group]]
-        if period and fleet.matters[SINGLE, group]:
+        if period and fleet.is_relevant[SINGLE, group]:
             del ripe[single[period - 1] : first[period - 1]]
         for unit in ripe[: stops[period]]:
             del running[unit]

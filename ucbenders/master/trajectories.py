@@ -24,8 +24,8 @@ from ucbenders.dispatch.fleet import Fleet
 from ucbenders.dispatch.point import FIRST, LAST, MIDDLE
 from ucbenders.dispatch.program import Program
 
-LONGEST = 12
-"""Periods. Later steps of a slow ramp add many entries, and little to the bound."""
+STEPS = np.arange(1, 13)[:, None]
+"""Periods from a start or a stop. Later ones add many entries, and little to the bound."""
 
 
 class Trajectories(NamedTuple):
@@ -47,13 +47,13 @@ class _Steps(NamedTuple):
     @property
     def length(self) -> Array:
         """(slots,): the last step that rules anything out."""
-        return ((self.loss > 0) * np.arange(1, LONGEST + 1)[:, None]).max(axis=0)
+        return ((self.loss > 0) * STEPS).max(axis=0)
 
 
 def trajectory_rows(
     program: Program, embed: sparse.csr_array, counts: Array
 ) -> tuple[Trajectories, Array, sparse.csr_array]:
-    """Return what each row is, its slot of `program`, and the rows, each ≤ 0.
+    """Return what each row is, the slots whose headroom row they imply, and the rows, each ≤ 0.
 
     `embed` maps the master's columns to the program's, and `counts` are the master's.
     """
@@ -61,38 +61,41 @@ def trajectory_rows(
     slots = np.flatnonzero((program.role == MIDDLE) & fleet.ramped[program.group])
     group, period = program.group[slots], program.period[slots]
     high, top = fleet.high[MIDDLE, group, period], fleet.top[MIDDLE, group, period]
-    with_reserve = np.isin(slots, program.held)
-    none = np.zeros(len(slots), int)
-
-    rising_to = np.where(with_reserve & fleet.deliverable, top, high)
-    with_reserve &= fleet.deliverable
+    with_reserve = np.isin(slots, program.held) & fleet.deliverable
+    rising_to = np.where(with_reserve, top, high)
     rise = _steps(fleet, counts, FIRST, group, period, rising_to)
     rise_of_output = _steps(fleet, counts, FIRST, group, period, high)
     fall = _steps(fleet, counts, LAST, group, period, high)
     starts_that_fit = np.minimum(rise_of_output.length, fleet.min_up[group] - 2 - fall.length)
-    # A row on the fall that counts all starts too makes the row on the rise needless.
-    is_covered = (fall.length > 0) & (starts_that_fit == rise.length) & ~with_reserve
-    kinds = [
-        ((rise.length > 0) & ~is_covered, rising_to, rise, rise.length, none, with_reserve),
-        (fall.length > 0, high, rise_of_output, starts_that_fit, fall.length, none > 0),
-    ]
 
-    records, row_slots, blocks = [], [], []
-    step = np.arange(1, LONGEST + 1)[:, None]
-    for wanted, limit, steps_up, starts, stops, reserve in kinds:
+    def rows_of(
+        described: Trajectories, wanted: Array, limit: Array, starts: _Steps
+    ) -> sparse.csr_array:
         own, row = slots[wanted], np.arange(wanted.sum())
-        left = program.power[own] + sparse.diags_array(1.0 * reserve[wanted]) @ program.reserve[own]
-        left -= assemble(left.shape, (row, own, limit[wanted]))
+        reserve = sparse.diags_array(1.0 * described.with_reserve[wanted]) @ program.reserve[own]
+        inside = program.power[own] + reserve - assemble(reserve.shape, (row, own, limit[wanted]))
+        start_loss = np.where(described.starts >= STEPS, starts.loss, 0)
+        stop_loss = np.where(described.stops >= STEPS, fall.loss, 0)
         ends = assemble(
             (len(row), embed.shape[1]),
-            (row, steps_up.column[:, wanted], (steps_up.loss * (step <= starts))[:, wanted]),
-            (row, fall.column[:, wanted], (fall.loss * (step <= stops))[:, wanted]),
+            (row, starts.column[:, wanted], start_loss[:, wanted]),
+            (row, fall.column[:, wanted], stop_loss[:, wanted]),
         )
-        blocks.append(left @ embed + ends)
-        records.append([each[wanted] for each in (group, period, starts, stops, reserve)])
-        row_slots.append(own)
-    described = Trajectories(*map(np.concatenate, zip(*records, strict=True)))
-    return described, np.concatenate(row_slots), sparse.vstack(blocks, format="csr")
+        return inside @ embed + ends
+
+    rising = Trajectories(group, period, rise.length, np.zeros_like(group), with_reserve)
+    falling = Trajectories(group, period, starts_that_fit, fall.length, np.zeros_like(with_reserve))
+    wants_falling = fall.length > 0
+    # A row on the fall that counts all starts too makes the row on the rise needless.
+    is_covered = wants_falling & (starts_that_fit == rise.length) & ~with_reserve
+    wants_rising = (rise.length > 0) & ~is_covered
+    blocks = [
+        rows_of(rising, wants_rising, rising_to, rise),
+        rows_of(falling, wants_falling, high, rise_of_output),
+    ]
+    pairs = zip(rising, falling, strict=True)
+    both = Trajectories(*(np.append(up[wants_rising], down[wants_falling]) for up, down in pairs))
+    return both, slots[wants_rising & with_reserve], sparse.vstack(blocks, format="csr")
 
 
 def _steps(
@@ -101,9 +104,8 @@ def _steps(
     """Follow the ramp from each start before the cells, or to each stop after them."""
     ramps = [unit.ramp_up if end == FIRST else unit.ramp_down for unit in fleet.units]
     ramp = np.array([np.inf if each is None else each for each in ramps])[group]
-    step = np.arange(1, LONGEST + 1)[:, None]
-    then = period - step if end == FIRST else period + step
-    is_inside = (then >= 0) & (then < fleet.periods) & (step <= fleet.min_up[group] - 2)
+    then = period - STEPS if end == FIRST else period + STEPS
+    is_inside = (then >= 0) & (then < fleet.periods) & (fleet.min_up[group] - 2 >= STEPS)
     cells = end, group, then.clip(0, fleet.periods - 1)
-    loss = (limit - fleet.high[cells] - step * ramp).clip(0)
+    loss = (limit - fleet.high[cells] - STEPS * ramp).clip(0)
     return _Steps(np.where(is_inside & (fleet.most[cells] > 0), loss, 0.0), counts[cells])

@@ -72,7 +72,8 @@ def capacity_cap(case: Case) -> float:
     """Return MW of output plus reserve that no unit can have a use for.
 
     Lowering a larger `p_max` to it changes no cost, and takes the big M out of a backstop unit.
-    Where output may be spilled there is no such limit.
+    No producer withdraws power, so only spilling could take more; and where output may be spilled
+    there is no such limit.
     """
     peak = most_useful_power(case)
     return 2 * peak if peak and case.surplus_price is None else math.inf

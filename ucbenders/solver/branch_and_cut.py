@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 
 from ucbenders.benders.ledger import Ledger, Phase
 from ucbenders.benders.separation import Separation
@@ -15,13 +14,13 @@ from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.master.master import Master
 from ucbenders.solver.certificate import TreeProof
 
-HEURISTIC_SHARE = float(os.environ.get("HS", 0.25))
+HEURISTIC_SHARE = 0.35
 """The heuristics get this much work for each unit of the tree's, while they succeed."""
 
-PLUNGE_SHARE = float(os.environ.get("PL", 0.05))
+PLUNGE_SHARE = 0.05
 """Little, since a cold LP is no cheaper next to the last, and the heuristics do their own dives."""
 
-FAILURES_TO_HALVE = 4
+FAILURES_TO_HALVE = 8
 """After this many failures in a row, they get half of that."""
 
 
@@ -47,7 +46,9 @@ class BranchAndCut:
         options = TreeOptions(plunge_share=PLUNGE_SHARE, gap=ledger.gap, keep_proof=keep_proof)
         known_bound = fixing.bound.value if fixing else -math.inf
         self._tree = Tree(self._relaxation, box, self, pseudo_costs, options, known_bound)
-        self._proof = TreeProof(master, self._tree, fixing)
+        self._proof = TreeProof(master, self._tree, fixing.bound if fixing else None)
+        self._fixing = fixing
+        self._fixed_below = math.inf
         self._heuristic_budget = heuristics.work if heuristics else 0.0
 
     def run(self) -> None:
@@ -68,19 +69,20 @@ class BranchAndCut:
 
     def _fix_by_lagrangian(self) -> None:
         """Let each lower cutoff take more out of the master."""
-        proof, cutoff = self._proof, self._ledger.cutoff()
-        if proof.fixing and cutoff < proof.fixed_below:
-            proof.fixed_below = cutoff
-            self._tree.restrict(proof.fixing.fixings(cutoff))
+        cutoff = self._ledger.cutoff()
+        if self._fixing and cutoff < self._fixed_below:
+            self._fixed_below = cutoff
+            self._tree.restrict(self._fixing.fixings(cutoff))
+            self._proof.forbidden = self._fixing.forbidden(cutoff)
 
     def _look_for_schedules(
         self, heuristics: Improvement, solution: Solution, tree_work: float
     ) -> None:
         on = self._master.on
-        share = HEURISTIC_SHARE / (1 + heuristics.failures / float(os.environ.get("FH",4)))
+        share = HEURISTIC_SHARE / (1 + heuristics.failures / FAILURES_TO_HALVE)
         self._heuristic_budget += share * tree_work
         if self._tree.nodes == 1:
-            heuristics.search_roundings(solution.values[on])
+            heuristics.search_near(solution.values[on])
         while heuristics.work < self._heuristic_budget and not self.stopped:
             box = self._tree.root_box()
             heuristics.improve(solution.values[on], open_cells=box.lower[on] < box.upper[on])

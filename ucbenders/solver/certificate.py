@@ -28,7 +28,6 @@ from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import LagrangianBound
-from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.lagrangian.min_marginals import MinMarginals
 from ucbenders.master.master import Master
 from ucbenders.master.origins import Conflict, FromMultipliers, Rounded, Unproven
@@ -39,14 +38,13 @@ from ucbenders.model.fingerprint import case_hash
 class TreeProof:
     """A search over the whole of `master`. It proves its bound at any moment.
 
-    With a `fixing`, the tree inherits its bound, and leaves out what it forbids at the cutoff
-    `fixed_below`.
+    The tree may have inherited a `lagrangian` bound, and left out statuses `forbidden` by it.
     """
 
     master: Master
     tree: Tree
-    fixing: LagrangianFixing | None = None
-    fixed_below: float = math.inf
+    lagrangian: LagrangianBound | None = None
+    forbidden: MinMarginals | None = None
 
 
 def certificate_bytes(system: System, proof: object) -> bytes:
@@ -140,10 +138,10 @@ class _TreeWriter(_Writer):
         self._numbers: dict[int, int] = {}
         self._flat = np.zeros(self.master.problem.columns, int)
         self._flat[self.master.counts.ravel()] = np.arange(self.master.counts.size)
-        if proof.fixing:
-            self.add_lagrangian_bound(proof.fixing.bound)
-            if proof.fixed_below < math.inf:
-                self.add_forbidden(proof.fixing.forbidden(proof.fixed_below))
+        if proof.lagrangian:
+            self.add_lagrangian_bound(proof.lagrangian)
+        if proof.forbidden:
+            self.add_forbidden(proof.forbidden)
         needed = set(_provers(proof.tree.root))
         waiting = [(proof.tree.root, self.start.copy())]
         while waiting:

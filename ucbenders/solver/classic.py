@@ -28,6 +28,9 @@ MASTER_SHARE = 0.5
 WIDEST_MASTER_GAP = 0.01
 """A master solved more roughly proposes commitments that teach little."""
 
+UPWARD = 0.8
+"""Dives lean far towards switching on, since early masters know no feasibility cuts."""
+
 DIVE_SHARE = 0.2
 """Dives may take this share of a tree's LP work, after the first."""
 
@@ -37,12 +40,11 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
     ledger.enter(Phase.CLASSIC)
     master = Master(ledger.system, retained=None)
     separation = Separation(master, strategy, ledger)
+    separation.add_reserve_rows()
     pseudo_costs = PseudoCosts(master.problem.branching, ledger.tuning.seed)
     in_full = False
     while not ledger.stopped:
-        open_gap = 0.0 if in_full else ledger.round().gap or WIDEST_MASTER_GAP
-        gap = min(MASTER_SHARE * max(open_gap, ledger.gap), WIDEST_MASTER_GAP)
-        nodes = math.inf if in_full else 1 + ledger.tally.rounds
+        gap, nodes = _effort(ledger, in_full)
         search = _MasterSearch(ledger, master, separation, gap)
         solution = search.solve(pseudo_costs, nodes, keep_proof)
         if solution is None or ledger.stopped:
@@ -56,6 +58,15 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
     # Only tolerances can leave a gap here, and it takes branching on the cuts to close it.
     if not (ledger.stopped or ledger.is_closed):
         BranchAndCut(ledger, master, separation, pseudo_costs, keep_proof).run()
+
+
+def _effort(ledger: Ledger, in_full: bool) -> tuple[float, float]:
+    """Return the gap and the nodes for the next master. Each round may take one node more."""
+    if in_full:
+        return min(MASTER_SHARE * ledger.gap, WIDEST_MASTER_GAP), math.inf
+    open_gap = ledger.round().gap if ledger.incumbent else WIDEST_MASTER_GAP
+    gap = MASTER_SHARE * max(open_gap or 0.0, ledger.gap)
+    return min(gap, WIDEST_MASTER_GAP), 1 + ledger.tally.rounds
 
 
 class _MasterSearch:
@@ -85,7 +96,7 @@ class _MasterSearch:
                 break
             dive_is_due = diver.work <= DIVE_SHARE * relaxation.work
             if ledger.tuning.heuristics and dive_is_due and tree.last_solution:
-                dive(diver, tree.root_box(), tree.last_solution, self, upward=0.8)
+                dive(diver, tree.root_box(), tree.last_solution, self, upward=UPWARD)
         return self._best
 
     @property

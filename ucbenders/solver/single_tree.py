@@ -28,6 +28,12 @@ from ucbenders.solver.branch_and_cut import BranchAndCut
 DEAR_LP = 250
 """In `lp_work`: about a quarter of a second. The root of a smaller master is the best heuristic."""
 
+FIXED_SHARE = 0.15
+"""About how much of the master is left after presolve, with every status fixed."""
+
+FREE_SHARE = 0.6
+"""About how much more is left with none fixed."""
+
 ROOT_SOLVES = 6
 """About what the root of the tree costs, in its own LPs. The restricted master gives way to the
 tree once it has spent that much without success."""
@@ -52,7 +58,8 @@ def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -
             return
         master = Master(system, choose_retained(system, tuning.retention))
         separation = Separation(master, strategy, ledger)
-        separation.add_capacity_rows()
+        separation.add_reserve_rows()
+        separation.add_energy_rows()
         if ascent:
             hand_over(ascent, master, separation)
         fixing = LagrangianFixing(ascent, master) if ascent else None
@@ -60,7 +67,7 @@ def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -
         restricted = RestrictedMaster(ledger, master, separation, pseudo_costs, fixing)
         heuristics = None
         if tuning.heuristics:
-            heuristics = Improvement(ledger, system.fleet, restricted, lagrangian, fixing)
+            heuristics = Improvement(ledger, system, restricted, lagrangian, fixing)
 
         if lagrangian and fixing and heuristics:
             ledger.enter(Phase.RESTRICTED_MASTER)
@@ -96,14 +103,12 @@ def _search_restricted_master(
     fleet, shape = master.system.fleet, np.array(master.problem.matrix.shape)
     root_is_dear = lp_work(*shape) >= DEAR_LP
     wants_dive = root_is_dear and lagrangian.has_costly_fractional_start()
-    heuristics.search_roundings(
-        fleet.by_group(lagrangian.dive() if wants_dive else lagrangian.relaxed)
-    )
+    heuristics.search_near(fleet.by_group(lagrangian.dive() if wants_dive else lagrangian.relaxed))
     last_success = 0.0
     while root_is_dear and ledger.incumbent and not ledger.stopped:
         free_share = (fixing.regret < ledger.cutoff() - fixing.bound.value).mean()
-        share_left = 0.15 + 0.6 * free_share  # of the master, once it is fixed and presolved
-        if heuristics.work - last_success >= ROOT_SOLVES * lp_work(*share_left * shape):
+        rows, columns = (FIXED_SHARE + FREE_SHARE * free_share) * shape
+        if heuristics.work - last_success >= ROOT_SOLVES * lp_work(rows, columns):
             return
         heuristics.improve(fleet.by_group(lagrangian.relaxed))
         if not heuristics.failures:

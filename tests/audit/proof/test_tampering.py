@@ -180,3 +180,22 @@ def test_binary_rounding_of_the_data_cannot_be_priced_into_a_bound(feasibility, 
     bound = {"feasibility": feasibility, "prices": {"energy": [[price]], "reserve": []}}
     forged = opened(certificate) | {"search": [["bound", bound], ["leaf"]]}
     assert_sound(case, forged, result.objective)
+
+
+def test_a_branch_loses_no_value_however_large_its_variable():
+    case = Case([unit(f"G{k}", 10, must_run=True) for k in range(2000)], [5])
+    forged = {
+        "case_hash": case_hash(case),
+        "groups": [list(range(2000))],
+        "variables": [[[0, 0, 0]] * (2**31 // 2000 + 1)],
+        "rows": [],
+        "search": [["branch", 0, 0], ["leaf"], ["leaf"]],
+    }
+    assert proven_bound(case, forged) == -math.inf
+
+
+@pytest.mark.parametrize("cap", [100.0, 239.0])
+def test_a_capacity_cap_below_the_load_and_the_reserve_is_refused(cap):
+    case, _, text = specimens()[-1]
+    with pytest.raises(ProofError, match="capacity cap"):
+        proven_bound(case, json.loads(text) | {"capacity_cap": cap})

@@ -38,7 +38,7 @@ class Market:
         self.counts = [len(group) for group in groups]
         self.loads = [[Fraction(bus.load[t]) for bus in case.buses] for t in range(self.periods)]
         self.useful = [self._useful_power(period) for period in range(self.periods)]
-        # Output cannot exceed the loads, and more reserve than is required serves nothing.
+        # No producer withdraws, so no output exceeds the loads. More reserve serves nothing.
         if cap is not None and (case.surplus_price is not None or number(cap) < max(self.useful)):
             raise ProofError("its capacity cap may remove schedules")
         self.plants = [self._plant(group, math.inf if cap is None else cap) for group in groups]

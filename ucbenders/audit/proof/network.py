@@ -19,7 +19,7 @@ from ucbenders.model.case import Case
 Interval: TypeAlias = tuple[Decimal, Decimal]
 
 DOWN, UP = Context(60, ROUND_FLOOR), Context(60, ROUND_CEILING)
-GRAIN = 2**80
+FACTOR_DENOMINATOR = 2**80
 
 
 def point(value: float) -> Interval:
@@ -98,5 +98,8 @@ class Flows:
             rest = apply("subtract", apply("subtract", lost[a], lost[b]), point(1))
             share = apply("divide", apply("subtract", factors[a], factors[b]), rest)
             factors = [less(own, share, other) for own, other in zip(factors, lost, strict=True)]
-        lows = [Fraction(math.floor(Fraction(low) * GRAIN), GRAIN) for low, _ in factors]
+        lows = [
+            Fraction(math.floor(Fraction(low) * FACTOR_DENOMINATOR), FACTOR_DENOMINATOR)
+            for low, _ in factors
+        ]
         return lows, max(Fraction(high) - low for (_, high), low in zip(factors, lows, strict=True))

@@ -1,7 +1,8 @@
 """A lower bound on one unit's cost less its revenue, over all its schedules: a shortest path.
 
-While on, the unit is at a level and in a *lane*: lane k must run for k + 1 more periods, and
-lane 0 may stay for longer. While off, it remembers when it stopped.
+While on, the unit is at a level and in a *lane*: the number of periods inside its run that it
+still owes before the last. Lane 0 may stay for as long as it likes. While off, it
+remembers when it stopped.
 """
 
 from __future__ import annotations

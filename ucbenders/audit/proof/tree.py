@@ -19,10 +19,10 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ucbenders.audit.proof.grains import GRAIN, NEVER, down
+from ucbenders.audit.proof.lagrangian import Lagrangian, Lagrangians
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.plant import COUNTED_IN, FIRST, LAST, OFF, ROLES, Place
 from ucbenders.audit.proof.reading import ProofError, index, number
-from ucbenders.audit.proof.relaxation import Relaxation, Relaxations
 from ucbenders.audit.proof.rows import read_place
 from ucbenders.model.case import Case
 from ucbenders.model.fingerprint import case_hash
@@ -64,11 +64,12 @@ class _Inequality:
     weight: int
     constant: Bound
     rates: dict[int, int]
-    relaxation: Relaxation | None = None
+    lagrangian: Lagrangian | None = None
 
     def term(self, variable: int, limits: tuple[int, int]) -> int:
         rate = self.rates.get(variable, 0)
-        return rate * limits[rate < 0]
+        low, high = limits
+        return rate * (high if rate < 0 else low)
 
     def bound(self, least: Bound) -> Bound:
         """Return what follows where the right-hand side is at least `least`."""
@@ -78,7 +79,7 @@ class _Inequality:
 class _Replay:
     def __init__(self, case: Case, certificate: dict[str, Any]) -> None:
         self.market = market = Market(case, certificate["groups"], certificate.get("capacity_cap"))
-        self.relaxations = Relaxations(market, certificate["rows"])
+        self.lagrangians = Lagrangians(market, certificate["rows"])
         self.variables = [
             [read_place(market, p) for p in each] for each in certificate["variables"]
         ]
@@ -88,7 +89,7 @@ class _Replay:
         """Return the least and the most that the units' choices leave of a sum of counts."""
         least = most = 0
         for kind, group, period in places:
-            choices, count = self.relaxations.choices[group][period], self.market.counts[group]
+            choices, count = self.lagrangians.choices[group][period], self.market.counts[group]
             least += count * (choices <= COUNTED_IN[kind])
             most += count * bool(choices & COUNTED_IN[kind])
         return least, most
@@ -110,9 +111,9 @@ class _Replay:
                 least = last.constant + sum(last.term(k, self.limits(box, k)) for k in last.rates)
                 waiting.append((box, max(bound, last.bound(least))))
             elif kind == "forbid":
-                if waiting or box or last.relaxation is None:
+                if waiting or box or last.lagrangian is None:
                     raise ProofError("it forbids statuses, but not straight after the first bound")
-                rise = self.forbid(last.relaxation, *details)
+                rise = self.forbid(last.lagrangian, *details)
                 result = min(result, max(bound, last.bound(least + rise)))
                 waiting.append((box, bound))
             elif kind == "fix":
@@ -127,17 +128,15 @@ class _Replay:
                 least += last.term(variable, box[variable]) - last.term(variable, old)
             elif kind == "branch":
                 variable, split = details[0], index(details[1], 2**31, -(2**31))
-                waiting.append(self.narrow(dict(box), bound, variable, split + 1, 2**31))
-                waiting.append(self.narrow(box, bound, variable, 0, split))
+                low, high = self.limits(box, variable)
+                waiting.append(self.narrow(dict(box), bound, variable, split + 1, high))
+                waiting.append(self.narrow(box, bound, variable, low, split))
             elif kind == "leaf":
                 result = min(result, bound)
             else:
                 raise ProofError(f"{kind!r:.40} is not a step")
-            if kind in (
-                "forbid",
-                "branch",
-                "leaf",
-            ):  # `least` belonged to the box that was just left
+            # `least` belonged to the box that was just left.
+            if kind in ("forbid", "branch", "leaf"):
                 last, least = _Inequality(1, -NEVER, {}), -NEVER
         if waiting:
             raise ProofError("its leaves do not cover all schedules")
@@ -150,15 +149,15 @@ class _Replay:
         box[variable] = low, high = max(old[0], low), min(old[1], high)
         return box, bound if low <= high else NEVER
 
-    def forbid(self, relaxation: Relaxation, entries: Any) -> Bound:
+    def forbid(self, lagrangian: Lagrangian, entries: Any) -> Bound:
         """Take statuses out of the units' choices. Return the least that one adds to the bound."""
-        market, choices = self.market, self.relaxations.choices
+        market, choices = self.market, self.lagrangians.choices
         forbidden: dict[int, list[frozenset[int]]] = {}
         for status, group, first, end in entries:
             own = forbidden.setdefault(index(group, len(choices)), [frozenset()] * market.periods)
             for period in range(index(first, market.periods), index(end, market.periods + 1)):
                 own[period] |= STATUSES[status]
-        rises = [relaxation.cost_of_breach(group, own) for group, own in forbidden.items()]
+        rises = [lagrangian.cost_of_breach(group, own) for group, own in forbidden.items()]
         for group, own in forbidden.items():
             choices[group] = [old - lost for old, lost in zip(choices[group], own, strict=True)]
         self.ranges = [self.range_of(places) for places in self.variables]
@@ -170,6 +169,6 @@ class _Replay:
             for variable, rate in record.get("rates", ())
         }
         on_places = [(place, rate) for key, rate in rates.items() for place in self.variables[key]]
-        relaxation = self.relaxations.of(record, on_places)
+        lagrangian = self.lagrangians.of(record, on_places)
         weight = 0 if record.get("feasibility") else 1
-        return _Inequality(weight, relaxation.value, rates, relaxation)
+        return _Inequality(weight, lagrangian.value, rates, lagrangian)

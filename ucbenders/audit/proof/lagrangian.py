@@ -19,8 +19,8 @@ from ucbenders.audit.proof.reading import index, number
 from ucbenders.audit.proof.rows import derive
 
 
-class Relaxations:
-    """Makes the relaxations of one certificate, whose derived rows are `records`.
+class Lagrangians:
+    """Makes the Lagrangians of one certificate, whose derived rows are `records`.
 
     `choices`, by group and period, is what the schedules that are still to be bounded may do.
     """
@@ -35,7 +35,7 @@ class Relaxations:
         plant = self.market.plants[group]
         return ShortestPaths(plant, Levels(plant, step) if step else NoLevels(plant), weight)
 
-    def of(self, record: dict[str, Any], rates: Sequence[tuple[Place, int]]) -> Relaxation:
+    def of(self, record: dict[str, Any], rates: Sequence[tuple[Place, int]]) -> Lagrangian:
         """Dualise the rows of `record`, and take `rates`, in grains, out of the cost."""
         market, weight = self.market, 0 if record.get("feasibility") else 1
         constant = 0
@@ -58,12 +58,12 @@ class Relaxations:
         steps = {index(k, len(groups)): number(step, 1e-100) for k, step in record.get("steps", ())}
         paths = [self._paths(group, steps.get(group), weight) for group in groups]
         offers = _charged(prices.offers, charges)
-        return Relaxation(
+        return Lagrangian(
             constant + down(prices.constant), market.counts, paths, offers, self.choices
         )
 
 
-class Relaxation:
+class Lagrangian:
     """`value`, in grains, is the `constant` plus the shortest path of every unit."""
 
     def __init__(

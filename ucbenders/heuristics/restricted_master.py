@@ -34,8 +34,8 @@ MOST_NODES = 20
 MOST_WORK = 300
 """A search of large LPs stops branching after this much `lp_work`, even before `MOST_NODES`."""
 
-DIVE_SOLVES = 12
-"""A dive gives up after this many LPs, or four times as many if there is no incumbent."""
+DIVE_SOLVES = 24
+"""A dive gives up after this many LPs, or half as many if it has `MANY_CELLS`."""
 
 EXTRA_CELLS = 40
 """Cells of small regret that are set free beside the fractional cells."""
@@ -112,11 +112,12 @@ class RestrictedMaster:
         tree.step()
         if tree.root_solution and not tree.finished:
             undecided = box.lower[master.on] < box.upper[master.on]
-            if undecided.sum() > MANY_CELLS:
+            is_large = bool(undecided.sum() > MANY_CELLS)
+            if is_large:
                 self._round_and_repair(tree.root_solution)
             master.retention.freeze(box, tree.root_solution, undecided)
             relaxation.shrink(box)
-            self._dive(relaxation, tree.root_box(), tree.root_solution)
+            self._dive(relaxation, tree.root_box(), tree.root_solution, is_large)
         ledger.checkpoint()
         most_nodes = min(FIRST_NODES + 2 * (len(self._tried) - 1), MOST_NODES)
         while not (tree.finished or self.stopped):
@@ -139,13 +140,16 @@ class RestrictedMaster:
         self._tried.add(key)
         return box if Propagator(master.problem, box).tighten(box) else None
 
-    def _dive(self, relaxation: Relaxation, box: Box, start: Solution) -> None:
-        """Dive, and round what is left if the solves run out."""
+    def _dive(self, relaxation: Relaxation, box: Box, start: Solution, is_large: bool) -> None:
+        """Dive, and repair where it got to if that gave no better schedule."""
         if self.stopped:
             return
-        solves = DIVE_SOLVES * (1 if self._ledger.incumbent else 4)
+        solves = DIVE_SOLVES // 2 if is_large else DIVE_SOLVES
+        if not self._ledger.incumbent:  # anything is better than giving up
+            solves = 4 * DIVE_SOLVES
+        cost_before = self._ledger.upper_bound
         deepest = dive(relaxation, box, start, self, upward=UPWARD, share=BATCH, most_solves=solves)
-        if deepest.bound < self.cutoff() and len(self._master.problem.fractional(deepest.values)):
+        if deepest.bound < self.cutoff() and self._ledger.upper_bound == cost_before:
             self._round_and_repair(deepest)
 
     def _round_and_repair(self, solution: Solution) -> None:

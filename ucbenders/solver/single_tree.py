@@ -5,6 +5,8 @@ Each phase ends the solve once the ledger has `stopped`: at the target gap, or a
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger, Phase
@@ -27,6 +29,12 @@ from ucbenders.solver.branch_and_cut import BranchAndCut
 
 DEAR_LP = 250
 """In `lp_work`: about a quarter of a second. The root of a smaller master is the best heuristic."""
+
+POOR_GAP = 0.005
+"""The Lagrangian bound is seldom this far from the optimum, so the incumbent is worth a dive."""
+
+NEAR_TARGET = 2
+"""Within this many target gaps, a better incumbent is likelier to end the solve than the root."""
 
 FIXED_SHARE = 0.15
 """About how much of the master is left after presolve, with every status fixed."""
@@ -92,6 +100,12 @@ def _merged_systems(system: System, merging: bool) -> list[System]:
     ]
 
 
+def _open_gap(ledger: Ledger) -> float:
+    if ledger.incumbent is None:
+        return math.inf
+    return (ledger.upper_bound - ledger.lower_bound) / ledger.size_of(ledger.upper_bound)
+
+
 def _search_restricted_master(
     ledger: Ledger,
     master: Master,
@@ -99,13 +113,21 @@ def _search_restricted_master(
     heuristics: Improvement,
     fixing: LagrangianFixing,
 ) -> None:
-    """Search the cells that the Lagrangian leaves fractional; and on, if the root is dear."""
+    """Search the cells that the Lagrangian leaves fractional, then around the incumbent."""
     fleet, shape = master.system.fleet, np.array(master.problem.matrix.shape)
     root_is_dear = lp_work(*shape) >= DEAR_LP
-    wants_dive = root_is_dear and lagrangian.has_costly_fractional_start()
-    heuristics.search_near(fleet.by_group(lagrangian.dive() if wants_dive else lagrangian.relaxed))
-    last_success = 0.0
-    while root_is_dear and ledger.incumbent and not ledger.stopped:
+    if not root_is_dear:
+        heuristics.search_near(fleet.by_group(lagrangian.relaxed))
+    if not ledger.stopped and (root_is_dear or _open_gap(ledger) > POOR_GAP):
+        has_costly_start = lagrangian.has_costly_fractional_start()
+        heuristics.search_near(
+            fleet.by_group(lagrangian.dive() if has_costly_start else lagrangian.relaxed)
+        )
+
+    last_success = 0.0 if root_is_dear else heuristics.work
+    while ledger.incumbent and not ledger.stopped:
+        if not root_is_dear and _open_gap(ledger) > NEAR_TARGET * ledger.gap:
+            return
         free_share = (fixing.regret < ledger.cutoff() - fixing.bound.value).mean()
         rows, columns = (FIXED_SHARE + FREE_SHARE * free_share) * shape
         if heuristics.work - last_success >= ROOT_SOLVES * lp_work(rows, columns):

@@ -61,15 +61,15 @@ class Levels:
             else len(offsets) * math.ceil((ramp and ramp + BINARY_ERROR * high) / step)
             for ramp in (plant.up, plant.down)
         )
-        self._windows = [slice(max(k - up, 0), k + fall + 1) for k in range(len(power))]
+        self._below, self._above = min(up, len(power) - 1), min(fall, len(power) - 1)
         self._ramp_top = [level + plant.up for level in power] if limits_reserve else []
         self._power_ratios = [each.as_integer_ratio() for each in power]
         self._ramp_top_ratios = [each.as_integer_ratio() for each in self._ramp_top]
         gap = max((b - a for a, b in pairwise(power)), default=0)
         self._costs = {}
         for curve in curves:
-            sag = curve.square * gap**2 / 4
-            self._costs[curve] = [down(curve(level) - sag) for level in power]
+            sag = down(-curve.square * gap**2 / 4)
+            self._costs[curve] = [curve.in_grains(*level) + sag for level in self._power_ratios]
         self._spans = cache(self._find_spans)
 
     def _find_spans(self, limits: Limits, role: int) -> tuple[int, int, int]:
@@ -105,10 +105,17 @@ class Levels:
         """Return the values one period on, for a unit that stays on."""
         if table.before:
             values = list(map(add, values, table.before))
-        windows = self._windows[table.first : table.first + len(table.here)]
-        return self._padded(
-            table, list(map(add, table.here, map(min, map(values.__getitem__, windows))))
-        )
+        return self._padded(table, list(map(add, table.here, self._window_minima(values, table))))
+
+    def _window_minima(self, values: Values, table: Table) -> Values:
+        """Return, for each level that `table` allows, the least value that it can come from."""
+        width, count = self._below + 1 + self._above, len(table.here)
+        minima = [NEVER] * self._below + values + [NEVER] * self._above
+        minima, span = minima[table.first : table.first + count + width - 1], 1
+        while span < width:  # each of `minima` is over `span` levels, and the span doubles
+            shift = min(span, width - span)
+            minima, span = self.lower(minima[:-shift], minima[shift:]), span + shift
+        return minima
 
     def begin(self, value: int, table: Table) -> Values:
         """Return the values of a unit that has no level before, and has cost `value` so far."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from operator import add, le
 
@@ -13,10 +15,10 @@ from ucbenders.audit.proof.plant import Curve, Limits, Plant
 class _Range:
     """A cost `curve` between two outputs."""
 
-    def __init__(self, curve: Curve, limits: Limits, role: int) -> None:
-        low, high = limits.low, limits.high[role]
-        powers = [low, high, *(kink for kink in curve.kinks if low < kink < high)]
-        self._corners = [(down(curve(power)), *power.as_integer_ratio()) for power in powers]
+    def __init__(self, curve: Curve, low: Fraction, high: Fraction) -> None:
+        kinks = curve.kinks[bisect_right(curve.kinks, low) : bisect_left(curve.kinks, high)]
+        ratios = [power.as_integer_ratio() for power in (low, high, *kinks)]
+        self._corners = [(curve.in_grains(*ratio), *ratio) for ratio in ratios]
         self._is_curved = bool(curve.square)
         if curve.square:
             constant, slope = curve.lines[0]
@@ -49,7 +51,7 @@ class NoLevels:
     @staticmethod
     def _ranges(curve: Curve, limits: Limits) -> list[_Range]:
         """Return one range for each role, and the same one where their limits are."""
-        ranges = {high: _Range(curve, limits, role) for role, high in enumerate(limits.high)}
+        ranges = {high: _Range(curve, limits.low, high) for high in set(limits.high)}
         return [ranges[high] for high in limits.high]
 
     @staticmethod

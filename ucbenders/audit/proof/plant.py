@@ -6,17 +6,17 @@ A unit that is on has one of four roles in a period: inside a run, first, last, 
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+from ucbenders.audit.proof.grains import GRAIN, Ratio
 from ucbenders.model.case import Case, ReserveRule
 from ucbenders.model.costs import CostCurve, QuadraticCost
-from ucbenders.model.series import at
+from ucbenders.model.series import at, by_period
 from ucbenders.model.units import Contract, Unit
 
 MIDDLE, FIRST, LAST, SINGLE = ROLES = range(4)
@@ -66,9 +66,23 @@ class Curve:
         self.lines = [(y - slope * x, slope) for (x, y), slope in zip(points, slopes, strict=False)]
         self.kinks, self.square = [power for power, _ in points[1:-1]], Fraction(0)
 
-    def __call__(self, power: Fraction) -> Fraction:
-        constant, slope = self.lines[bisect_right(self.kinks, power)]
-        return constant + (slope + self.square * power) * power
+    @cached_property
+    def _in_integers(self) -> tuple[list[Ratio], list[tuple[int, ...]]]:
+        """The kinks, and by piece: a common denominator, then a, b and c over it, in grains."""
+        pieces = []
+        for line in self.lines:
+            terms = (*line, self.square)
+            bottom = math.lcm(*(term.denominator for term in terms))
+            tops = (term.numerator * (bottom // term.denominator) * GRAIN for term in terms)
+            pieces.append((bottom, *tops))
+        return [kink.as_integer_ratio() for kink in self.kinks], pieces
+
+    def in_grains(self, top: int, bottom: int) -> int:
+        """Return the cost at ``top / bottom`` MW, rounded down."""
+        kinks, pieces = self._in_integers
+        piece = sum([above * bottom <= top * below for above, below in kinks])
+        common, a, b, c = pieces[piece]
+        return ((a * bottom + b * top) * bottom + c * top * top) // (common * bottom * bottom)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +106,7 @@ class Plant:
         self.deliverable = case.reserve_rule != ReserveRule.CAPACITY
         self.up, self.down = exact(unit.ramp_up), exact(unit.ramp_down)
         curve, limits = cache(Curve), cache(self._limits)  # most periods are alike
-        self.curves = [curve(at(unit.cost, period)) for period in range(case.periods)]
+        self.curves = list(map(curve, by_period(unit.cost, case.periods)))
         self.limits = [limits(*self._rules(period, contracts)) for period in range(case.periods)]
 
     def _rules(self, period: int, contracts: Sequence[Contract]) -> tuple[Any, ...]:

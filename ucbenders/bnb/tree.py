@@ -33,6 +33,9 @@ STALL_SHARE = 0.02
 LAZY_ROUNDS = 500
 """Rounds of lazy constraints at one node. Only a separator that never converges gets this far."""
 
+PLUNGE_DEPTH = 0.5
+"""A plunge goes on while the node is within this share of the gap from the best bound."""
+
 
 class Enforcement(Enum):
     """What became of an integer point."""
@@ -68,7 +71,7 @@ class TreeOptions:
     strong_candidates
         The most variables that strong branching tries at one node.
     plunge_share
-        A plunge goes on while the node is within this share of the gap from the best bound.
+        A plunge begins only while plunges have taken at most this share of the nodes.
     gap
         The relative gap that the caller aims for, against which root rounds are judged.
     stall_rounds
@@ -78,7 +81,7 @@ class TreeOptions:
     """
 
     strong_candidates: int = 0
-    plunge_share: float = 0.5
+    plunge_share: float = 1.0
     gap: float = 1e-4
     stall_rounds: int = 3
     keep_proof: bool = False
@@ -127,6 +130,8 @@ class Tree:
         self._clock = itertools.count()
         self._closed_bound = math.inf
         self._known_bound = known_bound
+        self._is_plunging = False
+        self._plunged_nodes = 0
         self._root_cutoff = math.inf
         self._box_of_root_solution = box
         integers = self.problem.integer_variables
@@ -158,7 +163,7 @@ class Tree:
         """Close or branch on one node."""
         self._fix_more_at_root()
         if self._current is None:
-            self._current = heapq.heappop(self._queue).node
+            self._current, self._is_plunging = heapq.heappop(self._queue).node, False
         node = self._current
         if node.bound >= self.client.cutoff():
             return self._close(node)
@@ -285,9 +290,11 @@ class Tree:
             node.children = (other, preferred) if first.up else (preferred, other)
         self._enqueue(other)
         best = self._queue[0].bound
-        plunge_limit = best + self.options.plunge_share * (self.client.cutoff() - best)
-        if node.bound <= plunge_limit or not math.isfinite(plunge_limit):
-            self._current = preferred
+        is_near_best = not node.bound - best > PLUNGE_DEPTH * (self.client.cutoff() - best)
+        may_begin = self._plunged_nodes <= self.options.plunge_share * self.nodes
+        if is_near_best and (self._is_plunging or may_begin):
+            self._current, self._is_plunging = preferred, True
+            self._plunged_nodes += 1
         else:
             self._enqueue(preferred)
             self._current = None

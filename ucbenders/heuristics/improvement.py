@@ -98,6 +98,7 @@ class Improvement:
             _Move(partial(self._towards_relaxation, neighbourhoods.differing_periods)),
             _Move(partial(self._around_incumbent, neighbourhoods.in_window)),
             _Move(partial(self._around_incumbent, neighbourhoods.of_units)),
+            _Move(self._near_relaxation),
         ]
         if lagrangian:
             self._moves.append(_Move(partial(self._dive_in_window, lagrangian), work=DIVE_HANDICAP))
@@ -158,6 +159,11 @@ class Improvement:
         regret = np.where(guide.open_cells | differs, regret, np.inf)
         free = choose(self._random, regret, guide.difference, size)
         return self._restricted.search(guide.incumbent - free, guide.incumbent + free)
+
+    def _near_relaxation(self, guide: _Guide, size: int) -> bool:
+        """Leave the incumbent aside, and search next to the relaxation alone."""
+        self.search_near(guide.relaxed)
+        return True
 
     def _dive_in_window(self, lagrangian: LagrangianSearch, guide: _Guide, size: int) -> bool:
         """Keep the incumbent outside a long window, and dive on the Lagrangian inside it."""

@@ -11,12 +11,16 @@ import numpy as np
 from ucbenders.bnb.assembly import Columns, Rows
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.problem import Array, Box, Problem, Units
+from ucbenders.bnb.relaxation import lp_work
 from ucbenders.dispatch.multipliers import Multipliers, system_terms
 from ucbenders.dispatch.point import FIRST, MIDDLE, ON, SINGLE, Point
 from ucbenders.dispatch.system import System
 from ucbenders.master.branching_sums import sums_and_weights
 from ucbenders.master.commitment import add_commitment
 from ucbenders.master.retention import Retention, coupled_units
+
+DEAR_LP = 250
+"""In `lp_work`: about a quarter of a second."""
 
 
 class Master:
@@ -103,6 +107,11 @@ class Master:
         """Whether some merged units share their ramps, which real ones cannot."""
         fleet = self.system.fleet
         return bool((fleet.ramped & (fleet.count > 1)).any())
+
+    @property
+    def is_dear(self) -> bool:
+        """Whether one LP of the whole master takes long."""
+        return lp_work(*self.problem.matrix.shape) >= DEAR_LP
 
     def objective(self, values: Array) -> float:
         return float(self.problem.cost @ values[: self.problem.columns])

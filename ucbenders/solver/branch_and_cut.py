@@ -14,11 +14,14 @@ from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.master.master import Master
 from ucbenders.solver.certificate import TreeProof
 
-HEURISTIC_SHARE = 0.35
+HEURISTIC_SHARE = 0.15
 """The heuristics get this much work for each unit of the tree's, while they succeed."""
 
-PLUNGE_SHARE = 0.05
-"""Little, since a cold LP is no cheaper next to the last, and the heuristics do their own dives."""
+DEAR_HEURISTIC_SHARE = 0.5
+"""Their share where the master's LP is dear, since that tree seldom gets down to a schedule."""
+
+PLUNGE_SHARE = 0.3
+"""Of the nodes. A cold LP is no cheaper next to the last, so plunges serve only the incumbent."""
 
 FAILURES_TO_HALVE = 8
 """After this many failures in a row, they get half of that."""
@@ -79,7 +82,8 @@ class BranchAndCut:
         self, heuristics: Improvement, solution: Solution, tree_work: float
     ) -> None:
         on = self._master.on
-        share = HEURISTIC_SHARE / (1 + heuristics.failures / FAILURES_TO_HALVE)
+        share = DEAR_HEURISTIC_SHARE if self._master.is_dear else HEURISTIC_SHARE
+        share /= 1 + heuristics.failures / FAILURES_TO_HALVE
         self._heuristic_budget += share * tree_work
         if self._tree.nodes == 1:
             heuristics.search_near(solution.values[on])

@@ -27,9 +27,6 @@ from ucbenders.master.master import Master
 from ucbenders.master.retention import choose_retained
 from ucbenders.solver.branch_and_cut import BranchAndCut
 
-DEAR_LP = 250
-"""In `lp_work`: about a quarter of a second. The root of a smaller master is the best heuristic."""
-
 POOR_GAP = 0.005
 """The Lagrangian bound is seldom this far from the optimum, so the incumbent is worth a dive."""
 
@@ -115,18 +112,17 @@ def _search_restricted_master(
 ) -> None:
     """Search the cells that the Lagrangian leaves fractional, then around the incumbent."""
     fleet, shape = master.system.fleet, np.array(master.problem.matrix.shape)
-    root_is_dear = lp_work(*shape) >= DEAR_LP
-    if not root_is_dear:
+    if not master.is_dear:  # its own root is then the best heuristic, and soon comes
         heuristics.search_near(fleet.by_group(lagrangian.relaxed))
-    if not ledger.stopped and (root_is_dear or _open_gap(ledger) > POOR_GAP):
+    if not ledger.stopped and (master.is_dear or _open_gap(ledger) > POOR_GAP):
         has_costly_start = lagrangian.has_costly_fractional_start()
         heuristics.search_near(
             fleet.by_group(lagrangian.dive() if has_costly_start else lagrangian.relaxed)
         )
 
-    last_success = 0.0 if root_is_dear else heuristics.work
+    last_success = 0.0 if master.is_dear else heuristics.work
     while ledger.incumbent and not ledger.stopped:
-        if not root_is_dear and _open_gap(ledger) > NEAR_TARGET * ledger.gap:
+        if not master.is_dear and _open_gap(ledger) > NEAR_TARGET * ledger.gap:
             return
         free_share = (fixing.regret < ledger.cutoff() - fixing.bound.value).mean()
         rows, columns = (FIXED_SHARE + FREE_SHARE * free_share) * shape

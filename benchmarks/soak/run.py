@@ -14,6 +14,7 @@ from benchmarks.soak.features import features_of
 from tests.faults import certified_solve, faults
 from tests.oracle import Interval, milp_interval
 from ucbenders import Result, Status, StopReason, Verdict
+from ucbenders.model.cautions import holding_cautions
 
 ORACLE_ROUNDS = 3
 """The MILP is solved this often at most, with more tangents each time. Its bound always holds."""
@@ -60,6 +61,7 @@ class Outcome:
     seconds: float
 
 
+@holding_cautions()
 def run_seed(size: Size, seed: int) -> Outcome:
     began = time.process_time()
     try:

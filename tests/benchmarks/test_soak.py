@@ -13,6 +13,9 @@ from ucbenders import load_case
 
 EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
 
+SAME_BOUND_TWICE = 81
+"""Two LPs at its root have one bound but other reduced costs, and each fixing needs its own."""
+
 
 @pytest.fixture
 def results(monkeypatch, tmp_path):
@@ -20,7 +23,7 @@ def results(monkeypatch, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("seed", range(int(12 * EFFORT)))
+@pytest.mark.parametrize("seed", [*range(int(12 * EFFORT)), SAME_BOUND_TWICE])
 def test_a_small_case_has_no_fault(seed):
     assert run.run_seed(SMALL, seed).faults == []
 

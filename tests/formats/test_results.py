@@ -70,7 +70,7 @@ def test_a_misspelt_key_is_pointed_out(tmp_path, caplog):
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        ({"format_version": 2}, "is newer"),
+        ({"format_version": 3}, "is newer"),
         ({"commitment": {"a": [1]}}, "power: is missing"),
         ({"commitment": {"a": [1]}, "power": {"a": [math.nan]}}, "power > a, period 1: is NaN"),
         ({"commitment": {"a": 1}, "power": {}}, "commitment > a: must be a list"),

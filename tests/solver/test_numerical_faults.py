@@ -6,7 +6,16 @@ from pathlib import Path
 import pytest
 
 from tests.solving import proven, unit
-from ucbenders import Callbacks, Case, Status, StopReason, load_case, solve
+from ucbenders import (
+    Callbacks,
+    Case,
+    Status,
+    StopReason,
+    load_case,
+    load_result,
+    save_result,
+    solve,
+)
 from ucbenders.benders.options import Request
 from ucbenders.dispatch.subproblem import DispatchError, Subproblem
 from ucbenders.solver.solve import search
@@ -69,7 +78,9 @@ def test_a_backstop_of_any_size_leaves_the_search_the_same():
 
 
 @both_methods
-def test_a_gap_that_numerical_trouble_leaves_is_not_called_a_complete_search(method, monkeypatch):
+def test_a_gap_that_numerical_trouble_leaves_is_not_called_a_complete_search(
+    method, monkeypatch, tmp_path
+):
     real = Subproblem._solve
 
     def fails_on_the_optimum(subproblem, roles):
@@ -82,3 +93,5 @@ def test_a_gap_that_numerical_trouble_leaves_is_not_called_a_complete_search(met
     result = proven(case, method=method)
     assert (result.status, result.stop_reason) == (Status.FEASIBLE, StopReason.NUMERICAL_TROUBLE)
     assert (result.lower_bound, result.objective) == pytest.approx((800, 900))
+    save_result(result, tmp_path / "result.json")
+    assert load_result(tmp_path / "result.json").stop_reason is StopReason.NUMERICAL_TROUBLE

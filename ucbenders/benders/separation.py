@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from ucbenders.benders.ledger import COMPLETE_GAP, Ledger
+from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array
-from ucbenders.bnb.relaxation import Solution
 from ucbenders.bnb.rounding import LEAST_VIOLATION
-from ucbenders.bnb.tree import Enforcement
+from ucbenders.bnb.solution import Solution
 from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence, core_point
 from ucbenders.cuts.registry import Combination

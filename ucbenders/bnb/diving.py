@@ -6,13 +6,14 @@ import math
 
 import numpy as np
 
+from ucbenders.bnb.client import Client, Enforcement
 from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.near_integer import branch_on_rounding_error
 from ucbenders.bnb.node import Branch
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.propagation import Propagator
-from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Client, Enforcement
+from ucbenders.bnb.relaxation import Relaxation
+from ucbenders.bnb.solution import Solution
 
 MAX_SOLVES = 80
 """A dive that needs more LPs than this is a tree search in disguise."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ucbenders.bnb.problem import Array, Box
-from ucbenders.bnb.relaxation import Solution
+from ucbenders.bnb.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,14 +21,16 @@ from ucbenders.bnb.arguments import (
     read_rows,
 )
 from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.diving import dive
 from ucbenders.bnb.milp_result import MilpResult, MilpStatus
 from ucbenders.bnb.pool import Pool, Row
 from ucbenders.bnb.problem import INTEGRALITY, Array, Problem
-from ucbenders.bnb.relaxation import Relaxation, Solution
+from ucbenders.bnb.relaxation import Relaxation
 from ucbenders.bnb.rounding import best_rounding
 from ucbenders.bnb.semicontinuous import switches_at
-from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
+from ucbenders.bnb.solution import Solution
+from ucbenders.bnb.tree import Tree, TreeOptions
 
 Separator: TypeAlias = Callable[[Array], LinearConstraints | None]
 

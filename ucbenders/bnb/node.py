@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ucbenders.bnb.fixing import Fixings
 from ucbenders.bnb.problem import Array, Box
-from ucbenders.bnb.relaxation import Solution
+from ucbenders.bnb.solution import Solution
 
 
 class DualProof:
@@ -28,6 +29,13 @@ class DualProof:
         self.row_multipliers = solution.row_multipliers
         self.cuts = solution.cuts
         self.cut_multipliers = solution.cut_multipliers
+
+    def weighted_cuts(self) -> Iterator[tuple[int, float]]:
+        return zip(self.cuts.tolist(), self.cut_multipliers.tolist(), strict=True)
+
+    def is_of(self, solution: Solution) -> bool:
+        """Tell whether this came from `solution`, and not just from one with the same bound."""
+        return self.row_multipliers is solution.row_multipliers
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +30,7 @@ from ucbenders.bnb.problem import (
     Problem,
     Units,
 )
+from ucbenders.bnb.solution import Solution
 from ucbenders.bnb.warm_costs import solve_lp_near
 
 ROOT_PASSES = 8
@@ -47,30 +47,6 @@ NEGLIGIBLE_COST = 1e-6
 
 NEGLIGIBLE_SHARE = 1e-10
 """So is one that is a smaller share of the terms that it is the difference of."""
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """What one LP showed. For an infeasible box, the multipliers are those of the proof.
-
-    Attributes
-    ----------
-    values, reduced_costs
-        (variables,): the columns, then the sums.
-    rows, row_multipliers
-        The problem's rows with a multiplier: positive at the lower limit.
-    cuts, cut_multipliers
-        The same for the pool's rows.
-    """
-
-    status: LpStatus
-    bound: float = -math.inf
-    values: Array = field(default_factory=lambda: np.zeros(0))
-    reduced_costs: Array = field(default_factory=lambda: np.zeros(0))
-    rows: Array = field(default_factory=lambda: np.zeros(0, int))
-    row_multipliers: Array = field(default_factory=lambda: np.zeros(0))
-    cuts: Array = field(default_factory=lambda: np.zeros(0, int))
-    cut_multipliers: Array = field(default_factory=lambda: np.zeros(0))
 
 
 class _NodeLp(NamedTuple):

@@ -10,19 +10,20 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property, partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.client import Client, Enforcement
 from ucbenders.bnb.fixing import Fixings, reduced_cost_fixings
 from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.near_integer import branch_on_rounding_error
 from ucbenders.bnb.node import Branch, DualProof, Node
 from ucbenders.bnb.problem import Array, Box
-from ucbenders.bnb.relaxation import Relaxation, Solution
+from ucbenders.bnb.relaxation import Relaxation
+from ucbenders.bnb.solution import Solution
 
 ROOT_ROUNDS = 60
 """The most rounds of cuts at a fractional root."""
@@ -35,31 +36,6 @@ LAZY_ROUNDS = 500
 
 PLUNGE_DEPTH = 0.5
 """A plunge goes on while the node is within this share of the gap from the best bound."""
-
-
-class Enforcement(Enum):
-    """What became of an integer point."""
-
-    ROWS_ADDED = auto()  # they cut it off, so solve again
-    RESOLVED = auto()  # it costs what the LP said, so nothing in the node is cheaper
-    UNRESOLVED = auto()  # neither, for numerical reasons, so the node must be split
-
-
-class Client(Protocol):
-    """What the tree needs from its caller."""
-
-    @property
-    def stopped(self) -> bool:
-        """Whether to give up the node in hand, and leave it open."""
-
-    def cutoff(self) -> float:
-        """Return the bound at which a node can be closed."""
-
-    def separate(self, solution: Solution, depth: int) -> int:
-        """Add rows that cut off a fractional point to the pool. Return their number."""
-
-    def enforce(self, solution: Solution) -> Enforcement:
-        """Take an integer point as a solution, or add rows against it to the pool."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -245,7 +221,7 @@ class Tree:
         if fixings is None:
             return
         self._closed_bound = min(self._closed_bound, fixings.bound)
-        is_known = node.dual_proof is not None and solution.bound == node.bound
+        is_known = node.dual_proof is not None and node.dual_proof.is_of(solution)
         node.fixing_proof = node.dual_proof if is_known else self._dual_proof(solution)
         node.fixings = fixings
         fixings.apply(box)

@@ -51,14 +51,14 @@ def parse_json(text: str, path: Path) -> Any:
         raise InputError(f"{path}: the JSON holds a number with thousands of digits") from error
 
 
-def check_version(version: object, path: Path) -> None:
+def check_version(version: object, path: Path, newest: int = FORMAT_VERSION) -> None:
     """Raise `InputError` unless this release reads that `format_version`."""
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"{path}: format_version must be {FORMAT_VERSION}, not {shown(version)}")
-    if version > FORMAT_VERSION:
+    if version > newest:
         raise InputError(
             f"{path}: format_version {shown(version)} is newer than this release of ucbenders "
-            f"reads ({FORMAT_VERSION}): upgrade ucbenders"
+            f"reads ({newest}): upgrade ucbenders"
         )
 
 

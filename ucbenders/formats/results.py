@@ -24,6 +24,9 @@ logger = logging.getLogger("ucbenders")
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
+_NEWEST_VERSION = 2
+"""It adds the stop reason ``numerical_trouble``. Any other result is still written as version 1."""
+
 _SCHEDULE_KEYS = tuple(field.name for field in fields(Schedule))
 _RESULT_KEYS = tuple(field.name for field in fields(Result) if field.name != "schedule")
 _HEADLINE_KEYS = ("status", "stop_reason", "objective", "lower_bound", "gap", "seconds")
@@ -36,8 +39,9 @@ def save_result(result: Result, path: str | PathLike[str]) -> None:
     A number that is not finite is written as null. The file is replaced only when whole.
     """
     schedule = result.schedule or Schedule({}, {})
+    needs_newest = result.stop_reason is StopReason.NUMERICAL_TROUBLE
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _NEWEST_VERSION if needs_newest else FORMAT_VERSION,
         **{key: getattr(result, key) for key in (*_HEADLINE_KEYS, *_RESULT_KEYS)},
         **{key: getattr(schedule, key) for key in _SCHEDULE_KEYS},
     }
@@ -63,7 +67,7 @@ def load_result(path: str | PathLike[str]) -> Result:
     document = Record(data, "", Faults(path))
     is_ours = document.has("format_version")
     if is_ours:
-        check_version(document.value("format_version"), path)
+        check_version(document.value("format_version"), path, _NEWEST_VERSION)
     for key in data:
         if key not in _KEYS and ((hint := suggestion(key, _KEYS)) or is_ours):
             logger.warning("%s: the key %s is not read%s", path, shown(key), hint)

@@ -9,11 +9,13 @@ import numpy as np
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.diving import dive
 from ucbenders.bnb.problem import INTEGRALITY, Array, Box
 from ucbenders.bnb.propagation import Propagator
-from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
+from ucbenders.bnb.relaxation import Relaxation
+from ucbenders.bnb.solution import Solution
+from ucbenders.bnb.tree import Tree, TreeOptions
 from ucbenders.dispatch.point import ON
 from ucbenders.heuristics.neighbourhoods import near_fractional, spread
 from ucbenders.heuristics.repair import repair

@@ -17,7 +17,7 @@ from scipy import sparse
 from ucbenders.bnb.assembly import Columns, Rows, assemble, by_row
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array, Box
-from ucbenders.bnb.relaxation import Solution
+from ucbenders.bnb.solution import Solution
 from ucbenders.dispatch.grid import Limit
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.point import MIDDLE, ROLES_FROM_COUNTS

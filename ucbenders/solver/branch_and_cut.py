@@ -7,8 +7,10 @@ import math
 from ucbenders.benders.ledger import Ledger, Phase
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
-from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
+from ucbenders.bnb.client import Enforcement
+from ucbenders.bnb.relaxation import Relaxation
+from ucbenders.bnb.solution import Solution
+from ucbenders.bnb.tree import Tree, TreeOptions
 from ucbenders.heuristics.improvement import Improvement
 from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.master.master import Master

@@ -1,19 +1,10 @@
-"""Write the proof of the ledger's bound, in the format of docs/auditing.md.
-
-The checker never sees the master. A node's LP multipliers weigh rows, and each Benders cut
-among them records the multipliers that it came from. Their weighted sum is one set of
-multipliers on the case's own rows. The Lagrangian is concave, so they prove at least what the
-LP did. Ramps and trajectories keep their own multipliers. Other rows that concern one unit
-alone, such as minimum times and tangents, need no record:
- the checker minimises over each unit's true schedules.
-"""
+"""Write the proof of the ledger's bound, in the format of docs/auditing.md."""
 
 from __future__ import annotations
 
 import gzip
 import json
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -24,14 +15,13 @@ from ucbenders.audit.proof.reading import FORMAT, FORMAT_VERSION
 from ucbenders.bnb.node import DualProof, Node
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.tree import Tree
-from ucbenders.dispatch.grid import Limit
-from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import LagrangianBound
 from ucbenders.lagrangian.min_marginals import MinMarginals
 from ucbenders.master.master import Master
-from ucbenders.master.origins import Conflict, FromMultipliers, Rounded, Unproven
+from ucbenders.master.origins import Conflict, Rounded, Unproven
 from ucbenders.model.fingerprint import case_hash
+from ucbenders.solver.certificate_prices import node_prices, prices_record
 
 
 @dataclass(eq=False)
@@ -87,7 +77,7 @@ class _Writer:
         weights = proof.duals[proof.rows.rounded].tolist()
         bound = {
             "feasibility": proof.value == math.inf,
-            "prices": _prices(proof.multipliers, range(self.system.periods)),
+            "prices": prices_record(proof.multipliers, range(self.system.periods)),
             "rows": [
                 [self.row(row.regrouped(units, fleet).origin), weight * row.origin.divisor]
                 for row, weight in zip(proof.rows.roundings, weights, strict=True)
@@ -120,7 +110,7 @@ class _Writer:
         periods = origin.base.periods
         base = {
             "periods": [periods.start, periods.stop],
-            "prices": _prices(origin.base.multipliers, periods),
+            "prices": prices_record(origin.base.multipliers, periods),
         }
         if isinstance(origin, Conflict):
             return base | {"conflict": np.c_[self.places(origin.counts), origin.values].tolist()}
@@ -185,13 +175,16 @@ class _TreeWriter(_Writer):
         matters = np.where(rates > 0, raised, lowered) | np.isin(
             variables, [] if fixed is None else fixed
         )
-        multipliers, rows = self._combine(dual_proof)
-        prices = _prices(multipliers, range(self.system.periods))
-        if trajectories := self._trajectories(dual_proof):
-            prices["trajectories"] = trajectories
+        rows = []
+        for cut, weight in dual_proof.weighted_cuts():
+            origin = self.master.pool.rows[cut].origin
+            if isinstance(origin, Rounded | Conflict):
+                rows.append([self.row(origin), weight])
+            elif isinstance(origin, Unproven):
+                self.unproven.add(cut)
         bound = {
             "feasibility": dual_proof.infeasible,
-            "prices": prices,
+            "prices": node_prices(self.master, dual_proof),
             "rows": rows,
             "rates": [
                 [self._variable(variable), rate]
@@ -201,53 +194,6 @@ class _TreeWriter(_Writer):
             ],
         }
         self.search.append(["bound", bound])
-
-    def _trajectories(self, dual_proof: DualProof) -> list[list[float]]:
-        kept = self.master.retention
-        rows, prices = _prices_within(dual_proof, kept.trajectory_rows)
-        described = np.column_stack(kept.trajectories)[rows].tolist()
-        return [[*row, price] for row, price in zip(described, prices.tolist(), strict=True)]
-
-    def _combine(self, dual_proof: DualProof) -> tuple[Multipliers, list[list[float]]]:
-        """Return the weighted sum of the cuts' multipliers, and the weights of other rows."""
-        system, kept = self.system, self.master.retention
-        energy, reserve = np.zeros_like(system.demand), np.zeros_like(system.reserves.required)
-        ramps = np.zeros((2, *system.fleet.low.shape))
-        lines: dict[Limit, float] = defaultdict(float)
-        rows = []
-        for cut, weight in zip(
-            dual_proof.cuts.tolist(), dual_proof.cut_multipliers.tolist(), strict=True
-        ):
-            origin = self.master.pool.rows[cut].origin
-            if isinstance(origin, FromMultipliers):
-                own, block = origin.multipliers, slice(origin.periods.start, origin.periods.stop)
-                energy[:, block] += weight * own.energy[:, block]
-                reserve[:, block] += weight * own.reserve[:, block]
-                if len(origin.periods) > 1:
-                    ramps[..., block] += weight * np.array(
-                        [own.ramp_up[:, block], own.ramp_down[:, block]]
-                    )
-                for limit, value in own.lines.items():
-                    lines[limit] += weight * value * (limit.period in origin.periods)
-            elif isinstance(origin, Rounded | Conflict):
-                rows.append([self.row(origin), weight])
-            elif isinstance(origin, Unproven):
-                self.unproven.add(cut)
-        ramps[:, kept.units] = 0.0  # a retained unit's ramps are rows of the master itself
-        for values, (cells, span) in zip(ramps, kept.ramps, strict=True):
-            ramp_rows, prices = _prices_within(dual_proof, span)
-            values.flat[cells[ramp_rows]] = prices
-        summed = Multipliers(
-            energy=energy, reserve=reserve, ramp_up=ramps[0], ramp_down=ramps[1], lines=lines
-        )
-        return summed, rows
-
-
-def _prices_within(dual_proof: DualProof, span: slice) -> tuple[Array, Array]:
-    """Return the rows of a block of ≤ rows that have a multiplier, and its size."""
-    rows, multipliers = dual_proof.rows, dual_proof.row_multipliers
-    inside = (rows >= span.start) & (rows < span.stop) & (multipliers < 0)
-    return rows[inside] - span.start, -multipliers[inside]
 
 
 def _provers(root: Node) -> Iterator[Node]:
@@ -259,23 +205,3 @@ def _provers(root: Node) -> Iterator[Node]:
         waiting += [(child, prover) for child in node.children]
         if not node.children:
             yield prover
-
-
-def _prices(multipliers: Multipliers, periods: range) -> dict[str, Any]:
-    block = slice(periods.start, periods.stop)
-    record = {
-        "energy": multipliers.energy[:, block].tolist(),
-        "reserve": multipliers.reserve[:, block].tolist(),
-    }
-    for name, values in (("ramp_up", multipliers.ramp_up), ("ramp_down", multipliers.ramp_down)):
-        cells = np.argwhere(values[:, block] > 0) + np.array([0, periods.start])
-        if len(cells):
-            record[name] = [[*cell, float(values[*cell])] for cell in cells.tolist()]
-    lines = [
-        [limit.line, limit.outage, limit.period, limit.sign * value]
-        for limit, value in multipliers.lines.items()
-        if value and limit.period in periods
-    ]
-    if lines:
-        record["lines"] = lines
-    return record

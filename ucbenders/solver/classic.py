@@ -14,9 +14,11 @@ import math
 from ucbenders.benders.ledger import Ledger, Phase
 from ucbenders.benders.separation import Separation
 from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.diving import dive
-from ucbenders.bnb.relaxation import Relaxation, Solution
-from ucbenders.bnb.tree import Enforcement, Tree, TreeOptions
+from ucbenders.bnb.relaxation import Relaxation
+from ucbenders.bnb.solution import Solution
+from ucbenders.bnb.tree import Tree, TreeOptions
 from ucbenders.cuts.registry import Combination
 from ucbenders.master.master import Master
 from ucbenders.solver.branch_and_cut import BranchAndCut

@@ -114,11 +114,11 @@ def _search_restricted_master(
     fleet, shape = master.system.fleet, np.array(master.problem.matrix.shape)
     if not master.is_dear:  # its own root is then the best heuristic, and soon comes
         heuristics.search_near(fleet.by_group(lagrangian.relaxed))
-    if not ledger.stopped and (master.is_dear or _open_gap(ledger) > POOR_GAP):
+    is_poor = POOR_GAP < _open_gap(ledger) < math.inf  # with no incumbent, there may be no schedule
+    if not ledger.stopped and (master.is_dear or is_poor):
         has_costly_start = lagrangian.has_costly_fractional_start()
-        heuristics.search_near(
-            fleet.by_group(lagrangian.dive() if has_costly_start else lagrangian.relaxed)
-        )
+        relaxed = lagrangian.dive() if has_costly_start else lagrangian.relaxed
+        heuristics.search_near(fleet.by_group(relaxed))
 
     last_success = 0.0 if master.is_dear else heuristics.work
     while ledger.incumbent and not ledger.stopped:

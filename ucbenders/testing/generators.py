@@ -8,6 +8,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from ucbenders.model.case import Case
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.errors import InputError
 from ucbenders.model.schedule import Schedule
 from ucbenders.testing.drawing import HypothesisDrawer
@@ -79,10 +80,11 @@ def systems(
         # The larger of two draws: rules interact more over a longer horizon.
         periods = max(draw(st.integers(min_periods, max_periods)) for _ in range(2))
         drawer = HypothesisDrawer(periods, max_periods, max_units, allowed, draw)
-        case, schedule = draw_case(drawer, min_units, max_buses)
-        if edges:
-            return at_an_edge(drawer, case, _quick_optimum(case, schedule))
-        return disturbed(drawer, case)
+        with holding_cautions():  # odd values are drawn on purpose
+            case, schedule = draw_case(drawer, min_units, max_buses)
+            if edges:
+                return at_an_edge(drawer, case, _quick_optimum(case, schedule))
+            return disturbed(drawer, case)
 
     return system()
 

@@ -13,6 +13,7 @@ from statistics import median_low
 from typing import Any
 
 from ucbenders.model.case import Case
+from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.costs import CostCurve, PiecewiseCost, QuadraticCost
 from ucbenders.model.errors import CaseError
 from ucbenders.model.limits import MAX_POWER
@@ -31,6 +32,7 @@ _UNIT_POWERS = (
 )
 
 
+@holding_cautions()
 def rescaled(case: Case, *, power: float = 1.0, money: float = 1.0) -> Case:
     """Return `case` with all its MW multiplied by `power`, and all its money by `money`."""
     price = money / power

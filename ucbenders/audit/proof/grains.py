@@ -1,4 +1,4 @@
-"""Money in whole *grains* of 2⁻⁶⁰, since integers are far quicker than fractions.
+"""Money in whole *grains* of 2⁻⁸⁰, since integers are far quicker than fractions.
 
 A cost is rounded down to grains, which keeps a lower bound true. A multiplier may be rounded
 either way, since any multiplier gives a bound.
@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-GRAIN = 2**60
+GRAIN = 2**80
 
 NEVER = math.inf
 """The cost of what cannot be done."""

@@ -77,8 +77,9 @@ class BranchAndCut:
         cutoff = self._ledger.cutoff()
         if self._fixing and cutoff < self._fixed_below:
             self._fixed_below = cutoff
-            self._tree.restrict(self._fixing.fixings(cutoff))
+            # The proof first, so that Ctrl-C cannot leave the tree with fixings that it lacks.
             self._proof.forbidden = self._fixing.forbidden(cutoff)
+            self._tree.restrict(self._fixing.fixings(cutoff))
 
     def _look_for_schedules(
         self, heuristics: Improvement, solution: Solution, tree_work: float

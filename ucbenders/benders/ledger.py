@@ -26,7 +26,7 @@ from ucbenders.cuts.cut import Cut
 from ucbenders.dispatch.point import Point
 from ucbenders.dispatch.subproblem import Dispatch, DispatchError, Subproblem
 from ucbenders.dispatch.system import System
-from ucbenders.model.result import Bounds, StopReason
+from ucbenders.model.result import Bounds, StopReason, relative_gap
 from ucbenders.model.schedule import Schedule
 
 logger = logging.getLogger("ucbenders")
@@ -137,12 +137,15 @@ class Ledger:
         return min(self.proven.bound, self.upper_bound)
 
     @property
+    def open_gap(self) -> float:
+        """The relative distance between the bounds. It is infinite while one is missing."""
+        gap = relative_gap(self.lower_bound, self.upper_bound, self.system.scale.least_cost)
+        return math.inf if gap is None else gap
+
+    @property
     def is_closed(self) -> bool:
         """Whether the bounds are as close as was asked for, or as tolerances allow."""
-        if self.incumbent is None:
-            return self.lower_bound == math.inf
-        allowed = max(self.gap, COMPLETE_GAP) * self.size_of(self.upper_bound)
-        return self.upper_bound - self.lower_bound <= allowed
+        return self.lower_bound == math.inf or self.open_gap <= max(self.gap, COMPLETE_GAP)
 
     def cutoff(self, share: float = 1.0) -> float:
         """Return the cost that lies `share` of the target gap below the incumbent."""

@@ -26,11 +26,11 @@ def branch_on_rounding_error(
     point = problem.rounded(values)[:size]
     error = values[:size] - point
     broken = _broken_rows(problem, pool, point)
-    if broken.shape[0]:
+    if broken is not None:
+        direction = broken.sum(axis=0)
         # What the LP gained in those rows from each variable's error:
-        blame = broken.sum(axis=0) * error
+        blame = direction * error
         if not (blame > 0).any():  # it used its own tolerance, so see who could mend them
-            direction = broken.sum(axis=0)
             can_move = np.where(direction > 0, point < box.upper[:size], point > box.lower[:size])
             blame = np.abs(direction) * (can_move & problem.integer)
             error = np.sign(direction)
@@ -46,17 +46,14 @@ def branch_on_rounding_error(
     return Branch(column, point[column] + (0.5 if up else -0.5), up)
 
 
-def _broken_rows(problem: Problem, pool: Pool, point: Array) -> sparse.csr_array:
-    """Return the rows that `point` violates, each signed so that it must rise."""
+def _broken_rows(problem: Problem, pool: Pool, point: Array) -> sparse.csr_array | None:
+    """Return the rows that `point` violates, each signed so that it must rise, if any."""
     activity = problem.matrix @ point
     tolerance = INTEGRALITY * problem.units.rows
     too_low = np.flatnonzero(activity < problem.row_lower - tolerance)
     too_high = np.flatnonzero(activity > problem.row_upper + tolerance)
     cuts = np.flatnonzero(pool.violated(point))
     if not (len(too_low) or len(too_high) or len(cuts)):
-        return _NO_ROWS
+        return None
     blocks = [problem.matrix[too_low], -problem.matrix[too_high], pool.matrix(cuts)]
     return sparse.vstack(blocks, format="csr")
-
-
-_NO_ROWS = sparse.csr_array((0, 0))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ucbenders.bnb.problem import FEASIBILITY, Array, Constraints
+from ucbenders.bnb.problem import FEASIBILITY, Array, Constraints, activity_of_entries
 
 SAME = 1e-11
 """A row that can pass its limit by less, in its own unit, does so only by floating-point error."""
@@ -96,11 +96,7 @@ class Presolve:
 
     def _activity(self, entries: _Entries) -> tuple[Array, Array]:
         """Return the least and the greatest value of each row's free part."""
-        at_lower = entries.values * self.lower[entries.columns]
-        at_upper = entries.values * self.upper[entries.columns]
-        count = len(self._row_lower)
-        least = np.bincount(entries.rows, np.minimum(at_lower, at_upper), count)
-        return least, np.bincount(entries.rows, np.maximum(at_lower, at_upper), count)
+        return activity_of_entries(*entries, self.lower, self.upper, len(self._row_lower))
 
     def _force(self, entries: _Entries, sign_by_row: Array) -> None:
         if len(entries.rows):

@@ -170,8 +170,15 @@ class Problem:
 def activity(matrix: sparse.csr_array, lower: Array, upper: Array) -> tuple[Array, Array]:
     """Return the least and the greatest value of each row over a box."""
     rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    one, other = matrix.data * lower[matrix.indices], matrix.data * upper[matrix.indices]
+    return activity_of_entries(rows, matrix.indices, matrix.data, lower, upper, matrix.shape[0])
+
+
+def activity_of_entries(
+    rows: Array, columns: Array, values: Array, lower: Array, upper: Array, row_count: int
+) -> tuple[Array, Array]:
+    """Return the same for a matrix that is given by its entries."""
+    at_lower, at_upper = values * lower[columns], values * upper[columns]
     return (
-        np.bincount(rows, np.minimum(one, other), matrix.shape[0]),
-        np.bincount(rows, np.maximum(one, other), matrix.shape[0]),
+        np.bincount(rows, np.minimum(at_lower, at_upper), row_count),
+        np.bincount(rows, np.maximum(at_lower, at_upper), row_count),
     )

@@ -44,6 +44,8 @@ class Fleet:
     ----------
     members, count
         By group: the indices of its units in the case, and their number.
+    representatives
+        By group: the first of its members, which stands for them all.
     group_of
         By unit of the case: its group.
     low
@@ -67,7 +69,8 @@ class Fleet:
 
     def __init__(self, case: Case, members: list[list[int]]) -> None:
         self.members, self.periods = members, case.periods
-        self.units = [case.units[group[0]] for group in members]
+        self.representatives = [group[0] for group in members]
+        self.units = [case.units[index] for index in self.representatives]
         self.count = np.array([len(group) for group in members], float)
         self.group_of = np.empty(len(case.units), int)
         self.group_of[np.concatenate(members)] = np.arange(len(members)).repeat(
@@ -112,9 +115,9 @@ class Fleet:
         self.cap = cap if (p_max > cap).any() else np.inf
         p_max = np.minimum(p_max, np.maximum(cap, self.low))
         promised, allowed = np.zeros_like(p_max), p_max.copy()
-        group_of = {unit.name: group for group, unit in enumerate(self.units)}
+        group_named = {unit.name: group for group, unit in enumerate(self.units)}
         for contract in case.contracts:
-            group = group_of[contract.unit]
+            group = group_named[contract.unit]
             least, most = table([contract.minimum, contract.maximum], self.periods)
             promised[group] = np.maximum(promised[group], least)
             allowed[group] = np.minimum(allowed[group], most)

@@ -28,7 +28,7 @@ LEAST_SIZE = 20.0
 """Fewer free cells leave no room to exchange one unit's run for another's."""
 
 GROWTH = 1.25
-"""The factor by which it does so."""
+"""The factor by which a move's size grows or shrinks after each search."""
 
 WINDOW_HALF_WIDTHS = (8, 32)
 """Periods. A dive on the Lagrangian needs room to move whole runs of large units."""

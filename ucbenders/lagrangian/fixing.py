@@ -33,7 +33,7 @@ class LagrangianFixing:
         if bound.levels is not paths.levels:  # finer ones came later, and gave no higher bound
             paths = Paths(ascent.system.fleet, dict(bound.levels))
         costs = paths.stage_costs(*bound.prices, bound.rows.role_costs(bound.duals))
-        one_of_each = [members[0] for members in self._fleet.members]
+        one_of_each = self._fleet.representatives
         self.extra = MinMarginals(*(each[one_of_each] for each in min_marginals(paths, costs)))
 
     @property

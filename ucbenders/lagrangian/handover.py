@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ucbenders.benders.separation import Separation
-from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, system_terms
+from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.point import MIDDLE, ON
 from ucbenders.lagrangian.ascent import Ascent
 from ucbenders.master.master import Master
@@ -31,9 +31,8 @@ def hand_over(ascent: Ascent, master: Master, separation: Separation) -> None:
         separation.add_cuts_of([Multipliers.of(system, energy, reserve=reserve), *nearby])
 
     if fleet.curves.curvature[retained.units].any():
-        bus_prices = system_terms(system, best.multipliers).bus_prices
-        prices = UnitPrices.of(system, best.multipliers, bus_prices)
-        _, ideal_power = fleet.curves.respond(prices.energy - prices.reserve, fleet.high[MIDDLE])
+        paid_for_output = (best.prices.energy - best.prices.reserve)[fleet.representatives]
+        _, ideal_power = fleet.curves.respond(paid_for_output, fleet.high[MIDDLE])
         running = fleet.by_group(best.response.on)
         mean_power = fleet.by_group(best.response.power) / running.clip(1)
         power = np.where(running, mean_power, ideal_power)

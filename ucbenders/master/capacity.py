@@ -44,7 +44,7 @@ class CountRow:
         """
         if fleet.members == other.members:
             return self
-        own_group = fleet.group_of[[members[0] for members in other.members]]
+        own_group = fleet.group_of[other.representatives]
         values, is_complemented = np.zeros((2, fleet.most.size))
         values[self.places] = self.values
         is_complemented[self.origin.complemented] = True

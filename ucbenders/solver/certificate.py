@@ -85,7 +85,7 @@ class _Writer:
             ],
             "steps": [
                 [group, proof.levels[unit].step]
-                for group, (unit, *_) in enumerate(fleet.members)
+                for group, unit in enumerate(fleet.representatives)
                 if unit in proof.levels
             ],
         }

@@ -97,12 +97,6 @@ def _merged_systems(system: System, merging: bool) -> list[System]:
     ]
 
 
-def _open_gap(ledger: Ledger) -> float:
-    if ledger.incumbent is None:
-        return math.inf
-    return (ledger.upper_bound - ledger.lower_bound) / ledger.size_of(ledger.upper_bound)
-
-
 def _search_restricted_master(
     ledger: Ledger,
     master: Master,
@@ -114,7 +108,7 @@ def _search_restricted_master(
     fleet, shape = master.system.fleet, np.array(master.problem.matrix.shape)
     if not master.is_dear:  # its own root is then the best heuristic, and soon comes
         heuristics.search_near(fleet.by_group(lagrangian.relaxed))
-    is_poor = POOR_GAP < _open_gap(ledger) < math.inf  # with no incumbent, there may be no schedule
+    is_poor = POOR_GAP < ledger.open_gap < math.inf  # with no incumbent, there may be no schedule
     if not ledger.stopped and (master.is_dear or is_poor):
         has_costly_start = lagrangian.has_costly_fractional_start()
         relaxed = lagrangian.dive() if has_costly_start else lagrangian.relaxed
@@ -122,7 +116,7 @@ def _search_restricted_master(
 
     last_success = 0.0 if master.is_dear else heuristics.work
     while ledger.incumbent and not ledger.stopped:
-        if not master.is_dear and _open_gap(ledger) > NEAR_TARGET * ledger.gap:
+        if not master.is_dear and ledger.open_gap > NEAR_TARGET * ledger.gap:
             return
         free_share = (fixing.regret < ledger.cutoff() - fixing.bound.value).mean()
         rows, columns = (FIXED_SHARE + FREE_SHARE * free_share) * shape

@@ -1,10 +1,12 @@
 """The public surface of the package as plain data, and what would break a user of it.
 
-A release stores its own surface with ``python tests/surface.py > FILE``, run in its root.
+A release stores its own surface with ``python tests/surface.py > FILE``, run in its root, after
+it has stored its samples: see `stored_samples.py`.
 """
 
 import argparse
 import ast
+import csv
 import dataclasses
 import enum
 import functools
@@ -13,19 +15,34 @@ import json
 import math
 import pkgutil
 import re
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 import ucbenders
+from ucbenders.benders.policy_registry import SHIPPED as SHIPPED_POLICIES
 from ucbenders.cli.main import build_parser
 from ucbenders.cuts import strategy_names
+from ucbenders.cuts.registry import ENTRY_POINT_GROUP
+from ucbenders.cuts.registry import SHIPPED as SHIPPED_STRATEGIES
 from ucbenders.formats.builtin import builtin_cases
 from ucbenders.model.fingerprint import case_hash
 
-MODULES = [f"ucbenders{suffix}" for suffix in ("", ".bnb", ".qp", ".cuts", ".testing", ".study")]
+STORED = Path(__file__).parent / "data" / "stored"
 
-# The engine makes the first, and the second is a protocol.
-NOT_CONSTRUCTED = {"Evidence", "Strategy"}
+MODULES = [
+    f"ucbenders{suffix}" for suffix in ("", ".bnb", ".qp", ".cuts", ".testing", ".study", ".pypsa")
+]
+
+NOT_CONSTRUCTED = {
+    "Evidence",  # the engine makes it
+    *("Strategy", "Keep", "Stabilisation", "BranchingRule", "NodeOrder"),  # protocols
+}
+
+# Between them, the results of these samples have stores, links, lines, hull prices and scenarios.
+TABULATED = ["labelled", "ring", "uncertain-islands"]
 
 IMPORT = re.compile(r"^from (ucbenders[\w.]*) import ([\w, ]+)$", re.MULTILINE)
 
@@ -59,6 +76,8 @@ def signature(function):
             default = default.value
         elif callable(factories.get(parameter.name)):
             default = factories[parameter.name]()
+        if isinstance(default, np.ndarray):  # whose repr varies with NumPy's version
+            default = default.tolist()
         if not parameter.name.startswith("_"):
             parameters.append(parameter.replace(annotation=parameter.empty, default=default))
     return str(inspect.Signature(parameters))
@@ -156,6 +175,23 @@ def name_breaks(released, current):
             yield f"{name} is no longer {value!r}"
 
 
+def plug_ins():
+    """By kind and shipped name, the parameters that may follow the name, as in ``level(0.5)``."""
+    strategies = {
+        name: pkgutil.resolve_name(f"ucbenders.cuts.{place}")
+        for name, place in SHIPPED_STRATEGIES.items()
+    }
+    return {
+        kind: {name: _own_parameters(each) for name, each in shipped.items()}
+        for kind, shipped in {"cuts": strategies, **SHIPPED_POLICIES}.items()
+    }
+
+
+def _own_parameters(plug_in):
+    """A class is made with them. A function gets them after what it is shown."""
+    return signature(plug_in if inspect.isclass(plug_in) else functools.partial(plug_in, None))
+
+
 # The command line
 
 
@@ -232,7 +268,8 @@ def observed():
     result = ucbenders.solve(case, tuning=ucbenders.Tuning(node_limit=3), **options)
     # Left to cuts alone, the root is fractional, so there is a tree.
     plain = ucbenders.Tuning(root_prices=False, heuristics=False, retention="none", node_limit=3)
-    ucbenders.solve(case, tuning=plain, **options)
+    shown = {}
+    ucbenders.solve(case, tuning=plain, policies=_watching_policies(shown), **options)
     ucbenders.solve(case, method="classic", tuning=plain, **options)
     heavier = ucbenders.Case(ramped, [load + 1 for load in case.demand])
     violation = ucbenders.check_schedule(heavier, result.schedule).violations[0]
@@ -241,11 +278,84 @@ def observed():
         "Result.costs": result.costs,
         "Result.history": result.history[0],
         "ScheduleCheck.violations": violation,
+        "Evidence.pool": evidence[0].pool,
+        "OpenNodes.best": shown["Policies.next_node"].best,
+        **shown,
     }
     attributes = {name: _public(dir(each)) for name, each in objects.items()}
     attributes["Result.statistics"] = sorted(result.statistics)
+    # A label and a line's key are tuples, whose methods are not ours.
+    attributes["Candidates.labels"] = list(shown["Policies.branch"].labels[0]._fields)
+    attributes["Multipliers.lines"] = list(_binding_line()._fields)
+    attributes["Result.options"] = sorted(result.options)
+    attributes["Result.versions"] = sorted(result.versions)
     attributes["Violation.kind"] = [kind.value for kind in type(violation.kind)]
     return {"phases": list(dict.fromkeys(phases)), "attributes": attributes}
+
+
+def _watching_policies(shown):
+    """Policies that put into `shown` the first thing that each is handed."""
+    answers = {
+        "keep": lambda pool: pool.in_lp,
+        "stabilise": lambda situation: situation.point,
+        "branch": lambda candidates: 0,
+        "next_node": lambda open_nodes: open_nodes.best,
+    }
+
+    def watching(kind):
+        def policy(seen):
+            shown.setdefault(f"Policies.{kind}", seen)
+            return answers[kind](seen)
+
+        return policy
+
+    return ucbenders.Policies(**{kind: watching(kind) for kind in answers})
+
+
+def _binding_line():
+    """The key under which a strategy finds the multiplier of a line."""
+    units = [
+        ucbenders.Unit(bus, 0, 100, ucbenders.QuadraticCost(1, price), bus=bus)
+        for bus, price in [("far", 10), ("near", 30)]
+    ]
+    buses = [ucbenders.Bus("far", [0]), ucbenders.Bus("near", [80])]
+    network = ucbenders.Network(buses, [ucbenders.Line("weak", "far", "near", 1, limit=50)])
+    keys = []
+
+    def watcher(evidence):
+        keys.extend(evidence.dispatch.multipliers.lines)
+        return []
+
+    ucbenders.solve(ucbenders.Case(units, network=network), method="classic", cuts=watcher)
+    return keys[0]
+
+
+# What the stored samples show
+
+
+def stored_case_hashes():
+    """By path among the stored samples, the hash of each case."""
+    patterns = ["case-v1.json", "tables-v1", "proof-v1-case.json", "*/*/case.*", "*/*/tables"]
+    paths = sorted(path for pattern in patterns for path in STORED.glob(pattern))
+    return {
+        path.relative_to(STORED).as_posix(): case_hash(ucbenders.load_case(path)) for path in paths
+    }
+
+
+def result_tables(sample):
+    """By table, the header that `write_tables` gives the result in the folder `sample`."""
+    case = ucbenders.load_case(STORED / sample / "case.json")
+    result = ucbenders.load_result(STORED / sample / "result.json")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "tables"
+        ucbenders.write_tables(case, result, folder)
+        return {
+            file.stem: next(csv.reader(file.read_text(encoding="utf-8-sig").splitlines()))
+            for file in sorted(folder.glob("*.csv"))
+        }
+
+
+# The whole surface
 
 
 def documented_imports(root):
@@ -262,6 +372,7 @@ def surface(root):
     modules = {name: pkgutil.resolve_name(name) for name in MODULES}
     names = [f"{module}:{name}" for module in modules for name in modules[module].__all__]
     imports = documented_imports(root)
+    samples = [f"{ucbenders.__version__}/{name}" for name in TABULATED]
     return {
         "version": ucbenders.__version__,
         "exported": {name: module.__all__ for name, module in modules.items()},
@@ -270,6 +381,10 @@ def surface(root):
         "commands": commands(),
         "strategies": strategy_names(),
         "case_hashes": {name: case_hash(ucbenders.load_case(name)) for name in builtin_cases()},
+        "plug_ins": plug_ins(),
+        "entry_point_group": ENTRY_POINT_GROUP,
+        "stored_case_hashes": stored_case_hashes(),
+        "result_tables": {sample: result_tables(sample) for sample in samples},
         **observed(),
     }
 

@@ -39,7 +39,7 @@ class FixedProgram:
         rows = Rows()
         self._headroom = rows.add(program.headroom_rows(), row_upper=0)
         self._balance = rows.add(program.balance_rows(), system.demand, system.demand)
-        self._reserve = rows.add(program.reserve_rows(), system.reserves.required)
+        self._reserve = rows.add(program.reserve_rows(), system.reserves.right_sides)
         self._ramps = []
         for upward in (True, False):
             cells, block = program.ramp_rows(upward)
@@ -58,7 +58,7 @@ class FixedProgram:
 
         # A capacity margin is a reserve row plus the balance rows of its period.
         periods = system.periods
-        shape = len(system.reserves.required), system.grid.islands
+        shape = len(system.reserves.right_sides), system.grid.islands
         self._same_period = sparse.csr_array(sparse.kron(np.ones(shape), sparse.eye_array(periods)))
         self._margins = self.matrix[self._reserve] + self._same_period @ self.matrix[self._balance]
 
@@ -80,7 +80,7 @@ class FixedProgram:
         other.upper[self._program.shortfalls] = scenario.reserves.most_shortfall
         other.row_lower, other.row_upper = self.row_lower.copy(), self.row_upper.copy()
         other.row_lower[self._balance] = other.row_upper[self._balance] = scenario.demand.ravel()
-        other.row_lower[self._reserve] = scenario.reserves.required.ravel()
+        other.row_lower[self._reserve] = scenario.reserves.right_sides.ravel()
         if limits:
             other._add_limits(limits)
         return other
@@ -212,7 +212,7 @@ class FixedProgram:
         side.flat[system.side.cells] = duals[self._side]
         found = Multipliers(
             energy=duals[self._balance].reshape(system.demand.shape),
-            reserve=duals[self._reserve].reshape(system.reserves.required.shape).clip(0),
+            reserve=system.reserves.on_all_rows(duals[self._reserve].clip(0)),
             ramp_up=ramps[0].reshape(system.fleet.low.shape),
             ramp_down=ramps[1].reshape(system.fleet.low.shape),
             feasibility=feasibility,

@@ -304,7 +304,7 @@ def made_valid(system: System, multipliers: Multipliers) -> Multipliers:
 
     return replace(
         with_limits(multipliers, lines),
-        reserve=multipliers.reserve.clip(0) * (system.reserves.required > 0),
+        reserve=system.reserves.made_valid(multipliers.reserve),
         ramp_up=on_ramps(multipliers.ramp_up, fleet.ramp_up),
         ramp_down=on_ramps(multipliers.ramp_down, fleet.ramp_down),
         side=system.side.made_valid(multipliers.side),

@@ -178,12 +178,12 @@ class Program:
         return self._supply(np.arange(len(self.system.grid.load)))
 
     def reserve_rows(self) -> sparse.csr_array:
-        """The reserve, with any priced shortfall, by (reserve row, period)."""
+        """The reserve, with any priced shortfall, by (needed reserve row, period)."""
         reserves, periods = self.system.reserves, self.system.periods
-        count = reserves.required.size
-        row, slot = np.nonzero(reserves.eligible[:, self.group])
+        count = reserves.needed.sum() * periods
+        row, slot = np.nonzero(reserves.eligible[reserves.needed][:, self.group])
         offered = assemble((count, self.count), (row * periods + self.period[slot], slot, 1))
-        row, member = np.nonzero(reserves.members[:, : len(self.shortfalls)])
+        row, member = np.nonzero(reserves.members[reserves.needed, : len(self.shortfalls)])
         short = (row[:, None] * periods + np.arange(periods), self.shortfalls[member], 1.0)
         return offered @ self.reserve + self._rows(count, short)
 

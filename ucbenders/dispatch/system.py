@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import copy
-import itertools
 
 import numpy as np
 
 from ucbenders.bnb.problem import Array
-from ucbenders.dispatch.fleet import Fleet, committed_units, table
+from ucbenders.dispatch.fleet import Fleet, committed_units
 from ucbenders.dispatch.grid import Export, ExportLimit, Grid, loads
+from ucbenders.dispatch.reserves import Reserves, amounts
 from ucbenders.dispatch.side_rules import side_of
 from ucbenders.dispatch.sources import Sources, expected_sources, sources_by_future
 from ucbenders.dispatch.steps import Steps
@@ -19,54 +19,6 @@ from ucbenders.model.scale import Scale
 
 TOLERANCE = 1e-6
 """MW, in an ordinary case. A smaller violation is rounding, and a tenth of the checker's limit."""
-
-
-class Reserves:
-    """The reserve rows.
-
-    Each MW serves one reserve. By Hall's theorem the reserves can all be served exactly
-    if, for each *set* of them, the units eligible for any member offer the set's total.
-    So there is one row per set, and a unit needs only one reserve variable.
-
-    Attributes
-    ----------
-    members
-        (rows, reserves): which reserves are in each set.
-    eligible
-        (rows, groups).
-    amount
-        (reserves, periods), MW. `required` is its sum by row.
-    shortfall_price, most_shortfall
-        (reserves,) and (reserves, periods); both zero for a hard reserve.
-    """
-
-    def __init__(self, case: Case, fleet: Fleet) -> None:
-        reserves = case.reserves
-        sets = list(itertools.product((0, 1), repeat=len(reserves)))[1:]
-        self.members = np.array(sets, float).reshape(len(sets), len(reserves))
-        serves = [
-            [unit.reserves is None or reserve.name in unit.reserves for unit in fleet.units]
-            for reserve in reserves
-        ]
-        self.eligible = self.members @ np.reshape(serves, (len(reserves), len(fleet))) > 0
-        self.shortfall_price = np.array([reserve.shortfall_price or 0.0 for reserve in reserves])
-        self._is_soft = np.array([each.shortfall_price is not None for each in reserves], bool)
-        self._set_amount(_amounts(case))
-
-    def _set_amount(self, amount: Array) -> None:
-        self.amount = amount
-        self.required = self.members @ amount
-        self.most_shortfall = amount * self._is_soft[:, None]
-
-    def with_amount(self, amount: Array) -> Reserves:
-        """Return the same rows for another `amount`."""
-        other = copy.copy(self)
-        other._set_amount(amount)
-        return other
-
-
-def _amounts(case: Case) -> Array:
-    return table([reserve.amount for reserve in case.reserves], case.periods)
 
 
 class System:
@@ -127,14 +79,14 @@ class System:
         if len(cases) > 1:
             self._scenarios = list(map(self._scenario, cases, grids, sources))
             self.sources = expected_sources(sources, self.weights)
-            amounts = [scenario.reserves.amount for scenario in self._scenarios]
-            self.reserves = self.reserves.with_amount(np.tensordot(self.weights, amounts, 1))
+            by_scenario = [scenario.reserves.amount for scenario in self._scenarios]
+            self.reserves = self.reserves.with_amount(np.tensordot(self.weights, by_scenario, 1))
 
     def _scenario(self, case: Case, grid: Grid, sources: Sources) -> System:
         scenario = copy.copy(self)
         scenario.case, scenario.weights = case, np.ones(1)
         scenario.grid, scenario.demand, scenario.sources = grid, _by_island(grid), sources
-        scenario.reserves = self.reserves.with_amount(_amounts(case))
+        scenario.reserves = self.reserves.with_amount(amounts(case))
         scenario.fleet = self.fleet.derated(case)
         return scenario
 

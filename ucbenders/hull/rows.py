@@ -27,10 +27,10 @@ class MarketRows:
         self._system = system
         self._program = program = Program(system, np.zeros(system.fleet.most.shape))
         self.others = program.columns
-        side, demand, required = system.side, system.demand, system.reserves.required
+        side, demand, required = system.side, system.demand, system.reserves.right_sides
         self._places = places = np.arange(6 * system.fleet.low.size).reshape(6, -1, system.periods)
         balance = np.arange(demand.size).reshape(demand.shape)[system.grid.island[system.bus]]
-        reserve_set, unit = np.nonzero(system.reserves.eligible)
+        reserve_set, unit = np.nonzero(system.reserves.eligible[system.reserves.needed])
         reserve = np.arange(required.size).reshape(required.shape)[reserve_set]
         on_side = [side.on_power, sparse.csr_array(side.on_power.shape), side.on_counts]
         self.on_quantities = sparse.vstack(
@@ -98,14 +98,14 @@ class MarketRows:
     def by_kind(self, duals: Array) -> Multipliers:
         """The reverse of `by_row`."""
         system = self._system
-        sizes = system.demand.size, system.reserves.required.size, len(system.side.cells)
+        sizes = system.demand.size, system.reserves.right_sides.size, len(system.side.cells)
         energy, reserve, on_side, on_lines = np.split(duals, np.cumsum(sizes))
         side = np.zeros(system.side.rhs.shape)
         side.flat[system.side.cells] = on_side
         return Multipliers.of(
             system,
             energy.reshape(system.demand.shape),
-            reserve=reserve.reshape(system.reserves.required.shape),
+            reserve=system.reserves.on_all_rows(reserve),
             side=side,
             lines=dict(zip(self.limits, on_lines.tolist(), strict=True)),
         )

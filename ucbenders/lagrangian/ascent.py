@@ -26,7 +26,7 @@ from ucbenders.dispatch.point import ON
 from ucbenders.dispatch.switches import switch_statuses
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.bundle import Bundle
-from ucbenders.lagrangian.coupling_rows import CouplingRows, side_limits
+from ucbenders.lagrangian.coupling_rows import CouplingRows
 from ucbenders.lagrangian.estimates import dearest_schedule, merit_order_prices
 from ucbenders.lagrangian.levels import Levels
 from ucbenders.lagrangian.line_steps import leap
@@ -101,8 +101,9 @@ class Ascent:
         self.ran_out_of_steps = False
         self._status: Array | None = None
         self._infeasible_above = 2 * dearest_schedule(system) + system.scale.money
-        start, on_side = merit_order_prices(system), np.zeros(len(side_limits(system)))
-        self._centre = self._evaluate(np.r_[start.energy.ravel(), start.reserve.ravel(), on_side])
+        start, duals = merit_order_prices(system), np.zeros(len(self.bundle.rows.rhs))
+        duals[self.bundle.rows.balances] = start.energy.ravel()
+        self._centre = self._evaluate(duals)
         self.best = self._centre
         # σ, in money per MW²: at first, a third of the demand missing doubles a price.
         price, demand = np.abs(start.energy).mean(), np.abs(system.demand).mean()

@@ -56,7 +56,7 @@ class CouplingRows:
         self.roundings = roundings
         grid, periods = system.grid, system.periods
         self._side_cells = side_limits(system)
-        sizes = [system.demand.size, system.reserves.required.size, len(self._side_cells)]
+        sizes = [system.demand.size, system.reserves.right_sides.size, len(self._side_cells)]
         sizes += [len(limits), len(roundings)]
         ends = np.cumsum([0, *sizes])
         self.balances, self.reserves, self.side, self.lines, self.rounded = map(
@@ -82,7 +82,7 @@ class CouplingRows:
                 ratings[row] = grid.rating(limit)
 
         self.rhs = (self.on_bus * grid.load[:, self.period]).sum(axis=0) - ratings
-        self.rhs[self.reserves] = system.reserves.required.ravel()
+        self.rhs[self.reserves] = system.reserves.right_sides.ravel()
         self.rhs[self.side] = system.side.rhs.flat[self._side_cells]
         self.rhs[self.rounded] = [row.bound * row.origin.divisor for row in roundings]
 
@@ -119,8 +119,9 @@ class CouplingRows:
         """Return what some units' schedules put into each row, (schedules, rows)."""
         system = self.system
         activity = self.of_injections(system.bus[unit], power)
-        offered = system.reserves.eligible.T[unit, :, None] * reserve[:, None]
-        activity[:, self.reserves] = offered.reshape(len(unit), system.reserves.required.size)
+        reserves = system.reserves
+        offered = reserves.eligible[reserves.needed].T[unit, :, None] * reserve[:, None]
+        activity[:, self.reserves] = offered.reshape(len(unit), reserves.right_sides.size)
         if self._on_counts.nnz:
             activity += (self.counts(unit, on) @ self._on_counts.T).toarray()
         if self._on_power.nnz:
@@ -163,13 +164,13 @@ class CouplingRows:
         given = Multipliers.of(
             system,
             duals[self.balances].reshape(system.demand.shape),
-            reserve=duals[self.reserves].reshape(system.reserves.required.shape),
+            reserve=system.reserves.on_all_rows(duals[self.reserves]),
             side=side,
         )
         of_limits = dict(zip(self.limits, duals[self.lines].tolist(), strict=True))
         multipliers = made_valid(system, with_limits(given, of_limits))
         of_limits = on_limits(multipliers)
-        duals[self.reserves] = multipliers.reserve.ravel()
+        duals[self.reserves] = multipliers.reserve[system.reserves.needed].ravel()
         duals[self.side] = multipliers.side.flat[self._side_cells]
         duals[self.lines] = [of_limits.get(limit, 0.0) for limit in self.limits]
         duals[self.rounded] = duals[self.rounded].clip(0)
@@ -206,7 +207,8 @@ class CouplingRows:
         surplus = -unit_rows[self.reserves.start :] * most_surplus
         costs, activities = [np.zeros(len(surplus))], [surplus]
 
-        shortfall = np.kron(reserves.members.T, np.eye(system.periods)) @ unit_rows[self.reserves]
+        members = reserves.members[reserves.needed]
+        shortfall = np.kron(members.T, np.eye(system.periods)) @ unit_rows[self.reserves]
         shortfall_period = np.arange(len(shortfall))[:, None] % system.periods
         shortfall += self.on_slack * (self.period == shortfall_period)
         most = reserves.most_shortfall.ravel()

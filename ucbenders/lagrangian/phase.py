@@ -54,7 +54,7 @@ TIME_SHARE = 0.35
 
 def is_worthwhile(system: System) -> bool:
     """Tell whether the Lagrangian phase is likely to pay."""
-    if system.demand.size + system.reserves.required.size + len(side_limits(system)) > MOST_ROWS:
+    if system.demand.size + system.reserves.right_sides.size + len(side_limits(system)) > MOST_ROWS:
         return False
     if system.case.storage and not StorePlans(system).cheapest(np.zeros_like(system.grid.load)):
         return False  # the case is infeasible, which the master's first LP proves

@@ -58,9 +58,10 @@ class CountRow:
 
 
 def reserve_multipliers(system: System) -> list[Multipliers]:
-    """Return multipliers for ``capacity ≥ demand + reserve``, one set per reserve row."""
+    """Return multipliers for ``capacity ≥ demand + reserve``, by needed row and for all together."""
     rows = system.reserves.required
-    picks = [np.broadcast_to(pick[:, None], rows.shape) for pick in np.eye(len(rows))]
+    is_chosen = system.reserves.needed | system.reserves.members.all(axis=1)
+    picks = [np.broadcast_to(pick[:, None], rows.shape) for pick in np.eye(len(rows))[is_chosen]]
     return [Multipliers.of(system, 1.0, reserve=pick, feasibility=True) for pick in picks or [rows]]
 
 

@@ -198,10 +198,11 @@ def _lifted_row(master: Master, cut: Cut, bound: SummedBound, slack: float) -> R
         on_counts = master.system.side.prices(multipliers.side[0]).counts
         coefficients -= on_counts[:, projected][..., periods]
     coefficients[ON] += weight * master.system.fleet.curves.base[projected][:, periods]
+    needed = master.system.reserves.needed
     terms: Terms = [
         (master.counts[..., periods][:, projected], coefficients),
         (kept.residual[:, periods], -multipliers.energy[0][:, periods]),
-        (kept.residual_reserve[:, periods], -multipliers.reserve[0][:, periods]),
+        (kept.residual_reserve[:, periods], -multipliers.reserve[0][needed][:, periods]),
         (master.theta.of_groups[0, periods], weight),
     ]
     constant = -slack

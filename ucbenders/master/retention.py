@@ -86,7 +86,8 @@ class Retention:
     Attributes
     ----------
     residual, residual_reserve
-        Columns, by (island, period) and by (reserve row, period): what the projected units supply.
+        Columns, by (island, period) and by (needed reserve row, period): what the projected
+        units supply.
     slack_columns, slack_signs
         (kinds, periods) and (kinds,): what adds up to the MW shed, spilled or short of reserve.
     trajectories, trajectory_rows
@@ -120,7 +121,8 @@ class Retention:
         excess = columns.add(0, np.inf, 1, columns.tag[curved_power], unit=scale.money)
         balance, reserve = program.balance_rows(), program.reserve_rows()
         self.residual = _residual_columns(columns, balance, system.demand, scale)
-        self.residual_reserve = _residual_columns(columns, reserve, system.reserves.required, scale)
+        required = system.reserves.right_sides
+        self.residual_reserve = _residual_columns(columns, reserve, required, scale)
 
         role, group, period = program.slots
         weights = ROLES_FROM_COUNTS[role].T * fleet.is_relevant[:, group]
@@ -146,7 +148,7 @@ class Retention:
 
         for block, left, total in (
             (balance, self.residual, system.demand),
-            (reserve, self.residual_reserve, system.reserves.required),
+            (reserve, self.residual_reserve, required),
         ):
             rest = assemble((left.size, len(columns)), (np.arange(left.size), left.ravel(), 1))
             rows.add(block @ self._embed + rest, total, total, unit=scale.fine_power)

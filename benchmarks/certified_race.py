@@ -11,7 +11,7 @@ from typing import Any
 from benchmarks.harness import Page, Timed, percent, run_ours
 from benchmarks.peers import run_highs
 from benchmarks.stored_peer import PeerTime, store_time, stored_time
-from ucbenders import Case, verify
+from ucbenders import Case, Verdict, verify
 
 CERTIFICATE_COLUMNS = ("Certificate: kB", "s to verify")
 PEER_COLUMNS = ("HiGHS: s", "gap reached", "Times sooner")
@@ -35,14 +35,22 @@ def race_page(name: str, title: str, method: str, stored: bool) -> Page:
 
 def run_certified(case: Case, **options: Any) -> tuple[Timed, list[object]]:
     """Solve, and stop unless the proof holds. Return the run, and its `CERTIFICATE_COLUMNS`."""
+    ours, verdict, cells = run_and_verify(case, **options)
+    if not verdict.holds:
+        raise SystemExit(f"{case.name}: {verdict.message}")
+    return ours, cells
+
+
+def run_and_verify(case: Case, **options: Any) -> tuple[Timed, Verdict, list[object]]:
+    """Solve in a fresh process. Return the run, the verdict, and the `CERTIFICATE_COLUMNS`."""
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder, "proof")
         ours = run_ours(case, certificate=proof, **options)
         began = time.perf_counter()
         verdict = verify(case, ours.result, proof)
-        if not verdict.holds:
-            raise SystemExit(f"{case.name}: {verdict.message}")
-        return ours, [round(proof.stat().st_size / 1000), time.perf_counter() - began]
+        seconds = time.perf_counter() - began
+        kilobytes = round(proof.stat().st_size / 1000) if proof.exists() else 0
+        return ours, verdict, [kilobytes, seconds]
 
 
 def peer_cells(case: Case, gap: float, ours: Timed, cap: float, stored: bool) -> list[object]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 import multiprocessing
 import os
 import platform
@@ -17,7 +18,7 @@ from typing import Any
 
 from benchmarks.instances import cases_folder
 from benchmarks.memory import peak_megabytes
-from ucbenders import Case, Result, solve
+from ucbenders import Case, Result, Status, solve
 
 RESULTS = Path(__file__).parent / "results"
 
@@ -61,11 +62,22 @@ def check_against_reference(name: str, result: Result) -> None:
         with open(cases_folder() / file) as table:
             rows += [row for row in csv.DictReader(table) if Path(row["case"]).stem == name]
     for row in rows:
-        rounding = max(0.01, 1e-8 * abs(float(row["best_bound"])))  # to cents, or to nine digits
-        if (result.objective or float("inf")) < float(row["best_bound"]) - rounding:
-            raise SystemExit(f"{name}: the cost {result.objective} is below the reference bound")
-        if (result.lower_bound or 0) > float(row["best_cost"] or "inf") + rounding:
-            raise SystemExit(f"{name}: the bound {result.lower_bound} is above the reference cost")
+        check_within(name, result, float(row["best_bound"]), float(row["best_cost"] or "inf"))
+
+
+def check_within(name: str, result: Result, bound: float, cost: float) -> None:
+    """Stop if `result` denies that the optimum lies from `bound` to `cost`.
+
+    `cost` is infinite if no schedule is known, and `bound` is if none exists.
+    """
+    size = abs(bound) if math.isfinite(bound) else 0
+    rounding = max(0.01, 1e-8 * size)  # to cents, or to nine digits
+    if result.objective is not None and result.objective < bound - rounding:
+        raise SystemExit(f"{name}: the cost {result.objective} is below the reference bound")
+    if result.lower_bound is not None and result.lower_bound > cost + rounding:
+        raise SystemExit(f"{name}: the bound {result.lower_bound} is above the reference cost")
+    if result.status is Status.INFEASIBLE and cost < math.inf:
+        raise SystemExit(f"{name}: called infeasible, but the reference has a schedule")
 
 
 def percent(gap: float | None) -> str:
@@ -79,11 +91,12 @@ def money(value: float | None) -> str:
 class Page:
     """A Markdown page under `results`, printed row by row and saved when complete."""
 
-    def __init__(self, name: str, title: str) -> None:
+    def __init__(self, name: str, title: str, command: str | None = None) -> None:
+        command = command or name.replace("-", " ")
         self.path, self.lines = RESULTS / f"{name}.md", []
         packages = ", ".join(f"{each} {version(each)}" for each in ("numpy", "scipy", "highspy"))
         self.say(f"# {title}\n")
-        self.say(f"Made by `python -m benchmarks.{name.replace('-', ' ')}` on {date.today()}:")
+        self.say(f"Made by `python -m benchmarks.{command}` on {date.today()}:")
         self.say(f"{_processor()}, Python {platform.python_version()}, {packages}.")
         self.say("The method is in [docs/benchmarks.md](../../docs/benchmarks.md).")
 

@@ -64,6 +64,11 @@ class PeerRun:
         """The final gap in HiGHS's model."""
         return relative_gap(self.bound, self.objective)
 
+    @property
+    def is_infeasible(self) -> bool:
+        """Whether HiGHS proved that there is no schedule."""
+        return self.status == "infeasible"
+
 
 def search_file(
     path: str, gaps: Sequence[float], cap: float, report: Callable[[PeerRun], None]
@@ -78,14 +83,22 @@ def search_file(
 
 
 def search_tight(
-    case: Case, gaps: Sequence[float], cap: float, report: Callable[[PeerRun], None]
+    case: Case,
+    gaps: Sequence[float],
+    cap: float,
+    report: Callable[[PeerRun], None],
+    with_angles: bool = False,
 ) -> None:
-    """Solve our tight model of `case`, and have the checker price the schedule."""
+    """Solve our tight model of `case`, and have the checker price the schedule.
+
+    `with_angles`, every line limit is in the model from the start. Otherwise they are lazy.
+    """
     tangents = tangents_for(case, min(gaps))
-    formulation = formulate(case, tangents, with_lines=False)
+    formulation = formulate(case, tangents, with_lines=with_angles)
     highs = _new_highs()
     _pass_program(highs, formulation.program)
-    lines = LazyLines(case, formulation) if case.network and case.network.lines else None
+    is_lazy = not with_angles and case.network and case.network.lines
+    lines = LazyLines(case, formulation) if is_lazy else None
     search = _Search(highs, gaps, cap, report, lines)
     search.run.tangents = tangents
     search.solve()

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -126,27 +127,39 @@ def congested(case: Case, seed: int = 0) -> Case:
     return replace(case, network=replace(network, lines=lines), name=f"{case.name}-congested")
 
 
-def _merit_order_injections(case: Case) -> np.ndarray:
-    """Return (buses, periods) MW when units are loaded fully, by rising cost per MW."""
+def merit_order_outputs(case: Case) -> dict[str, np.ndarray]:
+    """Return MW by source and period: renewables first, then units by rising cost per MW."""
 
     def cost_per_megawatt(unit: Unit) -> float:
         p_max = at(unit.p_max, 0)
         return curve_value(at(unit.cost, 0), p_max) / p_max if p_max else np.inf
 
+    unserved, outputs = np.sum([bus.load for bus in case.buses], axis=0, dtype=float), {}
+    for source in (*case.renewables, *sorted(case.units, key=cost_per_megawatt)):
+        outputs[source.name] = np.clip(unserved, 0, by_period(source.p_max, case.periods))
+        unserved -= outputs[source.name]
+    return outputs
+
+
+def _merit_order_injections(case: Case) -> np.ndarray:
+    """Return (buses, periods) MW under `merit_order_outputs`."""
     place = {bus.name: index for index, bus in enumerate(case.buses)}
     injections = -np.array([bus.load for bus in case.buses], dtype=float)
-    for source in (*case.renewables, *sorted(case.units, key=cost_per_megawatt)):
-        unserved = -injections.sum(axis=0)
-        injections[place[source.bus]] += np.clip(unserved, 0, by_period(source.p_max, case.periods))
+    outputs = merit_order_outputs(case)
+    for source in (*case.renewables, *case.units):
+        injections[place[source.bus]] += outputs[source.name]
     return injections
 
 
-def _resized(unit: Unit, name: str, size: float, price: float) -> Unit:
-    def curve(cost: CostCurve) -> CostCurve:
-        if isinstance(cost, QuadraticCost):
-            return QuadraticCost(cost.a * size * price, cost.b * price, cost.c * price / size)
-        return PiecewiseCost([(mw * size, money * size * price) for mw, money in cost.points])
+def scaled_curve(cost: CostCurve, size: float, price: float) -> CostCurve:
+    """Return the curve of a unit `size` times as large, at `price` times the cost per MW."""
+    if isinstance(cost, QuadraticCost):
+        return QuadraticCost(cost.a * size * price, cost.b * price, cost.c * price / size)
+    return PiecewiseCost([(mw * size, money * size * price) for mw, money in cost.points])
 
+
+def _resized(unit: Unit, name: str, size: float, price: float) -> Unit:
+    curve = partial(scaled_curve, size=size, price=price)
     return replace(
         unit,
         name=name,

@@ -2,7 +2,8 @@
 
 - ``tight``: our three-binary model, with perspective tangents for quadratic costs. Line
   limits are added lazily, as shift-factor rows.
-- ``merged``: the same with identical units merged into integer counts.
+- ``angles``: the same with bus angles and every line limit. It suits a grid where many bind.
+- ``merged``: the tight model with identical units merged into integer counts.
 - ``egret``: Egret's tight model, for PGLib-UC files.
 
 Building and reading the model is never counted. A gap counts as reached when HiGHS reaches it
@@ -19,6 +20,7 @@ import multiprocessing
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from multiprocessing.connection import Connection
 from os import PathLike
 from pathlib import Path
@@ -28,7 +30,13 @@ from benchmarks.highs_search import PeerRun, search_file, search_merged, search_
 from ucbenders import Case
 from ucbenders.formats.cases import load_case
 
-Model = Literal["tight", "merged", "egret"]
+Model = Literal["tight", "angles", "merged", "egret"]
+
+SEARCHES: dict[Model, Callable[..., None]] = {
+    "tight": search_tight,
+    "angles": partial(search_tight, with_angles=True),
+    "merged": search_merged,
+}
 
 GRACE_SECONDS = 30
 """HiGHS looks at its clock only now and then. This long after the cap, it is killed."""
@@ -48,8 +56,7 @@ def run_highs(
     """
     if model != "egret":
         case = source if isinstance(source, Case) else load_case(source)
-        search = search_merged if model == "merged" else search_tight
-        return _in_child(search, (case, gaps, cap_seconds), cap_seconds)
+        return _in_child(SEARCHES[model], (case, gaps, cap_seconds), cap_seconds)
     if isinstance(source, Case):
         raise ValueError("Egret's model needs the path of a PGLib-UC file")
     with tempfile.TemporaryDirectory() as folder:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import fcntl
 import json
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -14,7 +15,10 @@ PATH = RESULTS / "highs.json"
 
 @dataclass(frozen=True)
 class PeerTime:
-    """HiGHS `reached` the gap after `seconds`, or was stopped then, at `final_gap`."""
+    """HiGHS `reached` the gap after `seconds`, or was stopped then, at `final_gap`.
+
+    A proof that there is no schedule reaches any gap.
+    """
 
     seconds: float
     reached: bool
@@ -27,7 +31,7 @@ class PeerTime:
         seconds = run.seconds_to_gap[gap]
         return cls(
             seconds=round(seconds or min(run.seconds, cap), 2),
-            reached=seconds is not None,
+            reached=seconds is not None or run.is_infeasible,
             megabytes=round(run.peak_megabytes),
             final_gap=run.gap and float(f"{run.gap:.3g}"),
             date=str(date.today()),
@@ -35,11 +39,17 @@ class PeerTime:
 
 
 def stored_time(key: str) -> PeerTime | None:
-    record = json.loads(PATH.read_text(encoding="utf-8")).get(key)
+    with open(PATH, encoding="utf-8") as file:
+        fcntl.flock(file, fcntl.LOCK_SH)
+        record = json.load(file).get(key)
     return record and PeerTime(**record)
 
 
 def store_time(key: str, time: PeerTime) -> None:
-    records = json.loads(PATH.read_text(encoding="utf-8")) | {key: asdict(time)}
-    lines = [f"{json.dumps(name)}: {json.dumps(records[name])}" for name in sorted(records)]
-    PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    with open(PATH, "r+", encoding="utf-8") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)  # two scripts may run at once
+        records = json.load(file) | {key: asdict(time)}
+        lines = [f"{json.dumps(name)}: {json.dumps(records[name])}" for name in sorted(records)]
+        file.seek(0)
+        file.write("{\n" + ",\n".join(lines) + "\n}\n")
+        file.truncate()

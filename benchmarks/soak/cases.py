@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from benchmarks.soak.everyday import BUSES, HORIZONS, everyday_case
 from tests.oracle import milp_interval
 from ucbenders import Case, Tuning
 from ucbenders.cuts.registry import DEFAULT, SHIPPED
@@ -44,6 +45,7 @@ class Size:
     """The least and the most units and periods, and how far each solver searches.
 
     The node limit ends a search, and repeatably. The `seconds` only end one that stalls.
+    Without a node limit the search is a race with HiGHS, which the `seconds` end.
     With `scenarios`, every case has some. With `side`, each has stores, links or constraints.
     """
 
@@ -52,10 +54,14 @@ class Size:
     periods: tuple[int, int]
     buses: int
     gaps: tuple[float, ...]
-    node_limit: int
+    node_limit: int | None
     seconds: float
     scenarios: bool = False
     side: bool = False
+
+    @property
+    def is_raced(self) -> bool:
+        return self.node_limit is None
 
 
 SMALL = Size(
@@ -76,7 +82,16 @@ MID = Size(
     node_limit=15,
     seconds=20,
 )
-SIZES = {size.name: size for size in (SMALL, MID)}
+EVERYDAY = Size(
+    "everyday",
+    units=(min(each.fewest_units for each in HORIZONS), max(each.most_units for each in HORIZONS)),
+    periods=(HORIZONS[0].periods, HORIZONS[-1].periods),
+    buses=BUSES[1],
+    gaps=(1e-3,),
+    node_limit=None,
+    seconds=20,
+)
+SIZES = {size.name: size for size in (SMALL, MID, EVERYDAY)}
 
 
 @dataclass(frozen=True)
@@ -87,6 +102,9 @@ class Trial:
 
 
 def draw_trial(size: Size, seed: int) -> Trial:
+    if size.is_raced:
+        options = {"gap": size.gaps[0], "time_limit": size.seconds}
+        return Trial(everyday_case(seed), options, is_at_an_edge=False)
     drawer = _drawer(size, seed)
     options = _options(drawer, size, seed)
     is_at_an_edge = drawer.chance(EDGE_ONE_IN)

@@ -87,6 +87,7 @@ FEATURES: dict[str, Callable[[Case], object]] = {
 }
 
 SCENARIO_FEATURES: dict[str, Callable[[Case], object]] = {
+    "Scenarios": lambda case: case.scenarios,
     "Loads by scenario": _some_scenario(lambda each: each.demand or each.bus_loads),
     "Renewables by scenario": _some_scenario(lambda each: each.renewables),
     "Reserves by scenario": _some_scenario(lambda each: each.reserves),
@@ -115,7 +116,8 @@ SIDE_FEATURES: dict[str, Callable[[Case], object]] = {
 }
 
 
+ALL_FEATURES = FEATURES | SCENARIO_FEATURES | SIDE_FEATURES
+
+
 def features_of(case: Case) -> list[str]:
-    return [
-        name for name, has in (FEATURES | SCENARIO_FEATURES | SIDE_FEATURES).items() if has(case)
-    ]
+    return [name for name, has in ALL_FEATURES.items() if has(case)]

@@ -21,6 +21,7 @@ from ucbenders.benders.events import Callbacks, Incumbent, Round
 from ucbenders.benders.options import Tuning
 from ucbenders.benders.policy_registry import LoadedPolicies, load_policies
 from ucbenders.benders.settlement import to_schedule
+from ucbenders.bnb import work
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.problem import Array
 from ucbenders.cuts.cut import Cut
@@ -42,6 +43,9 @@ COMPLETE_GAP = 1e-6
 
 GAP_MARGIN = 1e-6
 """The cutoff falls short of the gap by this share, so that rounding cannot leave it open."""
+
+CHECKED_CELLS_PER_WORK = 100
+"""Units' and buses' periods, in the checker."""
 
 
 class Phase(Enum):
@@ -198,6 +202,8 @@ class Ledger:
 
         schedule = to_schedule(self.system, on, dispatch)
         check = check_schedule(self.system.case, schedule)
+        cells = (on.size + self.system.grid.load.size) * len(self.system.weights)
+        work.charge(cells / CHECKED_CELLS_PER_WORK)
         if not check.feasible:
             logger.debug("the checker refused a schedule: %s", check.violations[0].message)
             return math.inf

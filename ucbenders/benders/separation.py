@@ -13,6 +13,7 @@ import numpy as np
 from ucbenders.benders.evidence_source import EvidenceSource
 from ucbenders.benders.ledger import COMPLETE_GAP, Ledger
 from ucbenders.benders.stabilisation import Stabiliser
+from ucbenders.bnb import work
 from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.rounding import LEAST_VIOLATION
@@ -43,6 +44,9 @@ FAR_OFF = 0.01
 
 ASK_EVERY = 3
 """Below the root the pool holds most cuts already, so only one node in so many asks for more."""
+
+WORK_PER_PERIOD = 0.25
+"""To make a cut and its row."""
 
 LEAST_CUT_ERROR = 1e-6
 """Per period, in the case's scale of money: ten times what an LP can tell."""
@@ -138,7 +142,8 @@ class Separation:
         added = self.round_capacity(solution) + self._round_costs(solution)
         self._fractional_points += 1
         is_due = depth == 0 or self._fractional_points % ASK_EVERY == 0
-        if at_root or (self.strategy.in_tree and is_due):
+        is_needless = restricted and self.master.retention.holds_everything
+        if at_root or (self.strategy.in_tree and is_due and not is_needless):
             evidence = self._evidence.at(
                 solution.values, integer=False, at_root=at_root, depth=depth
             )
@@ -159,6 +164,15 @@ class Separation:
         if added + self._add_retained_rows(solution):
             return Enforcement.ROWS_ADDED
         return self._fall_back(evidence, solution)
+
+    def correct(self, solution: Solution) -> int:
+        """Add rows if the master has an integer point wrong, and return their number."""
+        solution = replace(solution, values=self.master.problem.rounded(solution.values))
+        added = self._add_retained_rows(solution)
+        if not self.master.retention.holds_everything:
+            evidence = self._evidence.at(solution.values, integer=True, at_root=False)
+            added += self._add_cuts(evidence, solution)
+        return added
 
     def _offer(self, evidence: Evidence) -> None:
         self.ledger.offer(split_counts(self.master.system.fleet, evidence.point))
@@ -196,6 +210,7 @@ class Separation:
     def _ask_strategy(self, evidence: Evidence, solution: Solution) -> int:
         tally = self.ledger.tally
         self._evidence.remember(evidence.point)
+        work.charge(WORK_PER_PERIOD * self.master.system.periods * len(self.master.theta.groups))
         began, dispatching = time.monotonic(), self.subproblem.seconds
         try:
             cuts = [check_form(self.master.system, cut) for cut in self.strategy(evidence)]

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from ucbenders.bnb import work
 from ucbenders.bnb.background import run_until
 from ucbenders.bnb.problem import Array, Constraints, Units
 
@@ -111,6 +112,7 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
         result = run_until(call, deadline) if matrix.nnz > LONG_LP else call()
         if result is None:
             break
+        work.charge(work.of_lp(sum(matrix.shape), matrix.nnz, result.nit))
         status = _LINPROG_STATUSES.get(result.status, LpStatus.FAILED)
         if status is LpStatus.UNBOUNDED and _has_least_cost(cost, lower, upper):
             continue  # badly scaled rows can mislead the simplex method

@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ucbenders.bnb import work
 from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.pool import Pool
 from ucbenders.bnb.presolve import Presolve
@@ -41,6 +42,9 @@ NODE_PASSES = 3
 
 LARGE_LP = 4000
 """Rows and columns together. From this size on, the last LP's multipliers give a head start."""
+
+ENTRIES_PER_WORK = 8000
+"""Of a matrix that is presolved."""
 
 NEGLIGIBLE_COST = 1e-6
 """On a column with no bound, a smaller reduced cost, in the problem's units, is LP error."""
@@ -72,7 +76,7 @@ class Relaxation:
     """Solves the LP over boxes inside `box`, with the pool's active rows.
 
     With `prove_infeasible` off, `linprog`'s word that a box is infeasible is taken: enough for
-    a heuristic, which claims no bound. `work` is the sum of `lp_work` so far.
+    a heuristic, which claims no bound. `work` is that of its solves so far.
     """
 
     def __init__(
@@ -103,13 +107,21 @@ class Relaxation:
         given = problem.constraints._replace(lower=box.lower[:size], upper=box.upper[:size])
         self._root = Presolve(given, problem.units.rows, ROOT_PASSES)
         self._root_matrix = problem.matrix[self._root.rows]
+        work.charge(1 + problem.matrix.nnz / ENTRIES_PER_WORK)
 
     def solve(self, box: Box) -> Solution:
         """Solve the LP over `box`."""
+        began = work.now()
+        solution = self._solve(box)
+        self.work += work.now() - began
+        return solution
+
+    def _solve(self, box: Box) -> Solution:
         problem, size = self.problem, self.problem.columns
         if _is_empty(box.lower, box.upper) or self._has_empty_row:
             return Solution(LpStatus.INFEASIBLE, math.inf)
         lp = self._node_lp(box)
+        work.charge(1 + lp.constraints.matrix.nnz / ENTRIES_PER_WORK)
         presolve = Presolve(lp.constraints, lp.units.rows, NODE_PASSES)
         status, values, multipliers = self._solve_presolved(lp, presolve)
         is_infeasible = status is LpStatus.INFEASIBLE
@@ -177,9 +189,8 @@ class Relaxation:
         multipliers = np.zeros(len(lp.units.rows))
         rows, columns = presolve.rows, presolve.columns
         reduced, units = presolve.reduced(), lp.units.of(rows, columns)
-        self.work += lp_work(len(rows), len(columns))
         arguments = self.problem.cost[columns], reduced, self.deadline, units
-        if len(rows) + len(columns) >= LARGE_LP and self._last.status is LpStatus.OPTIMAL:
+        if len(rows) + len(columns) >= LARGE_LP and len(self._last.cuts):
             result = solve_lp_near(self._last_multipliers(lp)[rows], *arguments)
         else:
             result = solve_lp(*arguments)
@@ -193,11 +204,10 @@ class Relaxation:
         return LpResult(status, values, multipliers)
 
     def _last_multipliers(self, lp: _NodeLp) -> Array:
-        """Return the multipliers that the rows of `lp` had in the last LP solved."""
-        of_rows, of_cuts = np.zeros(len(self.problem.row_lower)), np.zeros(len(self.pool.rows))
-        of_rows[self._last.rows] = self._last.row_multipliers
+        """Return, by row of `lp`, the multipliers that its cuts had in the last LP solved."""
+        of_cuts = np.zeros(len(self.pool.rows))
         of_cuts[self._last.cuts] = self._last.cut_multipliers
-        return np.concatenate([of_rows[lp.rows], of_cuts[lp.cuts], np.zeros(len(lp.sums))])
+        return np.concatenate([np.zeros(len(lp.rows)), of_cuts[lp.cuts], np.zeros(len(lp.sums))])
 
     def _postsolve(
         self, box: Box, lp: _NodeLp, presolve: Presolve, cost: Array, multipliers: Array
@@ -246,14 +256,6 @@ class Relaxation:
 def _row_terms(multipliers: Array, row_lower: Array, row_upper: Array) -> Array:
     used = np.flatnonzero(multipliers)
     return multipliers[used] * np.where(multipliers[used] > 0, row_lower[used], row_upper[used])
-
-
-def lp_work(rows: int, columns: int) -> float:
-    """Estimate a cold solve's effort, in units of `linprog`'s fixed overhead.
-
-    Heuristics are budgeted in this work and never in seconds, so that runs repeat exactly.
-    """
-    return 1.0 + ((rows + columns) / 500) ** 1.3
 
 
 def _is_empty(lower: Array, upper: Array) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
@@ -42,6 +43,14 @@ PATIENCE = 100
 other nodes in a row, the one with the best bound is solved."""
 
 
+class _Outcome(Enum):
+    """Of a node's LPs."""
+
+    SOLVED = auto()  # as far as cuts go
+    RESOLVED = auto()  # the client has taken its integer point
+    PAUSED = auto()  # more rounds of cuts are to come
+
+
 @dataclass(frozen=True, kw_only=True)
 class TreeOptions:
     """How much effort a tree spends, and what it remembers.
@@ -59,6 +68,8 @@ class TreeOptions:
     is_far_off
         Tells whether the last round of cuts found the root's point far from what it claims. The
         root has then not stalled, however little its bound has risen.
+    pauses_at_root
+        A step ends after each round of cuts at the root, which is then no node yet.
     keep_proof
         Keep every node, with its multipliers.
     """
@@ -68,6 +79,7 @@ class TreeOptions:
     gap: float = 1e-4
     stall_rounds: int = 3
     is_far_off: Callable[[], bool] = bool
+    pauses_at_root: bool = False
     keep_proof: bool = False
 
 
@@ -80,7 +92,8 @@ class Tree:
     Attributes
     ----------
     root_solution, last_solution
-        The LP solutions of the root and of the last node branched on, to guide heuristics.
+        The LP solutions of the root and of the last node branched on, to guide heuristics. Until
+        the root is finished, the second is that of its last round.
     lean_up
         The caller may set this, so that plunges go upwards until the cutoff is near the bound.
     cuts_used
@@ -120,6 +133,7 @@ class Tree:
         self._closed_bound = math.inf
         self._known_bound = known_bound
         self._root_cutoff = math.inf
+        self._root_bounds: list[float] = []
         self._box_of_root_solution = box
         integers = self.problem.integer_variables
         self._unfixed = integers[box.lower[integers] < box.upper[integers]]
@@ -167,12 +181,15 @@ class Tree:
             return self._close(node)
 
         box = node.box(self.box)
-        solution, is_resolved = self._solve(node, box)
+        solution, outcome = self._solve(node, box)
         timed_out = solution.status is LpStatus.FAILED and self.relaxation.out_of_time
         if timed_out or self.client.stopped:
             return None
+        if outcome is _Outcome.PAUSED:
+            self.last_solution, node.cuts = solution, self.pool.active
+            return None
         self.nodes += 1
-        if is_resolved or node.bound >= self.client.cutoff():
+        if outcome is _Outcome.RESOLVED or node.bound >= self.client.cutoff():
             return self._close(node)
         if solution.status is not LpStatus.OPTIMAL:
             self.unbounded |= solution.status is LpStatus.UNBOUNDED
@@ -189,10 +206,10 @@ class Tree:
         self._fix(node, box, solution)
         return self._branch(node, self._choose_branch(node, box, solution, candidates))
 
-    def _solve(self, node: Node, box: Box) -> tuple[Solution, bool]:
-        """Solve the node's LP, and again while new rows pay. Tell whether that resolved it."""
+    def _solve(self, node: Node, box: Box) -> tuple[Solution, _Outcome]:
+        """Solve the node's LP, and again while new rows pay."""
         self.pool.activate(node.cuts)
-        bounds: list[float] = []
+        bounds = self._root_bounds if node is self.root else []
         while len(bounds) <= LAZY_ROUNDS:
             solution = self.relaxation.solve(box)
             if not bounds and node.branch and node.parent:
@@ -202,7 +219,7 @@ class Tree:
                 self.cuts_used.update(solution.cuts.tolist())
             bounds.append(node.bound)
             if solution.status is not LpStatus.OPTIMAL or node.bound >= self.client.cutoff():
-                return solution, False
+                return solution, _Outcome.SOLVED
             node.cuts = solution.cuts
             added = self.pool.activate_violated(solution.values)
             if len(self.problem.fractional(solution.values)):
@@ -216,11 +233,13 @@ class Tree:
             else:
                 enforcement = self.client.enforce(solution)
                 if enforcement is Enforcement.RESOLVED:
-                    return solution, True
+                    return solution, _Outcome.RESOLVED
                 again = enforcement is Enforcement.ROWS_ADDED
             if not again or self.client.stopped or node.bound >= self.client.cutoff():
-                return solution, False
-        return Solution(LpStatus.FAILED), False
+                return solution, _Outcome.SOLVED
+            if node is self.root and self.options.pauses_at_root:
+                return solution, _Outcome.PAUSED
+        return Solution(LpStatus.FAILED), _Outcome.SOLVED
 
     def _stalled(self, bounds: list[float]) -> bool:
         """Tell whether the root's `bounds`, one for each round, have stopped rising."""

@@ -11,11 +11,13 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
+from ucbenders.bnb import work
 from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fixed_program import FixedProgram
@@ -29,6 +31,9 @@ from ucbenders.dispatch.system import System
 
 Expected: TypeAlias = Mapping[AnyLimit, float]
 """The line limits that a dispatch begins with, each with a guess at its multiplier."""
+
+SEGMENTS_PER_WORK = 3000
+"""Of the cost curves, in a merit order."""
 
 
 class Dispatcher:
@@ -49,6 +54,7 @@ class Dispatcher:
 
     def dispatch(self, scenario: System, limits: Expected, deadline: float) -> Dispatch:
         roles, curves = self._roles, self.fleet.curves
+        work.charge(1 + curves.slope.size / SEGMENTS_PER_WORK)
         market = self._curves.dispatch(scenario)
         is_missed = np.abs(market.shortage) > scenario.tolerance
         if is_missed.any() and not scenario.side.injections.nnz:
@@ -119,5 +125,7 @@ def dispatch_scenarios(
         scenario = system.scenarios[index]
         if dispatcher is None or dispatcher.fleet is not scenario.fleet:
             dispatcher = Dispatcher(system, scenario.fleet, roles)
-        dispatches.append(dispatcher.dispatch(scenario, own_limits, deadline))
+        began = work.now()
+        dispatch = dispatcher.dispatch(scenario, own_limits, deadline)
+        dispatches.append(replace(dispatch, _work=work.now() - began))
     return dispatches

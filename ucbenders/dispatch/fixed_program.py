@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import sparse
 
+from ucbenders.bnb import work
 from ucbenders.bnb.assembly import Rows
 from ucbenders.bnb.linear import LpResult, LpStatus, solve_elastic, solve_lp
 from ucbenders.bnb.problem import FEASIBILITY, Array, Constraints, Units, activity
@@ -21,6 +22,12 @@ from ucbenders.dispatch.point import COUNTS_FROM_ROLES
 from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.system import System
 from ucbenders.qp import QpStatus, solve_qp
+
+QP_ENTRIES_PER_WORK = 4000
+"""Of the matrix, in one iteration of the active-set method."""
+
+ENTRIES_PER_WORK = 5000
+"""Of a matrix that is made ready for a solver."""
 
 
 class FixedProgram:
@@ -148,6 +155,7 @@ class FixedProgram:
 
     def _solve_within(self, lower: Array, upper: Array, start: Array, deadline: float) -> LpResult:
         """Solve without the fixed columns, and without the rows that cannot bind."""
+        work.charge(5 + self.matrix.nnz / ENTRIES_PER_WORK)
         constraints = Constraints(self.matrix, self.row_lower, self.row_upper, lower, upper)
         free, values, rest = constraints.without_fixed_columns()
         least, most = activity(rest.matrix, rest.lower, rest.upper)
@@ -254,6 +262,7 @@ def solve_separable_qp(
         start=start / units.columns,
         time_limit=seconds,
     )
+    work.charge((1 + found.iterations) * (1 + scaled.matrix.nnz / QP_ENTRIES_PER_WORK))
     if found.status is QpStatus.OPTIMAL:
         multipliers = found.multipliers * units.cost / units.rows
         return LpResult(LpStatus.OPTIMAL, found.x * units.columns, multipliers)

@@ -250,6 +250,11 @@ class Fleet:
         stops = (on_before & ~on).sum(axis=1)
         return float(start[on & ~on_before].sum() + self.stop_cost @ stops)
 
+    @property
+    def call_cost(self) -> Array:
+        """(groups, periods): about what it costs to start a unit and keep it on for a least run."""
+        return self.coldest_start_cost[:, None] + self.min_up[:, None] * self.curves.base
+
     def by_group(self, values: Array) -> Array:
         """Add up rows, one for each unit of the case, by group."""
         first = np.cumsum(self.count) - self.count

@@ -43,6 +43,7 @@ class Dispatch:
     sources: Array
     side: Array = field(default_factory=lambda: np.zeros((0, 0)))
     _scenarios: tuple[Dispatch, ...] = field(default=(), repr=False)
+    _work: float = field(default=0.0, repr=False)
 
     @property
     def cost(self) -> float:

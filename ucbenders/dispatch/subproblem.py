@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.dispatcher import Expected, dispatch_scenarios
 from ucbenders.dispatch.grid import AnyLimit, Limit
@@ -93,7 +94,9 @@ class Subproblem:
         limits: dict[int, Expected] = {
             index: {**known.values, **exports} for index, known in enumerate(self._limits)
         }
-        dispatches = self._dispatch(self.system, roles, limits, self.deadline)
+        with work.uncharged():  # each dispatch brings its own count, from wherever it was made
+            dispatches = self._dispatch(self.system, roles, limits, self.deadline)
+        work.charge(sum(dispatch._work for dispatch in dispatches))
         for known, dispatch in zip(self._limits, dispatches, strict=True):
             if dispatch.feasible:
                 known.note(on_limits(dispatch.multipliers))

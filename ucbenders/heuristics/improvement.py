@@ -5,6 +5,7 @@ A new heuristic is one more `_Move` in `Improvement`.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,13 +13,14 @@ from functools import partial
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import INTEGRALITY, Array
 from ucbenders.dispatch.point import MIDDLE, ON
-from ucbenders.dispatch.system import System
 from ucbenders.heuristics import neighbourhoods
 from ucbenders.heuristics.lagrangian_search import LagrangianSearch
-from ucbenders.heuristics.restricted_master import RestrictedMaster
+from ucbenders.heuristics.restricted_master import POOR_GAP, RestrictedMaster
 from ucbenders.lagrangian.fixing import LagrangianFixing
+from ucbenders.master.master import Master
 from ucbenders.master.splitting import merge_commitment
 
 FIRST_SIZE = 85.0
@@ -39,7 +41,7 @@ LEAST_WORK = 1.0
 MEMORY = 0.7
 """The weight that a move's successes keep each time the move is made again."""
 
-DIVE_HANDICAP = 100.0
+DIVE_HANDICAP = 200.0
 """The work that a dive on the Lagrangian is charged in advance, so that cheaper moves go first."""
 
 SIZE_REGRET = 0.03
@@ -76,18 +78,18 @@ class _Move:
 
 
 class Improvement:
-    """`failures` counts the searches since the last better schedule."""
-
     def __init__(
         self,
         ledger: Ledger,
-        system: System,
+        master: Master,
         restricted: RestrictedMaster,
         lagrangian: LagrangianSearch | None,
         fixing: LagrangianFixing | None,
     ) -> None:
         self._ledger = ledger
+        system = master.system
         self._fleet = system.fleet
+        self._is_dear = master.is_dear
         self._size_of_unit = system.scale.power + system.fleet.top[MIDDLE]
         self._restricted = restricted
         self._lagrangian = lagrangian
@@ -102,40 +104,42 @@ class Improvement:
         ]
         if lagrangian:
             self._moves.append(_Move(partial(self._dive_in_window, lagrangian), work=DIVE_HANDICAP))
-        self._own_work = 0.0
-        self.failures = 0
-
-    @property
-    def work(self) -> float:
-        of_dives = self._lagrangian.work if self._lagrangian else 0.0
-        return self._own_work + self._restricted.work + of_dives
 
     def search_near(self, relaxed: Array) -> None:
         """Search the integers next to the `relaxed` numbers on."""
         self._restricted.search_near(relaxed)
 
+    def search_near_lagrangian(self) -> None:
+        """Search the cells that its solution leaves fractional, or that a dive on it does."""
+        ledger, lagrangian = self._ledger, self._lagrangian
+        assert lagrangian
+        if not self._is_dear:  # its LPs are then cheaper than that dive
+            self.search_near(self._fleet.by_group(lagrangian.relaxed))
+        is_poor = POOR_GAP < ledger.open_gap < math.inf  # with no incumbent, there may be none
+        if not ledger.stopped and (self._is_dear or is_poor):
+            has_costly_start = lagrangian.has_costly_fractional_start()
+            relaxed = lagrangian.dive() if has_costly_start else lagrangian.relaxed
+            self.search_near(self._fleet.by_group(relaxed))
+
     def improve(self, relaxed: Array, open_cells: Array | None = None) -> None:
         """Make one search, guided by the `relaxed` numbers on, and within `open_cells`."""
         ledger, fleet = self._ledger, self._fleet
-        cost_before = ledger.upper_bound
         if ledger.incumbent is None:
             self._restricted.search(np.floor(relaxed + INTEGRALITY), fleet.most[ON])
         else:
             incumbent = merge_commitment(fleet, ledger.incumbent.on).on
             open_cells = fleet.undecided if open_cells is None else open_cells
             self._make_move(_Guide(incumbent, relaxed, open_cells))
-        self.failures = 0 if ledger.upper_bound < cost_before else self.failures + 1
 
     def _make_move(self, guide: _Guide) -> None:
         """Give each move work in proportion to its successes."""
-        cost_before, work_before, cells = self._ledger.upper_bound, self.work, guide.relaxed.size
+        cost_before, work_before, cells = self._ledger.upper_bound, work.now(), guide.relaxed.size
         move = min(self._moves, key=lambda move: move.work / (BASE_CREDIT + move.successes))
         finished = move.run(guide, int(min(move.size, cells)))
-        self._own_work += LEAST_WORK
         self._ledger.checkpoint()
         move.size = min(max(move.size * (GROWTH if finished else 1 / GROWTH), LEAST_SIZE), cells)
         move.successes = MEMORY * move.successes + (self._ledger.upper_bound < cost_before)
-        move.work += self.work - work_before
+        move.work += work.now() - work_before + LEAST_WORK
 
     def _towards_relaxation(self, choose: Callable[..., Array], guide: _Guide, size: int) -> bool:
         """Let some cells move from the incumbent towards the relaxation (RINS)."""

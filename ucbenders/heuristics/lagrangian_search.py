@@ -19,17 +19,13 @@ COSTLY = 0.3
 ROUND_UP_ABOVE = 0.3
 """Less than a half, since too much capacity needs repair less often than too little."""
 
-REPAIR_PASSES = 3
-"""About how many passes of shortest paths a repair takes."""
-
 
 class LagrangianSearch:
-    """Rounds, or dives from, the primal solution of `ascent`. `work` is the dives' effort."""
+    """Rounds, or dives from, the primal solution of `ascent`."""
 
     def __init__(self, ledger: Ledger, ascent: Ascent) -> None:
         self._ledger = ledger
         self._ascent = ascent
-        self.work = 0.0
 
     @property
     def relaxed(self) -> Array:
@@ -42,8 +38,7 @@ class LagrangianSearch:
 
     def round_and_repair(self) -> None:
         """Offer the ledger a schedule near the primal solution."""
-        if self._ledger.tuning.heuristics:
-            self._repair(self._ascent, self.relaxed)
+        self._repair(self._ascent, self.relaxed)
 
     def _repair(self, ascent: Ascent, relaxed: Array) -> Array | None:
         rough = 1.0 * (relaxed > ROUND_UP_ABOVE)
@@ -64,15 +59,12 @@ class LagrangianSearch:
         changed it.
         """
         ledger, deepest = self._ledger, self._ascent
-        pass_work = self._ascent.paths.work
         precision = precision_for(ledger.gap)
         for ascent in lagrangian_dive(self._ascent, status, precision, self._costly, random):
-            self.work += pass_work
             deepest = ascent
             ledger.checkpoint()
             if ledger.stopped:
                 return self.relaxed
         relaxed = deepest.primal_commitment()
-        self.work += REPAIR_PASSES * pass_work
         repaired = self._repair(deepest, relaxed)
         return relaxed if repaired is None else (relaxed + repaired) / 2

@@ -34,8 +34,8 @@ FIRST_NODES = 3
 MOST_NODES = 20
 """Beyond this, another neighbourhood is a better bet."""
 
-MOST_WORK = 300
-"""A search of large LPs stops branching after this much `lp_work`, even before `MOST_NODES`."""
+MOST_WORK = 600
+"""A search of large LPs stops branching after this much work, even before `MOST_NODES`."""
 
 DIVE_SOLVES = 24
 """A dive gives up after this many LPs, or half as many if it has `MANY_CELLS`."""
@@ -65,7 +65,7 @@ UPWARD = 0.7
 class RestrictedMaster:
     """Fixes most of the commitment, dives on the rest, and then branches for a while.
 
-    It is the client of its own trees. `work` is the LP effort so far.
+    It is the client of its own trees.
     """
 
     def __init__(
@@ -83,7 +83,6 @@ class RestrictedMaster:
         self._fixing = fixing
         self._has_repaired = False
         self._tried: set[int] = set()
-        self.work = 0.0
 
     def search_near(self, relaxed: Array) -> None:
         """Search the integers next to the `relaxed` numbers on (RENS); wider, if need be."""
@@ -95,12 +94,8 @@ class RestrictedMaster:
             free = near_fractional(self._fixing.regret, ~is_fractional, is_fractional, EXTRA_CELLS)
             fewest, most = fewest - free, most + free
         else:  # a relaxation has no use for small units, since it can run a part of a large one
-            call_cost = (
-                fleet.coldest_start_cost[:, None] + fleet.min_up[:, None] * fleet.curves.base
-            )
-            most += near_fractional(
-                call_cost, most < fleet.most[ON], is_fractional, 4 * EXTRA_CELLS
-            )
+            has_room = most < fleet.most[ON]
+            most += near_fractional(fleet.call_cost, has_room, is_fractional, 4 * EXTRA_CELLS)
         for shift in (0, 1, 3):  # each change of status may come this much sooner or later
             self.search(spread(fewest, shift, np.minimum), spread(most, shift, np.maximum))
             if self._ledger.incumbent:
@@ -109,7 +104,6 @@ class RestrictedMaster:
     def search(self, fewest: Array, most: Array) -> bool:
         """Search the numbers on from `fewest` to `most`. Tell whether that search finished."""
         master, ledger = self._master, self._ledger
-        self.work += 1
         box = self._new_box(fewest, most)
         if box is None or self.stopped:
             return True
@@ -134,7 +128,6 @@ class RestrictedMaster:
                 break
             tree.step()
             ledger.checkpoint()
-        self.work += relaxation.work
         return tree.finished
 
     def _new_box(self, fewest: Array, most: Array) -> Box | None:

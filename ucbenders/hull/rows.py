@@ -93,7 +93,8 @@ class MarketRows:
         """Return one multiplier for each row."""
         on_side = multipliers.side.flat[self._system.side.cells]
         on_lines = [multipliers.lines.get(limit, 0.0) for limit in self.limits]
-        return np.r_[multipliers.energy.ravel(), multipliers.reserve.ravel(), on_side, on_lines]
+        on_reserves = multipliers.reserve[self._system.reserves.needed]
+        return np.r_[multipliers.energy.ravel(), on_reserves.ravel(), on_side, on_lines]
 
     def by_kind(self, duals: Array) -> Multipliers:
         """The reverse of `by_row`."""

@@ -89,10 +89,14 @@ class Ascent:
     """
 
     def __init__(
-        self, system: System, merged: System | None = None, with_exports: bool = True
+        self,
+        system: System,
+        merged: System | None = None,
+        paths: Paths | None = None,
+        with_exports: bool = True,
     ) -> None:
         self.system, self._with_exports = system, with_exports
-        self.paths = Paths(system.fleet)
+        self.paths = paths or Paths(system.fleet)
         self.bundle = Bundle(CouplingRows(system))
         self._stores = StorePlans(system) if system.case.storage else None
         self._merged = merged or system

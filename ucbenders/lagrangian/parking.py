@@ -114,7 +114,6 @@ class ParkedRelaxation(Relaxation):
         by_count[ON] += fleet.curves.base
         cheapest = self._paths.cheapest_by_counts(by_count).value
         as_parked = self._paths.cheapest_by_counts(by_count, self._status).value
-        self.work += 2 * self._paths.work
         return np.where(self.parked, fleet.count * (as_parked - cheapest).clip(0), 0.0)
 
     def _for_whole_box(self, solution: Solution, loss: float) -> Solution:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import Fleet
 from ucbenders.dispatch.point import COUNTS_FROM_ROLES, FIRST, LAST, MIDDLE, ON, SINGLE
@@ -93,8 +94,8 @@ class Paths:
 
     @property
     def work(self) -> float:
-        """Estimate the effort of one round of prices, on the scale of `lp_work`."""
-        return self.fleet.periods * (0.12 + (len(self.graph.level) + 10 * len(self.fleet)) / 70_000)
+        """Estimate the effort of one round of prices, for the clock in `bnb.work`."""
+        return self.fleet.periods * (0.15 + (len(self.graph.level) + 10 * len(self.fleet)) / 50_000)
 
     def finer_levels(self, response: Response) -> dict[int, Levels]:
         """Return closer levels for the groups that `response` shows to overstep their ramps."""
@@ -136,6 +137,7 @@ class Paths:
     ) -> Response:
         """Return each group's shortest path. The arguments are those of `stage_costs`."""
         fleet, graph = self.fleet, self.graph
+        work.charge(self.work)
         costs = self.stage_costs(energy, reserve, extra, status)
         *_, last_stage = self.forward(costs)
         value, states, started = self._trace_back(last_stage.running)

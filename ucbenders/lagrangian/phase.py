@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -13,6 +11,8 @@ from ucbenders.benders.ledger import Ledger
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import Ascent
 from ucbenders.lagrangian.coupling_rows import side_limits
+from ucbenders.lagrangian.paths import Paths
+from ucbenders.lagrangian.proximal import proximal_work
 from ucbenders.lagrangian.store_plans import StorePlans
 
 LARGE = 1500
@@ -42,24 +42,26 @@ STEPS_PER_ROUND = 5
 MAX_CUT_ROUNDS = 12
 """Of line limits, and of roundings. The tree finds whatever is left."""
 
-MANY_LIMITS = 5
-"""For each period. With so many, a step of the ascent costs several times its shortest paths."""
-
-EARLY_STEPS = 10
-"""Enough for the units to have answered the worst of the congestion."""
-
-TIME_SHARE = 0.35
-"""If it has not made its first schedule after this share of the time limit, it pauses to."""
+COLUMNS_PER_UNIT = 4
+"""About how many schedules of each the bundle holds."""
 
 
 def is_worthwhile(system: System) -> bool:
     """Tell whether the Lagrangian phase is likely to pay."""
-    if system.demand.size + system.reserves.right_sides.size + len(side_limits(system)) > MOST_ROWS:
+    if _dualised_rows(system) > MOST_ROWS or not _stores_have_plans(system):
         return False
-    if system.case.storage and not StorePlans(system).cheapest(np.zeros_like(system.grid.load)):
-        return False  # the case is infeasible, which the master's first LP proves
     fleet = system.fleet
     return bool(fleet.ramped.any() or fleet.undecided.sum() >= LARGE or len(system.grid.monitored))
+
+
+def _dualised_rows(system: System) -> int:
+    return system.demand.size + system.reserves.right_sides.size + len(side_limits(system))
+
+
+def _stores_have_plans(system: System) -> bool:
+    """If not, the case is infeasible, which the master's first LP proves."""
+    no_prices = np.zeros_like(system.grid.load)
+    return not system.case.storage or StorePlans(system).cheapest(no_prices) is not None
 
 
 def precision_for(gap: float) -> float:
@@ -68,79 +70,97 @@ def precision_for(gap: float) -> float:
 
 
 class LagrangianPhase:
-    """Runs `ascent` for the ledger. `find_schedule` makes a first schedule from its state."""
+    """Runs an ascent for the ledger, a step at a time. Its roundings suit a master of `merged`.
 
-    def __init__(self, ledger: Ledger, ascent: Ascent, find_schedule: Callable[[], None]) -> None:
-        self._ledger = ledger
-        self._ascent = ascent
-        self._find_schedule = find_schedule
-        self._wants_early_schedule = ascent.system.fleet.undecided.sum() >= LARGE
+    Attributes
+    ----------
+    ascent
+        None until the first step.
+    is_rough
+        Whether it has come near enough to its maximum for a first schedule.
+    work_of_paths, work_of_step
+        Estimates, for one pass of shortest paths and for a whole step.
+    """
+
+    def __init__(self, ledger: Ledger, merged: System) -> None:
+        self._ledger, self._merged = ledger, merged
         self._precision = precision_for(ledger.gap)
-        self._pause_at = ledger.began + TIME_SHARE * (ledger.deadline - ledger.began)
-
-    def run(self) -> None:
-        """Raise the bound, make a first schedule, and go on for as long as roundings pay."""
-        ascent = self._ascent
-        rough_precision = max(self._precision, ROUGH_PRECISION)
-        self._converge(rough_precision)
-        if self._ledger.stopped or ascent.diverges:
-            return
-        self._pause()
-        if self._pays and ascent.refine():
-            self._converge(rough_precision)
-        has_roundings = self._add_roundings()
-        if self._pays and (has_roundings or self._precision < rough_precision):
-            self._converge(self._precision)
-        if self._pays and self._ledger.open_gap < self._ledger.gap + WITHIN_REACH * self._precision:
-            self._converge(max(self._precision / WITHIN_REACH**2, FINEST_PRECISION))
+        self._steps: Iterator[None] | None = None
+        self.ascent: Ascent | None = None
+        self.can_go_on = ledger.tuning.root_prices
+        self.is_rough = False
+        self.steps = 0
+        self._paths = Paths(ledger.system.fleet)
+        self.work_of_paths = self._paths.work
+        columns = COLUMNS_PER_UNIT * len(ledger.system.fleet)
+        self.work_of_step = self._paths.work + proximal_work(_dualised_rows(merged), columns)
 
     @property
-    def _pays(self) -> bool:
-        return not (self._ledger.stopped or self._ascent.diverges or self._ascent.ran_out_of_steps)
+    def useful_ascent(self) -> Ascent | None:
+        """The ascent, unless it diverges: its duals would then only mislead."""
+        return None if self.ascent is None or self.ascent.diverges else self.ascent
 
-    def _add_roundings(self) -> bool:
-        """Dualise roundings, round after round. Tell whether there were any."""
-        ascent = self._ascent
-        bounds = [ascent.best.value]
-        while self._pays and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
-            self._ascend(self._precision, STEPS_PER_ROUND)
-            if self._pays:
-                ascent.add_limits()
-            bounds.append(ascent.best.value)
-            recent_gain = np.diff(bounds[-3:]).mean()  # one round alone may gain nothing by chance
-            if len(bounds) > 2 and recent_gain < self._precision * abs(bounds[-1]) / 2:
-                break
-        return len(bounds) > 1
-
-    def _converge(self, precision: float) -> None:
-        """Maximise the Lagrangian, and again for as long as line limits are broken."""
-        for _ in range(MAX_CUT_ROUNDS):
-            self._ascend(precision)
-            if not (self._pays and self._ascent.add_limits()):
-                return
-            self._schedule_early(precision)
-
-    def _schedule_early(self, precision: float) -> None:
-        """With many line limits the ascent takes long, so make a schedule soon after it begins."""
-        system, limits = self._ascent.system, self._ascent.bundle.rows.limits
-        if self._wants_early_schedule and len(limits) >= MANY_LIMITS * system.periods:
-            self._wants_early_schedule = False
-            self._ascend(precision, EARLY_STEPS)
-            if self._pays and self._ledger.incumbent is None:
-                self._find_schedule()
-
-    def _ascend(self, precision: float, most_steps: int | None = None) -> None:
-        self._report()
-        steps = islice(self._ascent.steps(precision), most_steps)
-        while not self._ledger.stopped and next(steps, None):
-            self._report()
-            if not self._ledger.stopped and time.monotonic() > self._pause_at:
-                self._pause()
-
-    def _report(self) -> None:
-        self._ledger.prove(self._ascent.best.value, self._ascent.best)
+    def step(self) -> None:
+        if self._steps is None:
+            if not _stores_have_plans(self._ledger.system):
+                return self.give_way()
+            self.ascent = Ascent(self._ledger.system, merged=self._merged, paths=self._paths)
+            self._steps = self._run(self.ascent)
+        self.steps += 1
+        try:
+            next(self._steps)
+        except StopIteration:
+            self.give_way()
+        assert self.ascent
+        self._ledger.prove(self.ascent.best.value, self.ascent.best)
         self._ledger.checkpoint()
 
-    def _pause(self) -> None:
-        self._pause_at = math.inf
-        self._find_schedule()
+    def give_way(self) -> None:
+        self.can_go_on = False
+
+    def _run(self, ascent: Ascent) -> Iterator[None]:
+        """Raise the bound, and go on for as long as roundings pay."""
+        ledger, precision = self._ledger, self._precision
+        rough_precision = max(precision, ROUGH_PRECISION)
+        yield from _converge(ascent, rough_precision)
+        if ascent.diverges:
+            return
+        self.is_rough = True
+        yield
+        if _pays(ascent) and ascent.refine():
+            yield from _converge(ascent, rough_precision)
+        yield from _add_roundings(ascent, precision)
+        if _pays(ascent) and (ascent.bundle.rows.roundings or precision < rough_precision):
+            yield from _converge(ascent, precision)
+        if _pays(ascent) and ledger.open_gap < ledger.gap + WITHIN_REACH * precision:
+            yield from _converge(ascent, max(precision / WITHIN_REACH**2, FINEST_PRECISION))
+
+
+def _pays(ascent: Ascent) -> bool:
+    return not (ascent.diverges or ascent.ran_out_of_steps)
+
+
+def _add_roundings(ascent: Ascent, precision: float) -> Iterator[None]:
+    """Dualise roundings, round after round."""
+    bounds = [ascent.best.value]
+    while _pays(ascent) and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
+        yield from _ascend(ascent, precision, STEPS_PER_ROUND)
+        if _pays(ascent):
+            ascent.add_limits()
+        bounds.append(ascent.best.value)
+        recent_gain = np.diff(bounds[-3:]).mean()  # one round alone may gain nothing by chance
+        if len(bounds) > 2 and recent_gain < precision * abs(bounds[-1]) / 2:
+            break
+
+
+def _converge(ascent: Ascent, precision: float) -> Iterator[None]:
+    """Maximise the Lagrangian, and again for as long as line limits are broken."""
+    for _ in range(MAX_CUT_ROUNDS):
+        yield from _ascend(ascent, precision)
+        if not (_pays(ascent) and ascent.add_limits()):
+            return
+
+
+def _ascend(ascent: Ascent, precision: float, most_steps: int | None = None) -> Iterator[None]:
+    for _ in islice(ascent.steps(precision), most_steps):
+        yield

@@ -19,6 +19,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dpotrf, dpotrs
 
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 
 MAX_ITERATIONS = 40
@@ -72,6 +73,7 @@ class _Model:
         self._simple_rows = (segments.activity[is_simple] != 0).argmax(axis=1)
         self._simple_activity = segments.activity[self._simple, self._simple_rows]
         self._spread_activity = segments.activity[self._spread]
+        self.dense_columns = count + len(self._spread)
 
     def _by_column(self, of_schedules: Array, of_full: Array) -> Array:
         values = np.zeros(len(self.block))
@@ -133,9 +135,15 @@ def proximal_step(
         return Step(centre + step_size * rhs, weights, np.zeros(0))
     choices = Columns(schedules.cost[has_choice], schedules.activity[has_choice])
     model = _Model(unit[has_choice], choices, segments)
+    work.charge(proximal_work(len(rhs), model.dense_columns))
     duals, weight = _interior_point(model, rhs, centre, step_size, tolerance)
     weights[has_choice] = weight[model.of_schedules]
     return Step(duals, weights, weight[model.of_full])
+
+
+def proximal_work(rows: int, columns: int) -> float:
+    """Estimate the work of one step, with so many `columns` that touch several rows."""
+    return 1.5 + rows * columns / 5e4 + rows**2 * columns / 1.4e6 + rows**3 / 1.5e7
 
 
 def _interior_point(

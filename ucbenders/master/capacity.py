@@ -58,7 +58,7 @@ class CountRow:
 
 
 def reserve_multipliers(system: System) -> list[Multipliers]:
-    """Return multipliers for ``capacity ≥ demand + reserve``, by needed row and for all together."""
+    """Return multipliers for ``capacity ≥ demand + reserve``, by needed row and in total."""
     rows = system.reserves.required
     is_chosen = system.reserves.needed | system.reserves.members.all(axis=1)
     picks = [np.broadcast_to(pick[:, None], rows.shape) for pick in np.eye(len(rows))[is_chosen]]

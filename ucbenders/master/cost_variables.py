@@ -46,8 +46,7 @@ class CostVariables:
 
         least = system.weights[:, None] * _least_theta(system, kept)
         least_by_group = np.array([least[list(group)].sum(axis=0) for group in self.groups])
-        retains_everything = kept.units.all() and kept.holds_sources
-        most = 0 if retains_everything else np.inf
+        most = 0 if kept.holds_everything else np.inf
         periods = np.arange(system.periods)
         self.of_groups = columns.add(least_by_group, most, 1, periods, unit=self._money)
         self.of_scenarios = self.of_groups[self._group_of]

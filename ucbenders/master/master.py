@@ -11,11 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ucbenders.bnb import work
 from ucbenders.bnb.assembly import Columns, Rows
 from ucbenders.bnb.policies import Keep
 from ucbenders.bnb.pool import Pool, Row
 from ucbenders.bnb.problem import Array, Box, Problem, Units
-from ucbenders.bnb.relaxation import lp_work
 from ucbenders.dispatch.point import FIRST, ON, SINGLE, Point
 from ucbenders.dispatch.system import System
 from ucbenders.master.branching_sums import sums_and_weights
@@ -23,8 +23,22 @@ from ucbenders.master.commitment import add_commitment
 from ucbenders.master.cost_variables import CostVariables
 from ucbenders.master.retention import Retention, coupled_units
 
-DEAR_LP = 250
-"""In `lp_work`: about a quarter of a second."""
+SIZE_OF_STATUS, SIZE_OF_OUTPUT, SIZE_OF_SEGMENT = 8, 4, 4
+"""About the rows and columns that each adds, for one group in one period."""
+
+DEAR_LP = 1000
+"""In work: about a second."""
+
+
+def estimated_size(system: System, retained: Array | None) -> float:
+    """Return about how many rows and columns a master has, without building it."""
+    fleet = system.fleet
+    size = SIZE_OF_STATUS * fleet.undecided.sum()
+    if retained is not None:
+        segments = (fleet.curves.width[:, retained] > 0).sum()
+        size += SIZE_OF_OUTPUT * retained.sum() * fleet.periods + SIZE_OF_SEGMENT * segments
+        size += system.sources.low.size + system.side.low.size + len(system.side.cells)
+    return float(size)
 
 
 class Master:
@@ -112,7 +126,7 @@ class Master:
     @property
     def is_dear(self) -> bool:
         """Whether one LP of the whole master takes long."""
-        return lp_work(*self.problem.matrix.shape) >= DEAR_LP
+        return work.of_typical_lp(sum(self.problem.matrix.shape)) >= DEAR_LP
 
     def objective(self, values: Array) -> float:
         return float(self.problem.cost @ values[: self.problem.columns])

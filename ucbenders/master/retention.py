@@ -35,6 +35,9 @@ FREE_PERIODS = 2
 FREE_SEGMENTS = 1000
 """A heuristic leaves about this many cost segments free, which keeps its LPs quick."""
 
+MOST_RETAINED = 0.7
+"""Of the groups. To project out the few that are left saves less than their cuts cost."""
+
 
 def coupled_units(system: System) -> Array:
     """Return the groups that one energy price per period cannot stand for."""
@@ -72,7 +75,8 @@ def choose_retained(
         # A curved cost gives multipliers that vary smoothly, so its cuts carry a ramp well,
         # while retaining it would take many tangents. The ramps on a reserve they do not.
         smooth = (fleet.curves.curvature > 0).all(axis=1) & (not fleet.deliverable)
-        return _tied_by_rows(system, with_lines=limits is None) | fleet.ramped & ~smooth
+        chosen = _tied_by_rows(system, with_lines=limits is None) | fleet.ramped & ~smooth
+        return chosen | ~smooth if chosen.mean() >= MOST_RETAINED else chosen
     ramp = np.minimum(fleet.ramp_up, fleet.ramp_down).min(axis=1)
     beyond_ramp = (fleet.top[MIDDLE] - fleet.low).max(axis=1) - ramp
     order = np.lexsort((-beyond_ramp, ~coupled))
@@ -104,6 +108,7 @@ class Retention:
         fleet, scale = system.fleet, system.scale
         self.holds_sources = retained is not None
         self.units = np.zeros(len(fleet), bool) if retained is None else retained
+        self.holds_everything = self.holds_sources and bool(self.units.all())
         most = fleet.most * (fleet.is_relevant & self.units)[..., None]
         self._program = program = Program(system, most, with_sources=self.holds_sources)
         # The program's first columns are its slots' counts, for which the master has its own.
@@ -196,7 +201,14 @@ class Retention:
         weakest_first = np.flatnonzero(free)[np.argsort(pull[free], kind="stable")]
         surplus = weakest_first[FREE_SEGMENTS:]
         frozen[segments[surplus[pull[surplus] > 0]]] = True
-        columns = self._own[frozen]
+        self._hold(box, values, frozen)
+
+    def hold_periods(self, box: Box, values: Array, periods: Array) -> None:
+        """Hold all outputs at `values` in the `periods`, a mask. For heuristics only."""
+        self._hold(box, values, periods[self._program.columns.tag[self._program.count :]])
+
+    def _hold(self, box: Box, values: Array, chosen: Array) -> None:
+        columns = self._own[chosen]
         box.lower[columns] = box.upper[columns] = values[columns]
         self.tangents.fix_excess(box, values)
 

@@ -61,7 +61,7 @@ def solve_classic(ledger: Ledger, strategy: Combination, keep_proof: bool) -> No
 
     # Only tolerances can leave a gap here, and it takes branching on the cuts to close it.
     if not (ledger.stopped or ledger.is_closed):
-        BranchAndCut(ledger, master, separation, pseudo_costs, keep_proof).run()
+        BranchAndCut(separation, pseudo_costs, keep_proof).run()
 
 
 def _effort(ledger: Ledger, in_full: bool) -> tuple[float, float]:

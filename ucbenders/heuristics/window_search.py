@@ -1,0 +1,159 @@
+"""Improve a long schedule one window of time after another.
+
+Outside the window everything is held where it is, outputs and levels too, so each search is as
+small as the window, however long the horizon. The gains of several windows are offered together,
+since each offer is a dispatch and a check of the whole horizon.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ucbenders.benders.separation import Separation
+from ucbenders.bnb import work
+from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.client import Enforcement
+from ucbenders.bnb.diving import dive
+from ucbenders.bnb.problem import INTEGRALITY, Array, Box
+from ucbenders.bnb.propagation import Propagator
+from ucbenders.bnb.relaxation import Relaxation
+from ucbenders.bnb.solution import Solution
+from ucbenders.bnb.tree import Tree, TreeOptions
+from ucbenders.dispatch.point import ON
+from ucbenders.heuristics.neighbourhoods import spread
+from ucbenders.heuristics.restricted_master import BATCH, DIVE_SOLVES, LEAST_GAIN, UPWARD
+from ucbenders.master.splitting import merge_commitment, split_counts
+
+WIDTH = 16
+"""Periods whose statuses may change. Most runs of the units that come and go are shorter."""
+
+MARGIN = 3
+"""Periods on either side of those, in which only the outputs may."""
+
+OVERLAP = 4
+"""Periods that each window shares with the next."""
+
+FREE_UNITS = 4
+"""About so many may change in any way, from the second sweep on."""
+
+MOST_NODES = 12
+"""Beyond this, the next window is a better bet."""
+
+SEARCH_PER_OFFER = 4
+"""Gains wait for an offer until their searches have taken so many times the work of one."""
+
+
+def has_windows(periods: int) -> bool:
+    """Tell whether a window leaves out enough of the horizon to be cheaper than all of it."""
+    return periods >= 2 * (WIDTH + 2 * MARGIN)
+
+
+class WindowSearch:
+    """Keeps a point of the master that is no dearer than the incumbent. It is its trees' client."""
+
+    def __init__(self, separation: Separation, pseudo_costs: PseudoCosts) -> None:
+        self._separation = separation
+        self._ledger, self._master = separation.ledger, separation.master
+        self._pseudo_costs = pseudo_costs
+        self._random = np.random.default_rng(self._ledger.tuning.seed)
+        self._point: Solution | None = None
+        self._began_at_cost = math.inf
+        self._has_gained = False
+        self._work_to_offer = 0.0
+        self._sweeps = 0
+        self._first_period = 0
+
+    def search_next(self, relaxed: Array) -> None:
+        """Search the next window, guided by the `relaxed` numbers on."""
+        if self._ledger.upper_bound < self._began_at_cost:
+            self._begin_at_incumbent()
+        if self._point is None:
+            return
+        began = work.now()
+        before = self._point
+        self._search(self._box(before, self._next_window(), relaxed))
+        self._has_gained |= self._point is not before
+        self._work_to_offer -= work.now() - began
+        if self._has_gained and self._work_to_offer <= 0:
+            self._offer()
+
+    def _begin_at_incumbent(self) -> None:
+        """Find the incumbent's point of the master, unless the one in hand is cheaper."""
+        ledger, master = self._ledger, self._master
+        assert ledger.incumbent
+        self._began_at_cost = ledger.upper_bound
+        if self._has_gained and self._point and self._point.bound < ledger.upper_bound:
+            return
+        self._point, self._has_gained = None, False
+        on = merge_commitment(master.system.fleet, ledger.incumbent.on).on
+        began = work.now()
+        self._search(master.box(on, on))
+        self._work_to_offer = SEARCH_PER_OFFER * (work.now() - began)
+
+    def _offer(self) -> None:
+        assert self._point
+        point = self._master.point(self._point.values, integer=True)
+        self._ledger.offer(split_counts(self._master.system.fleet, point))
+        self._has_gained, self._began_at_cost = False, math.inf
+
+    def _next_window(self) -> Array:
+        """Return (periods,): each period's distance from it. Each sweep has other edges."""
+        periods = np.arange(self._master.system.periods)
+        first, last = self._first_period, self._first_period + WIDTH - 1
+        self._first_period += WIDTH - OVERLAP
+        if last >= periods[-1]:
+            self._sweeps += 1
+            self._first_period = -int(self._random.integers(WIDTH // 2))
+        return np.maximum(first - periods, periods - last).clip(0)
+
+    def _box(self, point: Solution, distance: Array, relaxed: Array) -> Box:
+        """Let each status go towards the relaxation's, and each change come sooner or later."""
+        master, fleet = self._master, self._master.system.fleet
+        on = np.rint(point.values[master.on])
+        fewest = spread(np.minimum(np.floor(relaxed + INTEGRALITY), on), 1, np.minimum)
+        most = spread(np.maximum(np.ceil(relaxed - INTEGRALITY), on), 1, np.maximum)
+        if self._sweeps:  # a relaxation has no use for small units, so some others may change too
+            is_free = self._random.random(len(fleet)) < FREE_UNITS / len(fleet)
+            fewest[is_free], most[is_free] = 0, fleet.most[ON, is_free]
+        box = master.box(np.where(distance, on, fewest), np.where(distance, on, most))
+        master.retention.hold_periods(box, point.values, distance > MARGIN)
+        return box
+
+    def _search(self, box: Box) -> None:
+        master, ledger = self._master, self._ledger
+        if (box.lower > box.upper).any() or not Propagator(master.problem, box).tighten(box):
+            return
+        relaxation = Relaxation(
+            master.problem, master.pool, box, ledger.deadline, prove_infeasible=False
+        )
+        options = TreeOptions(gap=ledger.gap, stall_rounds=1)
+        tree = Tree(relaxation, box, self, self._pseudo_costs, options)
+        tree.step()
+        if tree.root_solution and not (tree.finished or self.stopped):
+            start, box = tree.root_solution, tree.root_box()
+            dive(relaxation, box, start, self, upward=UPWARD, share=BATCH, most_solves=DIVE_SOLVES)
+        while not (tree.finished or self.stopped) and tree.nodes < MOST_NODES:
+            tree.step()
+            ledger.checkpoint()
+
+    @property
+    def stopped(self) -> bool:
+        return self._ledger.stopped
+
+    def cutoff(self) -> float:
+        if self._point is None:
+            return math.inf
+        cost = self._point.bound
+        return cost - LEAST_GAIN * self._ledger.gap * self._ledger.size_of(cost)
+
+    def separate(self, solution: Solution, depth: int) -> int:
+        self._ledger.checkpoint()
+        return self._separation.separate(solution, depth, restricted=True)
+
+    def enforce(self, solution: Solution) -> Enforcement:
+        if self._separation.correct(solution):
+            return Enforcement.ROWS_ADDED
+        self._point = solution
+        return Enforcement.RESOLVED

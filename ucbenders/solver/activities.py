@@ -1,0 +1,163 @@
+"""What the default method can spend work on, and the price at which each is worth a step.
+
+Two activities raise the bound: the Lagrangian ascent, and the tree with its root. The others look
+for schedules, guided by the relaxation of whichever of those two is at work.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ucbenders.benders.ledger import Phase
+from ucbenders.heuristics.repair import repair
+from ucbenders.heuristics.window_search import has_windows
+from ucbenders.solver.scheduler import NOT_NOW, Activity
+from ucbenders.solver.search_state import SearchState
+
+ASCENT_STEPS = 40
+"""About what an ascent takes."""
+
+ROOT_SOLVES = 6
+"""About what the root takes, in its own LPs."""
+
+PATIENCE = 1000.0
+"""A heuristic waits for a relaxation to converge, but for no more than this much work beyond what
+the heuristic itself would take a few times over."""
+
+PATIENT_SHARE = 0.3
+"""Nor for more than this share of the time limit, at a unit of work to the millisecond."""
+
+REPAIR_WAIT = 25
+"""In passes of shortest paths."""
+
+DIVE_WAIT = 2
+"""In LPs of the root."""
+
+
+def activities(state: SearchState) -> list[Activity]:
+    """Return those that the tuning allows, the most urgent first."""
+    for_bound: list[Activity] = [Ascending(state), Branching(state)]
+    if not state.ledger.tuning.heuristics:
+        return for_bound
+    return [Repairing(state), Diving(state), *for_bound, Improving(state), Sweeping(state)]
+
+
+class _Activity:
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._ledger = state, state.ledger
+
+    def _after_patience(self, wait: float) -> float:
+        milliseconds = 1000 * (self._ledger.deadline - self._ledger.began)
+        return min(PATIENCE + wait, PATIENT_SHARE * milliseconds)
+
+    def _enter_heuristic_phase(self) -> None:
+        if not self._state.branch_and_cut:
+            self._ledger.enter(Phase.RESTRICTED_MASTER)
+
+
+class Ascending(_Activity):
+    """Maximise the Lagrangian. It goes first if it looks cheaper than the root, and ends there."""
+
+    def price(self) -> float:
+        lagrangian = self._state.lagrangian
+        if not lagrangian.can_go_on:
+            return NOT_NOW
+        return 0.0 if lagrangian.ascent else ASCENT_STEPS * lagrangian.work_of_step
+
+    def step(self) -> None:
+        self._ledger.enter(Phase.LAGRANGIAN)
+        self._state.lagrangian.step()
+
+
+class Branching(_Activity):
+    """One round of cuts at the root, or one node."""
+
+    def price(self) -> float:
+        state = self._state
+        return 0.0 if state.branch_and_cut else ROOT_SOLVES * state.work_of_root_round
+
+    def step(self) -> None:
+        self._state.start_tree().step()
+
+
+class Repairing(_Activity):
+    """A first schedule with no master: round the Lagrangian's solution, or else the merit order."""
+
+    def __init__(self, state: SearchState) -> None:
+        super().__init__(state)
+        self._last_steps = -1
+        self._was_rough = False
+
+    def price(self) -> float:
+        lagrangian = self._state.lagrangian
+        if lagrangian.is_rough and not self._was_rough:
+            return 0.0
+        is_needed = self._ledger.incumbent is None or not lagrangian.is_rough
+        if lagrangian.steps == self._last_steps or not is_needed:
+            return NOT_NOW
+        return self._after_patience(REPAIR_WAIT * lagrangian.work_of_paths)
+
+    def step(self) -> None:
+        state = self._state
+        self._last_steps, self._was_rough = state.lagrangian.steps, state.lagrangian.is_rough
+        if search := state.lagrangian_search:
+            search.round_and_repair()
+        else:
+            repair(self._ledger, np.full(self._ledger.system.fleet.low.shape, np.nan))
+
+
+class Diving(_Activity):
+    """Search the integers next to each new relaxation."""
+
+    def __init__(self, state: SearchState) -> None:
+        super().__init__(state)
+        self._last_stage = -1
+
+    def price(self) -> float:
+        state = self._state
+        if state.guide is None or state.guide.stage == self._last_stage:
+            return NOT_NOW
+        if state.guide.has_converged:
+            return 0.0
+        return self._after_patience(DIVE_WAIT * state.work_of_root_round)
+
+    def step(self) -> None:
+        state, guide = self._state, self._state.guide
+        assert guide
+        self._last_stage = guide.stage
+        self._enter_heuristic_phase()
+        state.has_dived = True
+        if guide.stage:
+            state.parts.improvement.search_near(guide.relaxed())
+        else:
+            state.parts.improvement.search_near_lagrangian()
+
+
+class Improving(_Activity):
+    """One search of a neighbourhood of the incumbent."""
+
+    def price(self) -> float:
+        return 0.0 if self._state.has_dived and self._state.guide else NOT_NOW
+
+    def step(self) -> None:
+        state = self._state
+        assert state.guide
+        self._enter_heuristic_phase()
+        open_cells = state.branch_and_cut.open_cells if state.branch_and_cut else None
+        state.parts.improvement.improve(state.guide.relaxed(), open_cells)
+
+
+class Sweeping(_Activity):
+    """One window of time in a long horizon."""
+
+    def price(self) -> float:
+        state, ledger = self._state, self._ledger
+        is_ready = state.has_dived and state.guide and ledger.upper_bound < math.inf
+        return 0.0 if is_ready and has_windows(ledger.system.periods) else NOT_NOW
+
+    def step(self) -> None:
+        assert self._state.guide
+        self._enter_heuristic_phase()
+        self._state.parts.windows.search_next(self._state.guide.relaxed())

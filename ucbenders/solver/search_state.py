@@ -1,0 +1,177 @@
+"""What the activities of the default method share: the Lagrangian, the master and the tree.
+
+Each is built when an activity first needs it, so a solve that ends early never pays for the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.separation import Separation
+from ucbenders.bnb import work
+from ucbenders.bnb.branching import PseudoCosts
+from ucbenders.bnb.problem import Array
+from ucbenders.cuts.registry import Combination
+from ucbenders.dispatch.grid import AnyLimit
+from ucbenders.dispatch.system import System
+from ucbenders.heuristics.improvement import Improvement
+from ucbenders.heuristics.lagrangian_search import LagrangianSearch
+from ucbenders.heuristics.restricted_master import RestrictedMaster
+from ucbenders.heuristics.window_search import WindowSearch
+from ucbenders.lagrangian.ascent import Ascent
+from ucbenders.lagrangian.fixing import LagrangianFixing
+from ucbenders.lagrangian.handover import hand_over
+from ucbenders.lagrangian.parking import ParkedRelaxation, parked_groups
+from ucbenders.lagrangian.phase import LARGE, LagrangianPhase
+from ucbenders.master.master import Master, estimated_size
+from ucbenders.master.retention import choose_retained
+from ucbenders.solver.branch_and_cut import BranchAndCut
+
+FIXED_SHARE = 0.15
+"""About how much of the master is left after presolve, with every status fixed."""
+
+FREE_SHARE = 0.6
+"""About how much more is left with none fixed."""
+
+DISPATCH_SIZE = 4
+"""About the rows and columns of one scenario's dispatch, for each cell of the commitment."""
+
+
+class Guide(NamedTuple):
+    """A relaxation for the heuristics to follow. `stage` counts the rounds at the root."""
+
+    stage: int
+    has_converged: bool
+    relaxed: Callable[[], Array]
+
+
+class MasterParts:
+    """A master of `system` with its heuristics, and with all that `ascent` has found so far."""
+
+    def __init__(
+        self, ledger: Ledger, strategy: Combination, system: System, ascent: Ascent | None
+    ) -> None:
+        retained = choose_retained(system, ledger.tuning.retention, _limits_to_cut(system, ascent))
+        self.master = master = Master(system, retained, keep=ledger.policies.fresh("keep"))
+        self.separation = separation = Separation(master, strategy, ledger)
+        separation.add_reserve_rows()
+        separation.add_energy_rows()
+        separation.add_side_rows()
+        if ascent:
+            hand_over(ascent, master, separation)
+        self.fixing = LagrangianFixing(ascent, master) if ascent else None
+        self.pseudo_costs = PseudoCosts(master.problem.branching, ledger.tuning.seed)
+
+        is_guided = ascent is not None and not system.is_stochastic
+        self.guide = LagrangianSearch(ledger, ascent) if ascent and is_guided else None
+        regrets = self.fixing if is_guided else None
+        restricted = RestrictedMaster(ledger, master, separation, self.pseudo_costs, regrets)
+        self.improvement = Improvement(ledger, master, restricted, self.guide, regrets)
+        self.windows = WindowSearch(separation, self.pseudo_costs)
+
+    def parked_relaxation(self) -> ParkedRelaxation | None:
+        if self.guide is None:
+            return None
+        master, separation = self.master, self.separation
+        on = master.system.fleet.by_group(self.guide.relaxed)
+        parked = parked_groups(master, on)
+        if parked is None:
+            return None
+        deadline = separation.ledger.deadline
+        return ParkedRelaxation(master, deadline, parked, on, separation.tolerance)
+
+
+class SearchState:
+    """The search of one `system`, in which identical units may be merged.
+
+    Attributes
+    ----------
+    branch_and_cut
+        None until the root begins.
+    has_dived
+        Whether some relaxation has been searched for a schedule.
+    """
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        strategy: Combination,
+        system: System,
+        lagrangian: LagrangianPhase,
+        keep_proof: bool,
+    ) -> None:
+        self.ledger, self.lagrangian = ledger, lagrangian
+        self._strategy, self._system, self._keep_proof = strategy, system, keep_proof
+        self._parts: MasterParts | None = None
+        self.branch_and_cut: BranchAndCut | None = None
+        self.has_dived = False
+        self._master_size = estimated_size(system, choose_retained(system, ledger.tuning.retention))
+
+    @property
+    def is_finished(self) -> bool:
+        return self.branch_and_cut is not None and self.branch_and_cut.tree.finished
+
+    @property
+    def parts(self) -> MasterParts:
+        """The master. To build it ends the ascent, whose rows, prices and fixings it inherits."""
+        if self._parts is None:
+            self.lagrangian.give_way()
+            ascent = self.lagrangian.useful_ascent
+            self._parts = MasterParts(self.ledger, self._strategy, self._system, ascent)
+            self._master_size = sum(self._parts.master.problem.matrix.shape)
+        return self._parts
+
+    def start_tree(self) -> BranchAndCut:
+        if self.branch_and_cut is None:
+            parts = self.parts
+            self.branch_and_cut = BranchAndCut(
+                parts.separation,
+                parts.pseudo_costs,
+                self._keep_proof,
+                parts.fixing,
+                parts.parked_relaxation(),
+            )
+        return self.branch_and_cut
+
+    @property
+    def lagrangian_search(self) -> LagrangianSearch | None:
+        ascent = self.lagrangian.useful_ascent
+        return LagrangianSearch(self.ledger, ascent) if ascent else None
+
+    @property
+    def guide(self) -> Guide | None:
+        """The tree's last LP, or before there is one, the Lagrangian's solution.
+
+        That of the scenarios' mean needs too few units to guide a search.
+        """
+        system, search = self._system, self.branch_and_cut
+        if search and (solution := search.tree.last_solution):
+            on = solution.values[self.parts.master.on]
+            return Guide(search.root_rounds, search.tree.nodes > 0, lambda: on)
+        has_ended = self.lagrangian.is_rough and not self.lagrangian.can_go_on
+        if has_ended and not system.is_stochastic and (lagrangian := self.lagrangian_search):
+            return Guide(0, True, lambda: system.fleet.by_group(lagrangian.relaxed))
+        return None
+
+    @property
+    def work_of_root_round(self) -> float:
+        """An estimate, for one LP and the dispatch of its point in each scenario."""
+        system, parts, free_share = self._system, self._parts, 1.0
+        if parts and parts.fixing:
+            room = self.ledger.cutoff() - parts.fixing.bound.value
+            free_share = float((parts.fixing.regret < room).mean())
+        of_master = work.of_typical_lp((FIXED_SHARE + FREE_SHARE * free_share) * self._master_size)
+        of_dispatch = work.of_typical_lp(DISPATCH_SIZE * system.fleet.low.size)
+        return of_master + system.is_stochastic * len(system.weights) * of_dispatch
+
+
+def _limits_to_cut(system: System, ascent: Ascent | None) -> Sequence[AnyLimit] | None:
+    """Return the Lagrangian's line limits, or None if the master had better hold the lines.
+
+    Beside stores and side constraints the cuts are not rounded, so there they pay only if the
+    fleet is large.
+    """
+    is_small = system.fleet.undecided.sum() < LARGE
+    return None if ascent is None or (system.side and is_small) else ascent.best.rows.limits

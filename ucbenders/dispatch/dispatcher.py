@@ -18,8 +18,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ucbenders.bnb import work
-from ucbenders.bnb.linear import LpStatus
+from ucbenders.bnb.linear import LpResult, LpStatus
 from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.angles import angles_pay
 from ucbenders.dispatch.fixed_program import FixedProgram
 from ucbenders.dispatch.fleet import Fleet
 from ucbenders.dispatch.grid import AnyLimit
@@ -52,6 +53,10 @@ class Dispatcher:
     def program(self) -> FixedProgram:
         return FixedProgram(self._system, self._roles)
 
+    @cached_property
+    def _program_by_angles(self) -> FixedProgram:
+        return FixedProgram(self._system, self._roles, by_angles=True)
+
     def dispatch(self, scenario: System, limits: Expected, deadline: float) -> Dispatch:
         roles, curves = self._roles, self.fleet.curves
         work.charge(1 + curves.slope.size / SEGMENTS_PER_WORK)
@@ -64,13 +69,38 @@ class Dispatcher:
         if scenario.side or not self._meets_everything(scenario, power, market):
             if any(limits.values()):
                 market = self._with_tolls(scenario, limits)
-            return _solve_coupled(self.program.in_scenario(scenario, limits), market, deadline)
+            return self._solve_coupled(scenario, limits, market, deadline)
         squares = market.fill[:, 0] ** 2 / np.where(roles > 0, roles, 1.0)
         costs = roles * curves.base + curves.curvature * squares
         costs += (curves.slope * market.fill).sum(axis=1)
         costs = costs.sum(axis=(0, 1)) + (scenario.sources.cost * market.sources).sum(axis=0)
         prices = Multipliers.of(scenario, market.prices)
         return Dispatch(prices, costs, power.sum(axis=0), market.sources, scenario.side.low)
+
+    def _solve_coupled(
+        self, scenario: System, limits: Expected, market: MeritOrder, deadline: float
+    ) -> Dispatch:
+        """Solve the program, and again for as long as it breaks line limits."""
+        program = self._program_for(scenario, limits)
+        values = program.values_of(market)
+        while True:
+            solved = _solve(program, values, deadline)
+            if isinstance(solved, Dispatch):
+                return solved
+            _, values, duals = solved
+            if not program.add_violated_limits(values):
+                return Dispatch(program.multipliers(duals), *program.read(values))
+            if not program.by_angles and self._angles_pay(program.limits):
+                program = self._program_for(scenario, program.limits)
+                values = program.values_of(market)
+
+    def _program_for(self, scenario: System, limits: Expected) -> FixedProgram:
+        program = self._program_by_angles if self._angles_pay(limits) else self.program
+        return program.in_scenario(scenario, limits)
+
+    def _angles_pay(self, limits: Expected) -> bool:
+        """The active-set method would have to carry every bus's equation, so not with a QP."""
+        return angles_pay(self._system.grid, len(limits)) and not self.program.curvature.any()
 
     def _with_tolls(self, scenario: System, limits: Expected) -> MeritOrder:
         multipliers = with_limits(Multipliers.of(scenario), limits)
@@ -99,21 +129,19 @@ class Dispatcher:
         return not grid.violated(supply, np.zeros_like(grid.normal))
 
 
-def _solve_coupled(program: FixedProgram, market: MeritOrder, deadline: float) -> Dispatch:
-    system, values = program.system, program.values_of(market)
-    while True:
-        status, values, duals = program.solve(values, deadline)
-        if status is not LpStatus.OPTIMAL:  # on the edge of feasibility, a solver may fail
-            status, nearest, duals = program.solve_elastic(deadline)
-            if status is LpStatus.OPTIMAL:
-                if program.violation(nearest) > system.tolerance:
-                    return infeasible(system, program.multipliers(duals, feasibility=True))
-                program.widen_to(nearest)
-                status, values, duals = program.solve(nearest, deadline)
-        if status is not LpStatus.OPTIMAL:
-            raise DispatchError("the dispatch was not solved")
-        if not program.add_violated_limits(values):
-            return Dispatch(program.multipliers(duals), *program.read(values))
+def _solve(program: FixedProgram, start: Array, deadline: float) -> LpResult | Dispatch:
+    """Return the optimum of `program`, or the outcome that proves that it has none."""
+    system, solved = program.system, program.solve(start, deadline)
+    if solved.status is not LpStatus.OPTIMAL:  # on the edge of feasibility, a solver may fail
+        status, nearest, duals = program.solve_elastic(deadline)
+        if status is LpStatus.OPTIMAL:
+            if program.violation(nearest) > system.tolerance:
+                return infeasible(system, program.multipliers(duals, feasibility=True))
+            program.widen_to(nearest)
+            solved = program.solve(nearest, deadline)
+    if solved.status is not LpStatus.OPTIMAL:
+        raise DispatchError("the dispatch was not solved")
+    return solved
 
 
 def dispatch_scenarios(

@@ -33,9 +33,9 @@ ENTRIES_PER_WORK = 5000
 class FixedProgram:
     """Minimise ``cost·x + curvature·x²`` with ``row_lower ≤ matrix·x ≤ row_upper``, x in bounds."""
 
-    def __init__(self, system: System, roles: Array) -> None:
-        self.system = system
-        self._program = program = Program(system, roles)
+    def __init__(self, system: System, roles: Array, by_angles: bool = False) -> None:
+        self.system, self.by_angles = system, by_angles
+        self._program = program = Program(system, roles, by_angles=by_angles)
         columns, counts = program.columns, roles[program.slots]
         self.cost, self.lower, self.upper = columns.cost, columns.lower, columns.upper
         self.lower[: program.count] = counts
@@ -44,7 +44,10 @@ class FixedProgram:
         self.curvature[program.segments] = program.curvature / counts[program.segment_slot]
 
         rows = Rows()
-        self._headroom = rows.add(program.headroom_rows(), row_upper=0)
+        rows.add(program.headroom_rows(), row_upper=0)
+        if angles := program.angles:
+            loads = angles.loads(system.grid)
+            self._buses = rows.add(angles.balance_rows(program.bus_supply), loads, loads)
         self._balance = rows.add(program.balance_rows(), system.demand, system.demand)
         self._reserve = rows.add(program.reserve_rows(), system.reserves.right_sides)
         self._ramps = []
@@ -71,8 +74,8 @@ class FixedProgram:
 
     @property
     def linking(self) -> Array:
-        """(rows,): True for the rows that have `Multipliers`: all but those on headroom."""
-        return np.arange(len(self.row_lower)) >= self._headroom.stop
+        """(rows,): True for the rows that have `Multipliers`: not those on headroom and angles."""
+        return np.arange(len(self.row_lower)) >= self._balance.start
 
     def in_scenario(self, scenario: System, limits: Mapping[AnyLimit, float]) -> FixedProgram:
         """Return a copy with line `limits`, and the bounds of a scenario that has this fleet.
@@ -88,9 +91,18 @@ class FixedProgram:
         other.row_lower, other.row_upper = self.row_lower.copy(), self.row_upper.copy()
         other.row_lower[self._balance] = other.row_upper[self._balance] = scenario.demand.ravel()
         other.row_lower[self._reserve] = scenario.reserves.right_sides.ravel()
+        if angles := self._program.angles:  # a limit is then cheap, and a second solve is not
+            loads = angles.loads(scenario.grid)
+            other.row_lower[self._buses] = other.row_upper[self._buses] = loads
+            limits = {**dict.fromkeys(scenario.grid.intact_limits(), 0.0), **limits}
         if limits:
             other._add_limits(limits)
         return other
+
+    @property
+    def limits(self) -> Mapping[AnyLimit, float]:
+        """The line limits among the rows."""
+        return self._limits
 
     def _add_limits(self, limits: Mapping[AnyLimit, float]) -> None:
         rows, row_lower = self._program.limit_rows(list(limits))
@@ -109,7 +121,7 @@ class FixedProgram:
 
     def values_of(self, market: MeritOrder) -> Array:
         """Return the equal-price dispatch as column values."""
-        program, values = self._program, self.lower.copy()
+        program, values = self._program, np.nan_to_num(self.lower, neginf=0.0)
         role, group, period = (index[program.segment_slot] for index in program.slots)
         values[program.segments] = market.fill[role, program.segment_index, group, period]
         values[program.sources] = market.sources
@@ -121,6 +133,8 @@ class FixedProgram:
 
         Some columns are held there until their reduced costs say otherwise.
         """
+        if self.by_angles:
+            return self._solve_within(self.lower, self.upper, start, deadline)
         holding = self._holding(start)
         least_gain = FEASIBILITY * self.system.scale.money / self.system.scale.power
         while True:

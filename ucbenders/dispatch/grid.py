@@ -79,6 +79,8 @@ class Grid:
         (lines, periods); infinite for no limit, and for a hard one.
     outages
         The lines whose loss is enforced. `bridges` names those whose loss is not.
+    free_buses, incidence, flow_by_angles
+        Where there are lines: all buses but one of each island, and two matrices by (line, those).
     """
 
     def __init__(self, case: Case, scale: Scale) -> None:
@@ -102,7 +104,7 @@ class Grid:
         self._losses = None
         if len(self.outages) and np.isfinite(self.emergency).any():
             names = [line.name for line in lines]
-            equations = self._incidence, self._flow, self._angles
+            equations = self.incidence, self.flow_by_angles, self._angles
             self._losses = Outages(names, self.outages, self.monitored, *equations)
 
     def _read_topology(self, contingencies: set[str]) -> None:
@@ -122,13 +124,13 @@ class Grid:
         self.outages = np.array([k for k in lost if frozenset(ends[k]) not in bridges], int)
         if not ends:
             return
-        self._free = np.setdiff1d(np.arange(len(self.load)), references)
+        self.free_buses = np.setdiff1d(np.arange(len(self.load)), references)
         entries = np.tile([1.0, -1.0], len(ends)), (np.arange(len(ends)).repeat(2), np.ravel(ends))
-        self._incidence = sparse.csr_array(entries, (len(ends), len(self.load)))[:, self._free]
+        self.incidence = sparse.csr_array(entries, (len(ends), len(self.load)))[:, self.free_buses]
         susceptance = sparse.diags_array([float(line.susceptance) for line in self.lines])
-        self._flow = sparse.csr_array(susceptance @ self._incidence)
+        self.flow_by_angles = sparse.csr_array(susceptance @ self.incidence)
         try:
-            matrix = sparse.csc_array(self._incidence.T @ self._flow)
+            matrix = sparse.csc_array(self.incidence.T @ self.flow_by_angles)
             # A grid is symmetric, and too sparse for the dense blocks that the defaults look for.
             self._angles = splu(matrix, "MMD_AT_PLUS_A", relax=1, panel_size=1).solve
         except RuntimeError:
@@ -149,14 +151,22 @@ class Grid:
         if (line, outage) not in self._factors:
             if outage == INTACT:
                 factors = np.zeros(len(self.load))
-                factors[self._free] = self._angles(self._flow[[line]].toarray()[0])
+                factors[self.free_buses] = self._angles(self.flow_by_angles[[line]].toarray()[0])
             else:
-                assert self._losses
-                share = self._losses.shares_of(line)[np.searchsorted(self.outages, outage)]
-                taken = share * self.shift_factors(outage)
+                taken = self.share_of_loss(line, outage) * self.shift_factors(outage)
                 factors = self.shift_factors(line) + taken
             self._factors[line, outage] = np.where(np.abs(factors) < 1e-13, 0.0, factors)
         return self._factors[line, outage]
+
+    def share_of_loss(self, line: int, outage: int) -> float:
+        """Return the share of the flow on `outage` that `line` takes on when that is lost."""
+        assert self._losses
+        return self._losses.shares_of(line)[np.searchsorted(self.outages, outage)]
+
+    def intact_limits(self) -> list[Limit]:
+        """Return every limit of the network with all lines in service."""
+        cells = np.argwhere(np.isfinite(self.normal)).tolist()
+        return [Limit(line, INTACT, period, sign) for line, period in cells for sign in (1, -1)]
 
     def rating(self, limit: AnyLimit) -> float:
         return (self.normal if limit.outage == INTACT else self.emergency)[limit.line, limit.period]
@@ -165,7 +175,7 @@ class Grid:
         """Return the worst limits that `supply`, (buses, periods), breaks beyond `overflow`."""
         if not len(self.monitored):
             return []
-        flows = self._flow @ self._angles((supply - self.load)[self._free])
+        flows = self.flow_by_angles @ self._angles((supply - self.load)[self.free_buses])
         flow = flows[self.monitored]
         outage = np.full(flow.shape, INTACT)
         excess = np.abs(flow) - self.normal[self.monitored]

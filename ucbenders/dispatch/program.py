@@ -16,6 +16,7 @@ from scipy import sparse
 
 from ucbenders.bnb.assembly import Columns, assemble
 from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.angles import Angles
 from ucbenders.dispatch.exports import export_of
 from ucbenders.dispatch.grid import AnyLimit, ExportLimit, Limit
 from ucbenders.dispatch.point import RAN_BEFORE, RUNS_AFTER
@@ -38,9 +39,13 @@ class Program:
         (segments,): the most and the least MW of one unit in each. Only a floor forces any.
     power, reserve
         (slots, columns): each slot's output and reserve.
+    angles
+        None where the line limits are stated by shift factors.
     """
 
-    def __init__(self, system: System, most: Array, *, with_sources: bool = True) -> None:
+    def __init__(
+        self, system: System, most: Array, *, with_sources: bool = True, by_angles: bool = False
+    ) -> None:
         self.system, self.columns = system, Columns()
         fleet, curves, add = system.fleet, system.fleet.curves, self.columns.add
         self.slots = self.role, self.group, self.period = np.nonzero(most)
@@ -80,6 +85,7 @@ class Program:
         priced[grid.monitored[some]] = np.isfinite(grid.overflow_price[grid.monitored[some]])
         self.overflows = np.full(priced.shape, -1)
         self.overflows[priced] = add(0, np.inf, grid.overflow_price[priced], priced.nonzero()[1])
+        self.angles = Angles(grid, self.columns) if by_angles else None
 
         self.count, every = len(count), np.arange(len(count))
         self.power = self._rows(self.count, (every, every, self._low), (slot, self.segments, 1))
@@ -203,13 +209,15 @@ class Program:
     def line_rows(self, limits: Sequence[Limit]) -> tuple[sparse.csr_array, Array]:
         """Return the same for plain limits: minus the flow, plus any overflow."""
         grid = self.system.grid
+        ratings = np.array([grid.rating(limit) for limit in limits])
+        if self.angles:
+            return self._relief(limits) - self.angles.flow_rows(limits), -ratings
         _, _, period, sign = np.array(limits, int).reshape(-1, 4).T
         factors = np.array([grid.shift_factors(limit.line, limit.outage) for limit in limits])
         factors = factors.reshape(len(limits), len(grid.load)) * -sign[:, None]
         rows, buses = np.arange(len(limits)), np.arange(len(grid.load))
         entries = (rows[:, None], buses * self.system.periods + period[:, None], factors)
         flows = assemble((len(limits), grid.load.size), entries) @ self.bus_supply
-        ratings = np.array([grid.rating(limit) for limit in limits])
         of_loads = (factors * grid.load[:, period].T).sum(axis=1)
         return flows + self._relief(limits), of_loads - ratings
 

@@ -16,6 +16,7 @@ from ucbenders.bnb.node import DualProof, Node
 from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import Array, Box
 from ucbenders.bnb.tree import Tree
+from ucbenders.dispatch.multipliers import Multipliers, made_valid
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import LagrangianBound
 from ucbenders.lagrangian.min_marginals import MinMarginals
@@ -55,14 +56,12 @@ class TreeProof:
 
 def certificate_bytes(system: System, proof: object) -> bytes:
     """Return the certificate of `proof`. With no proof, it is one that proves nothing."""
-    if isinstance(proof, TreeProof):
-        writer: _Writer = _TreeWriter(proof)
-    elif isinstance(proof, LagrangianBound):
-        writer = _Writer(system)
+    writer = _TreeWriter(proof) if isinstance(proof, TreeProof) else _Writer(system)
+    if isinstance(proof, LagrangianBound):
         writer.add_lagrangian_bound(proof)
-        writer.search.append(["leaf"])
-    else:
-        writer = _Writer(system)
+    elif isinstance(proof, Multipliers):
+        writer.add_dispatch_bound(proof)
+    if not isinstance(proof, TreeProof):
         writer.search.append(["leaf"])
     content = {
         "format": FORMAT,
@@ -107,6 +106,16 @@ class _Writer:
             ],
         }
         self.search.append(["bound", bound])
+
+    def add_dispatch_bound(self, multipliers: Multipliers) -> None:
+        """Write the bound of a dispatch's own `multipliers`, for a case with one commitment."""
+        system = self.system
+        records = [
+            prices_record(own, made_valid(own, multipliers.in_scenario(k)), range(system.periods))
+            for k, own in enumerate(system.scenarios)
+        ]
+        prices = {"scenario_prices": records} if system.is_stochastic else {"prices": records[0]}
+        self.search.append(["bound", {"feasibility": multipliers.feasibility, **prices}])
 
     def add_forbidden(self, forbidden: MinMarginals) -> None:
         """Write each status's forbidden cells as runs of periods."""

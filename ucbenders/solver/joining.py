@@ -13,6 +13,7 @@ from ucbenders.audit.lapses import find_lapses
 from ucbenders.audit.schedule import check_schedule
 from ucbenders.audit.violations import ABSOLUTE_TOLERANCE
 from ucbenders.explain.alerts import alerts
+from ucbenders.explain.wording import period_list
 from ucbenders.model.case import Case
 from ucbenders.model.constraints import Constraint, covered_periods, spans
 from ucbenders.model.period_labels import with_labels
@@ -20,6 +21,9 @@ from ucbenders.model.result import Result, Status, StopReason
 from ucbenders.model.schedule import DISPATCH_SERIES, Schedule
 from ucbenders.solver.outcome import BOTH_AT_ONCE_ADVICE, both_at_once
 from ucbenders.solver.prices import make_whole
+
+RUINOUS_GAP = 0.03
+"""A window that a limit leaves with a wider gap, or with no bound, is named in a note."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,11 @@ def joined_result(case: Case, windows: Sequence[Window]) -> Result:
         constraint_use=check.constraint_use,
         constraint_prices={each.name: _prices(case, each, windows) for each in case.constraints},
         statistics=_total_statistics(results),
-        notes=(_widest_gap(results), *_notes(case, results[-1], schedule)),
+        notes=(
+            _widest_gap(results),
+            *_hurried(case, windows),
+            *_notes(case, results[-1], schedule),
+        ),
         alerts=alerts(case, find_lapses(case, schedule, check)),
     )
 
@@ -92,6 +100,30 @@ def _prices(case: Case, constraint: Constraint, windows: Sequence[Window]) -> tu
         place = span.start - max(first, window.first) if constraint.each_period else 0
         prices.append(window.result.constraint_prices[constraint.name][place])
     return tuple(prices)
+
+
+def is_hurried(result: Result) -> bool:
+    """Tell whether a limit ended a window's search while its schedule may still be ruinous."""
+    is_limited = result.stop_reason in (StopReason.TIME_LIMIT, StopReason.NODE_LIMIT)
+    return is_limited and (result.gap is None or result.gap > RUINOUS_GAP)
+
+
+def _hurried(case: Case, windows: Sequence[Window]) -> list[str]:
+    """Name the periods that such windows decided."""
+    starts = [0, *(window.kept for window in windows[:-1])]
+    periods = [
+        period
+        for start, window in zip(starts, windows, strict=True)
+        if is_hurried(window.result)
+        for period in range(start, window.kept)
+    ]
+    if not periods:
+        return []
+    note = (
+        f"the schedule of {period_list(periods)} may be far too dear: the search reached its limit "
+        f"before it came within {RUINOUS_GAP:.0%} of a bound. Raise it, or shorten the window"
+    )
+    return [with_labels(note, case.period_labels)]
 
 
 def _notes(case: Case, last: Result, joined: Schedule) -> list[str]:

@@ -24,7 +24,7 @@ from ucbenders.model.period_labels import with_labels
 from ucbenders.model.result import Bounds, Result, Status, StopReason
 from ucbenders.model.summary import money
 from ucbenders.solver.caveats import with_caveats
-from ucbenders.solver.joining import Window, joined_result, joined_schedule
+from ucbenders.solver.joining import RUINOUS_GAP, Window, is_hurried, joined_result, joined_schedule
 from ucbenders.solver.outlook import Outlook
 from ucbenders.solver.solve import explained, search, solve
 from ucbenders.solver.windows import first_periods, window_case
@@ -34,6 +34,9 @@ IGNORED_INTERRUPTS = 3
 
 EASED_PACES = (63 / 64, 15 / 16, 3 / 4)
 """Tried in turn. Each lets a window take four times as much from the later ones, for one solve."""
+
+OVERRUN_SHARES = 3
+"""Of the time left, for a second search of a window whose first ended with heavy penalties."""
 
 PENALTY_NOISE = 1e-3
 """Money. A penalty below this is the rounding of a dispatch."""
@@ -159,15 +162,28 @@ class _Horizon:
         return free
 
     def _search(self, part: Case, end: int, may_overrun: bool) -> Result:
-        """Solve in an even share of the time left. An overrun takes all of it, for a schedule."""
+        """Solve in an even share of the time left, or overrun it.
+
+        An overrun takes all the time left for a schedule, or a few shares against its penalties.
+        """
         callbacks = self._without_bounds(phase=f"periods {self._kept + 1}-{end}")
         windows_left = 1 + math.ceil((self._case.periods - end) / self._step)
-        for shared_by in (windows_left, 1) if may_overrun else (windows_left,):
+
+        def within(shared_by: float) -> Result:
             limit = self._time_left(shared_by)
-            result = search(part, replace(self._request, time_limit=limit, callbacks=callbacks))
-            if result.schedule or result.stop_reason is not StopReason.TIME_LIMIT:
-                break
-        return result
+            return search(part, replace(self._request, time_limit=limit, callbacks=callbacks))
+
+        result = within(windows_left)
+        if not may_overrun or result.stop_reason is not StopReason.TIME_LIMIT:
+            return result
+        if result.objective is None:
+            return within(1)
+        is_penalised = _penalties(result) > RUINOUS_GAP * abs(result.objective)
+        if not (is_penalised and is_hurried(result) and windows_left > OVERRUN_SHARES):
+            return result
+        again = within(windows_left / OVERRUN_SHARES)
+        is_better = again.objective is not None and again.objective <= result.objective
+        return again if is_better or _is_interrupted(again) else result
 
     def _without_bounds(self, phase: str) -> Callbacks:
         """Pass on a window's progress, but not its bounds, which are not the case's."""
@@ -187,7 +203,7 @@ class _Horizon:
     def _seconds(self) -> float:
         return time.monotonic() - self._began
 
-    def _time_left(self, shared_by: int = 1) -> float | None:
+    def _time_left(self, shared_by: float = 1) -> float | None:
         limit = self._request.time_limit
         return None if limit is None else max(limit - self._seconds(), 0) / shared_by
 

@@ -13,6 +13,7 @@ from ucbenders.dispatch.fleet import identical_units
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.phase import LagrangianPhase
 from ucbenders.solver.activities import activities
+from ucbenders.solver.fixed_commitment import solve_fixed_commitment
 from ucbenders.solver.scheduler import Scheduler
 from ucbenders.solver.search_state import SearchState
 
@@ -23,6 +24,10 @@ which a schedule of the single units then needs."""
 
 def solve_single_tree(ledger: Ledger, strategy: Combination, keep_proof: bool) -> None:
     """Run until the ledger has stopped, or until the search is complete."""
+    if not ledger.system.fleet.undecided.any():
+        solve_fixed_commitment(ledger)
+        if ledger.stopped or ledger.is_closed:
+            return
     systems = _merged_systems(ledger.system, merging=ledger.tuning.merging and strategy.merging)
     lagrangian = LagrangianPhase(ledger, merged=systems[0])
     for system in systems:

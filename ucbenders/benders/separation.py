@@ -16,7 +16,6 @@ from ucbenders.benders.stabilisation import Stabiliser
 from ucbenders.bnb import work
 from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.pool import Row
-from ucbenders.bnb.rounding import LEAST_VIOLATION
 from ucbenders.bnb.solution import Solution
 from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
@@ -25,8 +24,6 @@ from ucbenders.cuts.registry import Combination
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.outcome import DispatchError
 from ucbenders.master.capacity import (
-    CapacityRounding,
-    CountRow,
     energy_multipliers,
     reserve_multipliers,
     side_multipliers,
@@ -34,6 +31,7 @@ from ucbenders.master.capacity import (
 from ucbenders.master.cost_rounding import rounded_cost_rows
 from ucbenders.master.cut_rows import cut_row, link_rows
 from ucbenders.master.master import Master
+from ucbenders.master.roundings import CountRow, Roundings
 from ucbenders.master.splitting import split_counts
 
 CUT_ERROR = 0.03
@@ -69,7 +67,7 @@ class Separation:
         self.strategy = strategy.fresh()
         self.ledger = ledger
         self.subproblem = ledger.subproblem_for(master.system)
-        self.rounding = CapacityRounding(master.system, master.retention.holds_sources)
+        self._roundings = Roundings(master.system, master.retention.holds_sources)
         self.master_optimum = math.inf
         self.is_far_off = False
         self._fractional_points = 0
@@ -106,23 +104,18 @@ class Separation:
         self.master.pool.add(self._rows(evidence, cuts, tolerance), permanent=permanent)
 
     def add_count_rows(self, rows: Iterable[CountRow]) -> int:
-        """Add roundings, but not those that need slack columns which this master lacks."""
-        counts, kept = self.master.counts.ravel(), self.master.retention
-        added = []
-        for row in rows:
-            columns, values = counts[row.places], row.values
-            if row.slack:
-                columns = np.r_[columns, kept.slack_columns[:, row.period]]
-                values = np.r_[values, row.slack * kept.slack_signs]
-            if kept.holds_sources or not row.slack:
-                added.append(Row(columns, values, row.bound, LEAST_VIOLATION, row.origin))
-        return self.master.pool.add(added)
+        """Add roundings, but not those that need columns which this master lacks."""
+        kept = self.master.retention
+        usable = (row for row in rows if kept.holds_sources or row.is_on_counts_alone)
+        return self.master.pool.add(row.in_master(self.master) for row in usable)
 
     def round_capacity(self, solution: Solution) -> int:
         """Add the roundings that cut off a fractional point, and return their number."""
         values, kept = solution.values, self.master.retention
         slack = kept.slack_signs @ values[kept.slack_columns]
-        return self.add_count_rows(self.rounding.separate(values[self.master.counts], slack))
+        side = values[kept.side_columns] if kept.holds_sources else self.master.system.side.low
+        rows = self._roundings.separate(values[self.master.counts], slack, side)
+        return self.add_count_rows(rows)
 
     def _round_costs(self, solution: Solution) -> int:
         """Add the roundings of pairs of cuts, where those alone tell the master of the lines."""

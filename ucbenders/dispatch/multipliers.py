@@ -33,6 +33,7 @@ from ucbenders.dispatch.exports import export_prices
 from ucbenders.dispatch.grid import AnyLimit, ExportLimit, Limit
 from ucbenders.dispatch.point import MIDDLE, ON, RAN_BEFORE, RUNS_AFTER
 from ucbenders.dispatch.side import SidePrices
+from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
 
 ARRAYS = ("energy", "reserve", "ramp_up", "ramp_down", "side")
@@ -247,11 +248,15 @@ class UnitPrices(NamedTuple):
 
 
 def system_terms(
-    system: System, multipliers: Multipliers, slack_price: Array | float = 0.0
+    system: System,
+    multipliers: Multipliers,
+    slack_price: Array | float = 0.0,
+    side_prices: Array | float = 0.0,
 ) -> SystemTerms:
     """Evaluate `multipliers` on the loads, the line limits, the sources and the reserves.
 
-    `slack_price`, by period, is a further cost on each MW shed, spilled or short of reserve.
+    `slack_price`, by kind of slack and period, is a further cost on each MW of that.
+    `side_prices` are paid for the side variables.
     """
     grid, sources, reserves = system.grid, system.sources, system.reserves
     weight = 0.0 if multipliers.feasibility else 1.0
@@ -262,16 +267,17 @@ def system_terms(
         rows[limit.period] -= value * grid.rating(limit)
     rows += (prices * grid.load).sum(axis=0)
 
-    net_cost = weight * sources.cost + slack_price * sources.slack[:, None] - prices[sources.bus]
+    on_slack = np.broadcast_to(slack_price, (2, system.periods))
+    net_cost = weight * sources.cost + sources.slack_by_kind.T @ on_slack - prices[sources.bus]
     of_sources, paid = np.zeros(system.periods), None
     if side := system.side:
         paid = side.prices(multipliers.side)
         rows += side.worth_of_limits(multipliers.side)
         net_cost -= paid.sources
-        of_variables = weight * side.cost - side.revenues(prices) - paid.variables
+        of_variables = weight * side.cost - side.revenues(prices) - paid.variables - side_prices
         of_sources += _least(of_variables, side.low, side.high)
     of_sources += _least(net_cost, sources.low, sources.high)
-    shortfall_cost = weight * reserves.shortfall_price[:, None] + slack_price
+    shortfall_cost = weight * reserves.shortfall_price[:, None] + on_slack[SHORT]
     net_cost = shortfall_cost - reserves.members.T @ multipliers.reserve
     of_shortfalls = (np.minimum(net_cost, 0) * reserves.most_shortfall).sum(axis=0)
     return SystemTerms(prices, rows, of_sources + of_shortfalls, paid)

@@ -16,6 +16,9 @@ from ucbenders.model.units import Renewable, Unit
 
 SLACK_SIGNS = {"shed": 1.0, "surplus": -1.0}
 
+SHORT, SPILLED = range(2)
+"""The kinds of slack: MW shed or short of reserve, and MW of surplus."""
+
 
 class Part(NamedTuple):
     """One renewable, load or bus of the case, and the limits on its injection by period."""
@@ -47,12 +50,14 @@ class Sources:
     """The sources of one future, as (sources, periods) arrays.
 
     `slack`, (sources,), is the sign that turns an injection into MW shed or spilled, else 0.
+    `slack_by_kind`, (2, sources), is the same for `SHORT` alone, and for `SPILLED` alone.
     """
 
     def __init__(self, members: Sequence[Source], periods: int) -> None:
         self.members = members
         self.bus = np.array([source.bus for source in members], int)
         self.slack = np.array([SLACK_SIGNS.get(source.kind, 0.0) for source in members])
+        self.slack_by_kind = np.array([self.slack.clip(min=0), self.slack.clip(max=0)])
         self.cost = table([source.cost for source in members], periods)
         self.low = table([sum(part.low for part in each.parts) for each in members], periods)
         self.high = table([sum(part.high for part in each.parts) for each in members], periods)

@@ -36,7 +36,7 @@ class PlanRows(NamedTuple):
 
     unit: Array
     cost: Array
-    power: Array
+    values: Array
     activity: Array
     weight: Array
     idle: Array

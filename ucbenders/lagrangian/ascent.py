@@ -32,7 +32,7 @@ from ucbenders.lagrangian.levels import Levels
 from ucbenders.lagrangian.line_steps import leap
 from ucbenders.lagrangian.paths import Paths, Response
 from ucbenders.lagrangian.store_plans import StorePlans
-from ucbenders.master.capacity import CapacityRounding, CountRow
+from ucbenders.master.roundings import CountRow, Roundings
 
 MAX_STEPS = 100
 """In one ascent, which seldom needs forty. One that needs more has stopped paying."""
@@ -100,7 +100,7 @@ class Ascent:
         self.bundle = Bundle(CouplingRows(system))
         self._stores = StorePlans(system) if system.case.storage else None
         self._merged = merged or system
-        self._rounding = CapacityRounding(self._merged, with_slack=True)
+        self._roundings = Roundings(self._merged, with_variables=True)
         self.diverges = False
         self.ran_out_of_steps = False
         self._status: Array | None = None
@@ -120,13 +120,14 @@ class Ascent:
         """Evaluate the Lagrangian, and add the answers to the bundle."""
         system, rows = self.system, self.bundle.rows
         multipliers = rows.make_valid(duals)
-        terms = system_terms(system, multipliers, rows.slack_price(duals))
+        slack_price, side_prices = rows.slack_price(duals), rows.side_prices(duals)
+        terms = system_terms(system, multipliers, slack_price, side_prices)
         value = duals @ rows.rhs
-        plans = self._stores.cheapest(terms.bus_prices) if self._stores else None
+        plans = self._stores.cheapest(terms.bus_prices, side_prices) if self._stores else None
         if plans:
             water_values = system.side.made_valid(plans.water_values)
             multipliers = replace(multipliers, side=multipliers.side + water_values)
-            terms = system_terms(system, multipliers, rows.slack_price(duals))
+            terms = system_terms(system, multipliers, slack_price, side_prices)
             value += system.side.worth_of_limits(water_values).sum()
         prices = UnitPrices.of(system, multipliers, terms.bus_prices)
         response = self.paths.cheapest(*prices, rows.role_costs(duals), self._status)
@@ -234,7 +235,8 @@ class Ascent:
         """Dualise the roundings that cut off the combination. Tell whether there were any."""
         merged = self._merged.fleet
         counts = np.array([merged.by_group(each) for each in self.primal_counts()])
-        roundings = self._rounding.separate(counts, self.bundle.segments.slack())
+        slack, side = self.bundle.segments.slack(), self.bundle.side_values()
+        roundings = self._roundings.separate(counts, slack, side)
         return self._add_rows([], [row.regrouped(merged, self.system.fleet) for row in roundings])
 
     def _add_rows(self, limits: Sequence[AnyLimit], roundings: Sequence[CountRow]) -> bool:

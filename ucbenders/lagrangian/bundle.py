@@ -8,13 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.side import STORE_VARIABLES
 from ucbenders.lagrangian.answers import PlanRows, Schedules, aged, joined
 from ucbenders.lagrangian.coupling_rows import CouplingRows
 from ucbenders.lagrangian.line_steps import step_scales
 from ucbenders.lagrangian.paths import Response
 from ucbenders.lagrangian.proximal import Columns, proximal_step, stacked
 from ucbenders.lagrangian.segments import Segments
-from ucbenders.lagrangian.store_plans import Plans
+from ucbenders.lagrangian.store_plans import Plans, net_power
 
 
 class Bundle:
@@ -37,7 +38,8 @@ class Bundle:
             idle=np.zeros(0, int),
         )
         none = np.zeros(0, int)
-        self._plans = PlanRows(none, np.zeros(0), no_series, no_series, np.zeros(0), none)
+        no_values = np.zeros((0, len(STORE_VARIABLES), self.system.periods))
+        self._plans = PlanRows(none, np.zeros(0), no_values, no_series, np.zeros(0), none)
         buses = [self.system.grid.place_of(store.bus) for store in self.system.case.storage]
         self._store_bus = np.array(buses, int)
         self.segments = Segments(rows)
@@ -50,7 +52,7 @@ class Bundle:
         own = self.schedules
         activity = rows.activity(own.unit, own.on, own.power, own.reserve)
         self.schedules = own._replace(activity=activity)
-        activity = rows.of_injections(self._store_bus[self._plans.unit], self._plans.power)
+        activity = rows.of_plans(self._plans.unit, self._plans.values)
         self._plans = self._plans._replace(activity=activity)
 
     def add(self, response: Response, plans: Plans | None, duals: Array, bus_prices: Array) -> None:
@@ -72,10 +74,10 @@ class Bundle:
 
     def _add_plans(self, plans: Plans, duals: Array) -> None:
         old, store = aged(self._plans, plans.value, duals, self.system.scale.money)
-        activity = self.rows.of_injections(self._store_bus[store], plans.power[store])
+        activity = self.rows.of_plans(store, plans.values[store])
         cost = plans.value[store] + activity @ duals
         weight, idle = np.zeros(len(store)), np.zeros(len(store), int)
-        new = PlanRows(store, cost, plans.power[store], activity, weight, idle)
+        new = PlanRows(store, cost, plans.values[store], activity, weight, idle)
         self._plans = joined(old, new)
 
     def step(self, centre: Array, step_size: float, tolerance: float) -> tuple[Array, float]:
@@ -100,9 +102,20 @@ class Bundle:
 
     def store_power(self) -> Array:
         """Return what the convex combination has each store feed in, (stores, periods)."""
-        plans, power = self._plans, np.zeros((len(self._store_bus), self.system.periods))
-        np.add.at(power, plans.unit, plans.weight[:, None] * plans.power)
-        return power
+        return net_power(self._store_values())
+
+    def _store_values(self) -> Array:
+        plans = self._plans
+        values = np.zeros((len(self._store_bus), *plans.values.shape[1:]))
+        np.add.at(values, plans.unit, plans.weight[:, None, None] * plans.values)
+        return values
+
+    def side_values(self) -> Array:
+        """Return the side variables of the convex combination, (variables, periods)."""
+        values = self.segments.side_values()
+        of_stores = self.system.side.variables_of(*STORE_VARIABLES)
+        values[of_stores] = self._store_values().reshape(-1, self.system.periods)
+        return values
 
     def counts(self) -> Array:
         """Return the counts of the convex combination, (4, units, periods)."""

@@ -20,9 +20,11 @@ from ucbenders.dispatch.grid import AnyLimit, ExportLimit
 from ucbenders.dispatch.multipliers import Multipliers, made_valid, on_limits, with_limits
 from ucbenders.dispatch.point import COUNTS_FROM_ROLES, MIDDLE, Point
 from ucbenders.dispatch.side import LIMIT_ROWS
+from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.proximal import Columns
-from ucbenders.master.capacity import CountRow
+from ucbenders.lagrangian.store_plans import net_power
+from ucbenders.master.roundings import CountRow
 
 MOST_NARROWNESS = 1000.0
 """For a limit that hardly any unit can relieve."""
@@ -43,7 +45,7 @@ class CouplingRows:
     rhs
         (rows,): the right-hand sides.
     period, on_slack
-        (rows,): each row's period, and what one MW shed, spilled or short then adds to it.
+        (rows,) and (2, rows): each row's period, and what a MW of each kind of slack then adds.
     on_bus
         (buses, rows): what one MW injected at a bus adds.
     """
@@ -69,9 +71,12 @@ class CouplingRows:
         self.period[self.rounded] = [row.period for row in roundings]
 
         # A rounding is multiplied by its divisor, which puts it in MW like the others.
-        self.on_slack = np.zeros(count)
-        self.on_slack[self.rounded] = [row.slack * row.origin.divisor for row in roundings]
+        self.on_slack = np.zeros((2, count))
+        for row, rounding in enumerate(roundings, self.rounded.start):
+            self.on_slack[:, row] = rounding.slack * rounding.origin.divisor
         self._on_power, self._on_counts = self._terms_on_units()
+
+        self._on_side = self._terms_on_side()
 
         self.on_bus = np.zeros((len(grid.load), count))
         self.on_bus[:, self.balances] = np.eye(grid.islands)[grid.island].repeat(periods, axis=1)
@@ -107,6 +112,15 @@ class CouplingRows:
             assemble((len(self.period), system.fleet.most.size), *on_counts),
         )
 
+    def _terms_on_side(self) -> sparse.csr_array:
+        """Return the roundings' coefficients on the side variables, (rows, variables·periods)."""
+        entries = [
+            (row, rounding.origin.kept, rounding.on_side * rounding.origin.divisor)
+            for row, rounding in enumerate(self.roundings, self.rounded.start)
+            if len(rounding.on_side)
+        ]
+        return assemble((len(self.period), self.system.side.low.size), ([], [], []), *entries)
+
     def counts(self, group: Array, on: Array) -> sparse.csr_array:
         """Return the counts of some groups' schedules, (schedules, 4·groups·periods)."""
         fleet = self.system.fleet
@@ -135,6 +149,19 @@ class CouplingRows:
         """Return what some series of MW, each at its `bus`, put into each row."""
         return self.on_bus[bus] * power[:, self.period]
 
+    def of_plans(self, store: Array, values: Array) -> Array:
+        """Return the same for plans of stores, with `values` by (plan, store variable, period)."""
+        system = self.system
+        buses = np.array([system.grid.place_of(each.bus) for each in system.case.storage], int)
+        activity = self.of_injections(buses[store], net_power(values))
+        if self._on_side.nnz and len(store):
+            size = values[0].size  # the stores' variables come first, store by store
+            cells = store[:, None] * size + np.arange(size)
+            entries = np.arange(len(store))[:, None], cells, values.reshape(cells.shape)
+            on_side = assemble((len(store), system.side.low.size), entries)
+            activity += (on_side @ self._on_side.T).toarray()
+        return activity
+
     @cached_property
     def side_on_sources(self) -> sparse.csr_array:
         """(side rows, sources·periods): what one MW of each source adds to those rows."""
@@ -149,12 +176,12 @@ class CouplingRows:
         in_period = period[:, None] == self.period
         np.add.at(activity, fed.col, fed.data[:, None] * self.on_bus[bus] * in_period)
         activity[:, self.side] = side.on_variables[self._side_cells][:, cells].T.toarray()
-        return activity
+        return activity + self._on_side[:, cells].T.toarray()
 
     def on_sources(self) -> Array:
         """Return what one MW of each source adds to each row, in the row's period."""
         sources = self.system.sources
-        return self.on_bus[sources.bus] + np.outer(sources.slack, self.on_slack)
+        return self.on_bus[sources.bus] + sources.slack_by_kind.T @ self.on_slack
 
     def make_valid(self, duals: Array) -> Multipliers:
         """Move `duals`, in place, to where they give a valid bound. Return them by kind."""
@@ -186,8 +213,13 @@ class CouplingRows:
         return total / np.maximum(answering, total / MOST_NARROWNESS)
 
     def slack_price(self, duals: Array) -> Array:
-        """Return, by period, what the roundings add to the cost of a MW of slack."""
-        return -np.bincount(self.period, duals * self.on_slack, self.system.periods)
+        """Return, by kind and period, what the roundings add to the cost of a MW of slack."""
+        periods = self.system.periods
+        return -np.array([np.bincount(self.period, duals * own, periods) for own in self.on_slack])
+
+    def side_prices(self, duals: Array) -> Array:
+        """Return what the roundings pay for one MW of each side variable, (variables, periods)."""
+        return (duals @ self._on_side).reshape(self.system.side.low.shape)
 
     def role_costs(self, duals: Array) -> Array | None:
         """Return what the rows on counts add to the cost of a role, (roles, groups, periods)."""
@@ -210,7 +242,7 @@ class CouplingRows:
         members = reserves.members[reserves.needed]
         shortfall = np.kron(members.T, np.eye(system.periods)) @ unit_rows[self.reserves]
         shortfall_period = np.arange(len(shortfall))[:, None] % system.periods
-        shortfall += self.on_slack * (self.period == shortfall_period)
+        shortfall += self.on_slack[SHORT] * (self.period == shortfall_period)
         most = reserves.most_shortfall.ravel()
         costs.append((reserves.shortfall_price.repeat(system.periods) * most)[most > 0])
         activities.append((shortfall * most[:, None])[most > 0])

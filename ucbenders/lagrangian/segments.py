@@ -52,7 +52,7 @@ class Segments:
         """Take into the model the sources that are near the margin, or have changed sides."""
         sources, rows, other = self._sources, self._rows, copy.copy(self)
         margin = bus_prices[sources.bus] - sources.cost
-        margin -= np.outer(sources.slack, rows.slack_price(duals))
+        margin -= sources.slack_by_kind.T @ rows.slack_price(duals)
         if rows.side_on_sources.nnz:
             margin += (duals[rows.side] @ rows.side_on_sources).reshape(margin.shape)
         answer = np.where(margin > 0, sources.high, sources.low)
@@ -120,9 +120,15 @@ class Segments:
         np.add.at(supply, self._sources.bus, self._injections)
         return supply
 
+    def side_values(self) -> Array:
+        """Return (side variables, periods), with zero for the stores'."""
+        values = np.zeros(self._rows.system.side.low.shape)
+        values.flat[self._side_cells] = self._side_values
+        return values
+
     def slack(self) -> Array:
-        """Return the MW shed or spilled, by period."""
-        return self._sources.slack @ self._injections
+        """Return the MW shed and the MW spilled, by period."""
+        return self._sources.slack_by_kind @ self._injections
 
     def overflow(self) -> Array:
         """Return the MW that are paid for beyond the lines' limits, (lines, periods)."""

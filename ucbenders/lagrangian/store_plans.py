@@ -17,14 +17,20 @@ from ucbenders.dispatch.system import System
 
 
 class Plans(NamedTuple):
-    """By store: its cost less its revenue, and by period the MW that it feeds in.
+    """By store: its cost less its revenue, and its `values` by (variable, period).
 
     `water_values` are multipliers on the side rows, and zero on all but the stores' own.
     """
 
     value: Array
-    power: Array
+    values: Array
     water_values: Array
+
+
+def net_power(values: Array) -> Array:
+    """Return the MW that stores feed in, given their `values` by (store, variable, period)."""
+    charge, discharge, _, _ = values.transpose(1, 0, 2)
+    return discharge - charge
 
 
 class StorePlans:
@@ -46,16 +52,18 @@ class StorePlans:
         scale, (rows, free) = system.scale, self._rest.matrix.shape
         self._units = Units(scale.money, np.full(free, scale.power), np.full(rows, scale.power))
 
-    def cheapest(self, bus_prices: Array) -> Plans | None:
-        """Return the plans, or None if some store cannot keep its own rules."""
+    def cheapest(self, bus_prices: Array, side_prices: Array | float = 0.0) -> Plans | None:
+        """Return the plans, or None if some store cannot keep its own rules.
+
+        `side_prices` are paid for the side variables themselves.
+        """
         side = self._side
-        net_cost = (side.cost - side.revenues(bus_prices))[self._variables]
+        net_cost = (side.cost - side.revenues(bus_prices) - side_prices)[self._variables]
         found = solve_lp(net_cost.ravel()[self._free], self._rest, units=self._units)
         if found.status is not LpStatus.OPTIMAL:
             return None
         values, water_values = self._fixed_values.copy(), np.zeros(side.rhs.shape)
         values[self._free], water_values[self._rows] = found.values, found.multipliers
         by_store = values.reshape(-1, len(STORE_VARIABLES), net_cost.shape[1])
-        charge, discharge, _, _ = by_store.transpose(1, 0, 2)
         value = (net_cost.reshape(by_store.shape) * by_store).sum(axis=(1, 2))
-        return Plans(value, discharge - charge, water_values)
+        return Plans(value, by_store, water_values)

@@ -43,14 +43,16 @@ class FeasibilityCut:
 class Rounded:
     """The row is a mixed-integer rounding of the feasibility cut `base`.
 
-    `complemented` holds flat indices into (4, groups, periods). With `slack`, the cut does
-    not count on shedding, surplus and reserve shortfall, but has them as a variable.
+    `complemented` holds flat indices into (4, groups, periods). The cut does not count on the
+    kinds of `slack` that are 1, nor on the side variables at the flat indices `kept`, but has them
+    as variables.
     """
 
     base: FeasibilityCut
     complemented: Array
     divisor: float
-    slack: bool
+    slack: Array
+    kept: Array
 
 
 @dataclass(frozen=True, eq=False)

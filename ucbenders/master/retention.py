@@ -23,6 +23,7 @@ from ucbenders.dispatch.multipliers import Multipliers, with_limits
 from ucbenders.dispatch.point import MIDDLE, ROLES_FROM_COUNTS
 from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.scenario_bounds import PackedMultipliers
+from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
 from ucbenders.master.origins import FromMultipliers
 from ucbenders.master.tangents import Tangents
@@ -93,12 +94,12 @@ class Retention:
         Columns, by (island, period) and by (needed reserve row, period): what the projected
         units supply.
     slack_columns, slack_signs
-        (kinds, periods) and (kinds,): what adds up to the MW shed, spilled or short of reserve.
+        (n, periods) and (2, n): what adds up to the MW of each kind of slack.
     trajectories, trajectory_rows
         What each trajectory row is, and where they stand.
     ramps
         For up and for down: the flat (group, period) of each ramp row, and where they stand.
-    side_rows
+    side_rows, side_columns
         Where those stand. A master that holds the sources holds the whole side too.
     """
 
@@ -139,7 +140,9 @@ class Retention:
         )
         soft = np.flatnonzero(system.sources.slack[: len(program.sources)])
         self.slack_columns = own[np.r_[program.sources[soft], program.shortfalls] - slots]
-        self.slack_signs = np.r_[system.sources.slack[soft], np.ones(len(program.shortfalls))]
+        self.side_columns = own[program.side - slots]
+        of_shortfalls = np.eye(2)[:, [SHORT] * len(program.shortfalls)]
+        self.slack_signs = np.c_[system.sources.slack_by_kind[:, soft], of_shortfalls]
         slot = program.segment_slot[curved]
         self.tangents = Tangents(
             power=curved_power,

@@ -149,11 +149,18 @@ class _Writer:
             base["scenario"] = origin.base.scenario
         if isinstance(origin, Conflict):
             return base | {"conflict": np.c_[self.places(origin.counts), origin.values].tolist()}
+        if len(origin.kept):
+            base["kept"] = [self._side_variable(cell) for cell in origin.kept.tolist()]
         return base | {
             "divisor": origin.divisor,
-            "slack": int(origin.slack),
+            "slack": origin.slack.astype(int).tolist(),
             "complemented": self.places(origin.complemented).tolist(),
         }
+
+    def _side_variable(self, cell: int) -> list[Any]:
+        variable, period = divmod(cell, self.system.periods)
+        kind, owner, _ = self.system.side.variables[variable]
+        return ["flow" if kind == "link_flow" else kind, owner, period]
 
 
 class _TreeWriter(_Writer):

@@ -16,14 +16,15 @@ from typing import Any
 
 from ucbenders.audit.proof.futures import Futures
 from ucbenders.audit.proof.grains import GRAIN, down
+from ucbenders.audit.proof.injections import slack_in
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.plant import COUNTED_IN, OFF, ROLES, Place
 from ucbenders.audit.proof.pricing import Prices
 from ucbenders.audit.proof.reading import ProofError, index, number
 from ucbenders.audit.proof.rows import Row, rounded
 
-EXCESS = -1
-"""The key, among the periods of a row's slack, of the cost's excess over its floor."""
+EXCESS = (-1, 0)
+"""The key, among those of a row's slack, of the cost's excess over its floor."""
 
 
 def derive_cost_cut(futures: Futures, record: dict[str, Any]) -> Row:
@@ -80,7 +81,7 @@ def _bound(
     worth: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
     for scenario, record in records.items():
         market, share = futures.markets[scenario], futures.weights[scenario]
-        prices, per_grain = Prices(market, record, 1, {period: Fraction(0)}), share / GRAIN
+        prices, per_grain = Prices(market, record, 1, slack_in([period])), share / GRAIN
         if record.get("trajectories"):
             raise ProofError("a derived row prices a trajectory")
         constant += share * prices.constant

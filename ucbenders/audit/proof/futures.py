@@ -22,8 +22,9 @@ from functools import cache
 from operator import add, le, mul
 from typing import Any
 
-from ucbenders.audit.proof.boxes import Boxes
+from ucbenders.audit.proof.boxes import Boxes, Quantity
 from ucbenders.audit.proof.grains import Offer
+from ucbenders.audit.proof.injections import Slack
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.network import Flows
 from ucbenders.audit.proof.no_levels import NoLevels
@@ -80,16 +81,26 @@ class Futures:
         ]
         self.no_levels, self._steps = cache(NoLevels), cache(Steps)
 
-    def same_prices(self, record: Any, weight: Any, slack: dict[int, Fraction]) -> Prices:
+    def same_prices(
+        self,
+        record: Any,
+        weight: Any,
+        slack: Slack,
+        earned: Mapping[Quantity, Fraction] | None = None,
+    ) -> Prices:
         """Return the prices of `record` in every future, with the expected constant."""
-        prices = Prices(self.widest, record, weight, slack)
+        prices = Prices(self.widest, record, weight, slack, earned)
         if len(self.markets) > 1:
-            constants = (Prices(each, record, weight, slack).constant for each in self.markets)
-            prices.constant = self._expected(constants)
+            own = (Prices(each, record, weight, slack, earned) for each in self.markets)
+            prices.constant = self._expected(each.constant for each in own)
         return prices
 
     def own_prices(
-        self, record: dict[str, Any], weights: Sequence[list[Any]], slack: dict[int, Fraction]
+        self,
+        record: dict[str, Any],
+        weights: Sequence[list[Any]],
+        slack: Slack,
+        earned: Mapping[Quantity, Fraction],
     ) -> tuple[Fraction, Callable[[int], list[Sequence[Offer]]]]:
         """Return the expected constant, and by group each role's worth as the offers' `fixed`.
 
@@ -106,7 +117,9 @@ class Futures:
         worth = [[[0] * len(ROLES) for _ in own] for own in self.choices]
         for first in range(0, len(records), BATCH):
             batch = range(first, min(first + BATCH, len(records)))
-            prices = {k: Prices(self.markets[k], records[k], weights[k], slack) for k in batch}
+            prices = {
+                k: Prices(self.markets[k], records[k], weights[k], slack, earned) for k in batch
+            }
             if any(own.charges for own in prices.values()):
                 raise ProofError("it prices a trajectory in one scenario")
             constants += [own.constant for own in prices.values()]

@@ -7,7 +7,7 @@ denominator, and those of the same cost are priced together.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import Any, NamedTuple, TypeAlias
@@ -16,6 +16,18 @@ from ucbenders.audit.proof.grains import GRAIN
 
 Source: TypeAlias = tuple[int, Any, Any]
 """A bus, and the least and the most MW that are injected there."""
+
+SHORT, SPILLED = 1, -1
+"""The signs of slack: MW shed or short of reserve, and MW of surplus."""
+
+Slack: TypeAlias = dict[tuple[int, int], Fraction]
+"""A figure for each period and sign of slack."""
+
+
+def slack_in(periods: Iterable[int], short: Any = 0, spilled: Any = 0) -> Slack:
+    """Return the same two figures for each of `periods`."""
+    by_sign = {SHORT: Fraction(short), SPILLED: Fraction(spilled)}
+    return {(period, sign): value for period in periods for sign, value in by_sign.items()}
 
 
 class Kind(NamedTuple):
@@ -51,16 +63,19 @@ class Injections:
         self.gross_load = Fraction(of_loads, self._per_mw)
         self.turnover = Fraction(of_loads + of_sources, self._per_mw)
 
-    def least_net_cost(self, prices: Sequence[int], weight: Any, slack_price: Any) -> Fraction:
+    def least_net_cost(
+        self, prices: Sequence[int], weight: Any, on_slack: Mapping[int, Any]
+    ) -> Fraction:
         """Return what the loads pay at `prices`, plus the least of the sources' cost less revenue.
 
-        `prices` are by bus, in grains. Costs count with `weight`. Slack costs `slack_price` more.
+        `prices` are by bus, in grains. Costs count with `weight`. Slack costs `on_slack` more,
+        by its sign.
         """
         total: Any = sum(map(mul, prices, self._loads))
         of_costs: Any = 0
         for kind, sources in self._sources.items():
             cost = weight * kind.cost
-            if kind.slack and slack_price:
+            if slack_price := on_slack.get(kind.slack):
                 cost += kind.slack * slack_price
             least_that_pays, power = -(-cost.numerator * GRAIN // cost.denominator), 0
             for bus, low, high in sources:

@@ -8,9 +8,11 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from ucbenders.audit.proof.boxes import Quantity
 from ucbenders.audit.proof.cost_cuts import derive_cost_cut, round_cost_cuts
 from ucbenders.audit.proof.futures import Futures, Worth
 from ucbenders.audit.proof.grains import GRAIN, NEVER, Offer, down, times
+from ucbenders.audit.proof.injections import slack_in
 from ucbenders.audit.proof.levels import Levels
 from ucbenders.audit.proof.no_levels import NoLevels, Reweighted
 from ucbenders.audit.proof.path import ShortestPaths
@@ -55,7 +57,8 @@ class Lagrangians:
         market, weight = self.market, 0 if record.get("feasibility") else 1
         constant = 0
         charges: dict[Place, int] = defaultdict(int)
-        slack = dict.fromkeys(range(market.periods), Fraction(0))
+        slack = slack_in(range(market.periods))
+        earned: dict[Quantity, Fraction] = defaultdict(Fraction)
         # By future and period: the running cost's weight, less what rows on that cost stand for.
         weights: list[list[Any]] = [[weight] * market.periods for _ in self._futures.markets]
         for key, value in record.get("rows", ()):
@@ -63,8 +66,10 @@ class Lagrangians:
             constant += times(price, row.bound)
             for place, size in row.sizes.items():
                 charges[place] += times(-price, size)
-            for period, size in row.slack.items():
-                slack[period] -= Fraction(price, GRAIN) * size
+            for cell, size in row.slack.items():
+                slack[cell] -= Fraction(price, GRAIN) * size
+            for quantity, size in row.boxes:
+                earned[quantity] += Fraction(price, GRAIN) * size
             for scenario, period in row.costs:
                 weights[scenario][period] -= Fraction(price, GRAIN)
                 if weights[scenario][period] < 0:
@@ -73,13 +78,13 @@ class Lagrangians:
             charges[place] -= rate
 
         if "scenario_prices" in record:
-            of_prices, offers = self._futures.own_prices(record, weights, slack)
+            of_prices, offers = self._futures.own_prices(record, weights, slack, earned)
             paths = [ShortestPaths(plant, Worth, weight) for plant in market.plants]
         else:
             is_reweighted = any(each != weight for own in weights for each in own)
             if is_reweighted and (len(weights) > 1 or record.get("steps")):
                 raise ProofError("it has cost cuts with steps, or with prices for all scenarios")
-            prices = self._futures.same_prices(record["prices"], weights[0], slack)
+            prices = self._futures.same_prices(record["prices"], weights[0], slack, earned)
             of_prices, offers = prices.constant, prices.offers
             for place, charge in prices.charges:
                 charges[place] += charge

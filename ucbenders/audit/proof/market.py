@@ -83,7 +83,7 @@ class Market:
         for box in self.boxes(period):
             of_box = sum((relief[bus] * share for bus, share in box.injections), ZERO) / GRAIN
             total -= max(of_box * box.low, of_box * box.high)
-        return total + self.injections[period].least_net_cost(relief, 0, 0)
+        return total + self.injections[period].least_net_cost(relief, 0, {})
 
     def boxes(self, period: int) -> list[Box]:
         return self._boxes.by_period[period] + self._outputs[period]

@@ -8,13 +8,15 @@ net cost for each unit. With `weight` 0 the costs are left out, and the sum is a
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import compress
 from typing import Any
 
+from ucbenders.audit.proof.boxes import Box, Quantity
 from ucbenders.audit.proof.grains import GRAIN, Offer, down, times
+from ucbenders.audit.proof.injections import SHORT, SPILLED, Slack
 from ucbenders.audit.proof.line_prices import LinePrices
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.plant import FIRST, LAST, MIDDLE, ROLES, ZERO, Place, exact
@@ -26,17 +28,23 @@ from ucbenders.model.case import ReserveRule
 class Prices:
     """One set of a certificate's multipliers, and the `constant` of their bound.
 
-    `slack` has the periods to cover as keys. Its values are a further cost on each MW that is
-    shed, spilled or short of reserve then. `charges` are further costs on counts, in grains.
+    `slack` has the periods to cover in its keys. Its values are a further cost on each MW of slack.
+    `charges` are further costs on counts, in grains.
     `weight`, that of the running cost, is one for all periods or a list with one for each.
+    `earned` is a further price for the quantities of some boxes.
     """
 
     def __init__(
-        self, market: Market, record: Any, weight: Any, slack: dict[int, Fraction]
+        self,
+        market: Market,
+        record: Any,
+        weight: Any,
+        slack: Slack,
+        earned: Mapping[Quantity, Fraction] | None = None,
     ) -> None:
         self.market, self.slack = market, slack
         self.weights = weight if isinstance(weight, list) else [weight] * market.periods
-        self.periods = periods = range(min(slack), max(slack) + 1)
+        self.periods = periods = range(min(slack)[0], max(slack)[0] + 1)
         energy = table(record["energy"], len(market.flows.references), len(periods))
         # By period and bus, in grains. An energy price is a multiplier, so it may be rounded.
         self.bus: dict[int, list[int]] = {}
@@ -45,7 +53,7 @@ class Prices:
             self.bus[period] = [rounded[island] for island in market.flows.island]
         reserve = table(record["reserve"], len(market.sets), len(periods), least=0)
         self.reserve = {t: [row[t - periods.start] for row in reserve] for t in periods}
-        self._side = SidePrices(market, record.get("side", ()), self.weights, periods)
+        self._side = SidePrices(market, record.get("side", ()), self.weights, periods, earned or {})
         lines = LinePrices(market, record, self.weights, periods)
         for period, congestion in lines.congestion.items():
             pairs = zip(self.bus[period], congestion, strict=True)
@@ -131,11 +139,10 @@ class Prices:
 
     def _constant(self, period: int) -> Fraction:
         market, prices = self.market, self.bus[period]
-        total = market.injections[period].least_net_cost(
-            prices, self.weights[period], self.slack[period]
-        )
+        on_slack = {sign: self.slack[period, sign] for sign in (SHORT, SPILLED)}
+        total = market.injections[period].least_net_cost(prices, self.weights[period], on_slack)
         dearest = Fraction(max(map(abs, prices)), GRAIN)
-        dearest += sum(self.reserve[period]) + abs(self.slack[period])
+        dearest += sum(self.reserve[period]) + max(map(abs, on_slack.values()))
         total -= dearest * market.binary_error(period)
         if period in self._congested or any(GRAIN % p.denominator for p in self.reserve[period]):
             total -= Fraction(2 * market.turnover(period), GRAIN)  # those prices are rounded
@@ -146,10 +153,15 @@ class Prices:
             if reserve.shortfall_price is not None:
                 price = min(
                     price,
-                    self.weights[period] * exact(reserve.shortfall_price) + self.slack[period],
+                    self.weights[period] * exact(reserve.shortfall_price) + on_slack[SHORT],
                 )
             total += price * exact(reserve.amount, period)
         return total
+
+    def revenue(self, box: Box) -> Fraction:
+        """Return what one more of the box's quantity earns."""
+        _, _, period = box.quantity
+        return self._side.revenue(box, self.bus[period])
 
     def _plain_offers(self, bus: int, served: Sequence[str] | None) -> list[Sequence[Offer]]:
         """Return the offers at a bus, by period and role, for a unit that may serve `served`."""

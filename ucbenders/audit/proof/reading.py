@@ -7,7 +7,7 @@ import zlib
 from fractions import Fraction
 from typing import Any
 
-FORMAT, FORMAT_VERSION = "ucbenders-certificate", 2
+FORMAT, FORMAT_VERSION = "ucbenders-certificate", 3
 
 MAX_BYTES = 2**28
 """256 MiB, packed or unpacked: about a day of search."""

@@ -11,8 +11,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ucbenders.audit.proof.boxes import Box, Quantity
 from ucbenders.audit.proof.futures import Futures
 from ucbenders.audit.proof.grains import GRAIN, Offer
+from ucbenders.audit.proof.injections import Slack, slack_in
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.plant import COUNTED_IN, OFF, ROLES, SINGLE, Limits, Place
 from ucbenders.audit.proof.pricing import Prices
@@ -20,15 +22,17 @@ from ucbenders.audit.proof.reading import ProofError, index, number
 
 
 class Row(NamedTuple):
-    """``Σ sizes·counts + Σ slack·(MW shed, spilled or short of reserve, by period) ≥ bound``.
+    """``Σ sizes·counts + Σ slack·(MW of slack, by period and sign) ≥ bound``.
 
-    The left side also has the weighted running cost of each (scenario, period) in `costs`.
+    The left side also has the weighted running cost of each (scenario, period) in `costs`,
+    and the expected quantity of each of `boxes` times its size.
     """
 
     sizes: dict[Place, Fraction]
-    slack: dict[int, Fraction]
+    slack: Slack
     bound: Fraction
     costs: frozenset[tuple[int, int]] = frozenset()
+    boxes: tuple[tuple[Quantity, Fraction], ...] = ()
 
 
 def read_place(market: Market, entry: Any) -> Place:
@@ -40,16 +44,19 @@ def derive(futures: Futures, record: dict[str, Any]) -> Row:
     """Return the rounding, or the conflict, that `record` draws from a feasibility cut."""
     market, (start, stop) = futures.widest, record["periods"]
     periods = range(index(start, market.periods), index(stop, market.periods + 1, start + 1))
-    slack = dict.fromkeys(periods, number(record.get("slack", 0), 0))
+    given = record.get("slack", 0)
+    short, spilled = given if isinstance(given, list) else (given, given)
+    slack = slack_in(periods, number(short, 0), number(spilled, 0))
     if "scenario" not in record:
-        row = _feasibility_cut(market, futures.same_prices(record["prices"], 0, slack))
-    elif any(slack.values()):  # a row's slack is the expected one
+        prices = futures.same_prices(record["prices"], 0, slack)
+    elif any(slack.values()) or record.get("kept"):  # a row's slack is the expected one
         raise ProofError("a row of one scenario has slack")
     else:
         own = futures.markets[index(record["scenario"], len(futures.markets))]
-        row = _feasibility_cut(own, Prices(own, record["prices"], 0, slack))
+        prices = Prices(own, record["prices"], 0, slack)
+    row = _feasibility_cut(prices.market, prices)
     if "divisor" in record:
-        return rounded(market, row, record)
+        return _rounded_beside_boxes(market, row, prices, record)
     values = {read_place(market, entry[:3]): index(entry[3], 2) for entry in record["conflict"]}
     return _no_good(market, row, values)
 
@@ -76,6 +83,30 @@ def _earnings(offers: tuple[Offer, ...], limits: Limits, may_be_single: bool) ->
     return [middle, first - middle, last - middle, (single - first - last + middle) * may_be_single]
 
 
+def _rounded_beside_boxes(market: Market, row: Row, prices: Prices, record: dict[str, Any]) -> Row:
+    """Round `row` with each `kept` box as a slack: what it earns beyond its worse limit.
+
+    The cut counts on the better limit, so its right side rises by the difference.
+    """
+    kept = {_read_box(market, prices.periods, entry) for entry in record.get("kept", ())}
+    revenues = {box: prices.revenue(box) for box in kept}
+    counted_on = sum(abs(revenue) * (box.high - box.low) for box, revenue in revenues.items())
+    boxes = tuple((box.quantity, revenue) for box, revenue in revenues.items())
+    cut = rounded(market, row._replace(bound=row.bound + counted_on, boxes=boxes), record)
+    pairs = zip(revenues, cut.boxes, strict=True)
+    at_worst = sum(min(size * box.low, size * box.high) for box, (_, size) in pairs)
+    return cut._replace(bound=cut.bound + at_worst)
+
+
+def _read_box(market: Market, periods: range, entry: Any) -> Box:
+    """Return a box of a store or a link, whose limits are the same in every future."""
+    kind, _, period = entry
+    for box in market.boxes(index(period, periods.stop, periods.start)):
+        if box.quantity == tuple(entry) and kind != "output":
+            return box
+    raise ProofError("a rounding keeps a quantity that no store or link has")
+
+
 def rounded(market: Market, row: Row, record: dict[str, Any]) -> Row:
     """Mixed-integer rounding, with the `complemented` counts measured down from their most."""
     complemented = {read_place(market, entry) for entry in record["complemented"]}
@@ -87,9 +118,10 @@ def rounded(market: Market, row: Row, record: dict[str, Any]) -> Row:
         sign = -1 if place in most else 1
         whole, part = divmod(sign * size / divisor, 1)
         sizes[place] = sign * (whole + min(part / fraction, Fraction(1)))
-    slack = {period: value / (divisor * fraction) for period, value in row.slack.items()}
+    slack = {cell: value / (divisor * fraction) for cell, value in row.slack.items()}
     bound = math.ceil(right) + sum(sizes[place] * count for place, count in most.items())
-    return Row(sizes, slack, Fraction(bound))
+    boxes = tuple((quantity, size / (divisor * fraction)) for quantity, size in row.boxes)
+    return Row(sizes, slack, Fraction(bound), boxes=boxes)
 
 
 def _no_good(market: Market, row: Row, values: dict[Place, int]) -> Row:

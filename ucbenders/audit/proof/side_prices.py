@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ucbenders.audit.proof.boxes import Quantity
+from ucbenders.audit.proof.boxes import Box, Quantity
 from ucbenders.audit.proof.grains import GRAIN, Offer, down, times
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.plant import COUNTED_IN, FIRST, ZERO
@@ -20,13 +20,19 @@ class SidePrices:
 
     Costs count with `weights`, by period, and a breach is a cost of the last period of its sum.
     `constant` is the sum of price times right-hand side, less what the rows give way.
+    `earned` is what derived rows pay the boxes besides.
     """
 
     def __init__(
-        self, market: Market, entries: Any, weights: Sequence[Any], periods: range
+        self,
+        market: Market,
+        entries: Any,
+        weights: Sequence[Any],
+        periods: range,
+        earned: Mapping[Quantity, Fraction],
     ) -> None:
         self._market, self._weights, self._periods = market, weights, periods
-        self._earnings: dict[Quantity, Fraction] = defaultdict(Fraction)
+        self._earnings: dict[Quantity, Fraction] = defaultdict(Fraction, earned)
         self._on_units: dict[int, list[tuple[int, Sequence[UnitTerm]]]] = defaultdict(list)
         self._charged: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
         self.constant = sum((self._price(*entry) for entry in entries), ZERO)
@@ -54,13 +60,16 @@ class SidePrices:
     def least_of_boxes(self, period: int, bus_prices: Sequence[int]) -> Fraction:
         """Return the least net cost of all boxes in `period`, at `bus_prices` in grains."""
         total = ZERO
-        for quantity, cost, low, high, injections in self._market.boxes(period):
-            if low or high:
-                margin = self._weights[period] * cost - self._earnings.get(quantity, 0)
-                for bus, share in injections:
-                    margin -= Fraction(bus_prices[bus], GRAIN) * share
-                total += margin * (low if margin > 0 else high)
+        for box in self._market.boxes(period):
+            if box.low or box.high:
+                margin = self._weights[period] * box.cost - self.revenue(box, bus_prices)
+                total += margin * (box.low if margin > 0 else box.high)
         return total
+
+    def revenue(self, box: Box, bus_prices: Sequence[int]) -> Fraction:
+        """Return what one more of the box's quantity earns."""
+        at_buses = (Fraction(bus_prices[bus], GRAIN) * share for bus, share in box.injections)
+        return sum(at_buses, self._earnings.get(box.quantity, ZERO))
 
     def add_to(self, offers: list[Sequence[Offer]], group: int) -> None:
         """Add what the rows pay a unit of `group` to its `offers`, by period and role.

@@ -22,7 +22,7 @@ from ucbenders.dispatch.point import COUNTS_FROM_ROLES, MIDDLE, Point
 from ucbenders.dispatch.side import LIMIT_ROWS
 from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
-from ucbenders.lagrangian.proximal import Columns
+from ucbenders.lagrangian.proximal import Columns, stacked
 from ucbenders.lagrangian.store_plans import net_power
 from ucbenders.master.roundings import CountRow
 
@@ -167,16 +167,50 @@ class CouplingRows:
         """(side rows, sources·periods): what one MW of each source adds to those rows."""
         return self.system.side.on_sources[self._side_cells]
 
-    def on_side_variables(self, cells: Array) -> Array:
-        """Return (len(cells), rows): what one unit of each of those side variables adds."""
+    def of_single_injections(self, bus: Array, period: Array) -> sparse.csr_array:
+        """Return (injections, rows): what one MW at each `bus`, in each `period`, adds."""
+        pairs = self._rows_by_period[period].tocoo()
+        entries = pairs.row, pairs.col, self.on_bus[bus[pairs.row], pairs.col]
+        return assemble(pairs.shape, entries)
+
+    def of_slack(self, by_kind: Array, period: Array) -> sparse.csr_array:
+        """Return the same for columns that are so many MW of slack, (2, columns)."""
+        pairs = self._rows_by_period[period].tocoo()
+        values = (by_kind[:, pairs.row] * self.on_slack[:, pairs.col]).sum(axis=0)
+        return assemble(pairs.shape, (pairs.row, pairs.col, values))
+
+    @cached_property
+    def _rows_by_period(self) -> sparse.csr_array:
+        rows = np.arange(len(self.period))
+        return assemble((self.system.periods, len(rows)), (self.period, rows, 1))
+
+    def _placed(self, block: sparse.csr_array, rows: slice) -> sparse.csr_array:
+        """Return (columns, rows), given the `block`, (those `rows`, columns)."""
+        entries = block.tocoo()
+        shape = block.shape[1], len(self.period)
+        return assemble(shape, (entries.col, rows.start + entries.row, entries.data))
+
+    def of_sources(self, cells: Array) -> sparse.csr_array:
+        """Return (len(cells), rows): what one MW of each of those sources' cells adds."""
+        sources = self.system.sources
+        source, period = np.divmod(cells, self.system.periods)
+        activity = self.of_single_injections(sources.bus[source], period)
+        if self.on_slack.any():
+            activity += self.of_slack(sources.slack_by_kind[:, source], period)
+        if self.side_on_sources.nnz:
+            activity += self._placed(self.side_on_sources[:, cells], self.side)
+        return activity
+
+    def of_side_variables(self, cells: Array) -> sparse.csr_array:
+        """Return the same for side variables."""
         side = self.system.side
+        if not len(cells):
+            return sparse.csr_array((0, len(self.period)))
         fed = side.injections[:, cells].tocoo()
-        bus, period = np.divmod(fed.row, self.system.periods)
-        activity = np.zeros((len(cells), len(self.rhs)))
-        in_period = period[:, None] == self.period
-        np.add.at(activity, fed.col, fed.data[:, None] * self.on_bus[bus] * in_period)
-        activity[:, self.side] = side.on_variables[self._side_cells][:, cells].T.toarray()
-        return activity + self._on_side[:, cells].T.toarray()
+        by_variable = assemble((len(cells), fed.nnz), (fed.col, np.arange(fed.nnz), fed.data))
+        activity = by_variable @ self.of_single_injections(*np.divmod(fed.row, self.system.periods))
+        activity += self._placed(side.on_variables[self._side_cells][:, cells], self.side)
+        return sparse.csr_array(activity + self._on_side[:, cells].T)
 
     def on_sources(self) -> Array:
         """Return what one MW of each source adds to each row, in the row's period."""
@@ -230,34 +264,38 @@ class CouplingRows:
 
     def slacks(self) -> Columns:
         """Return the rows' surpluses, the shortfalls and the overflows, each at its most."""
-        system, reserves = self.system, self.system.reserves
-        unit_rows = np.eye(len(self.rhs))
-        turnover = self._most_turnover()
+        return stacked(self._surpluses(), self._shortfalls(), self._overflows())
 
-        most_surplus = turnover + np.abs(self.rhs)
-        most_surplus[self.side] = np.abs(self.rhs[self.side]) + self._most_side_activity()
-        surplus = -unit_rows[self.reserves.start :] * most_surplus
-        costs, activities = [np.zeros(len(surplus))], [surplus]
+    def _surpluses(self) -> Columns:
+        most = self._most_turnover + np.abs(self.rhs)
+        most[self.side] = np.abs(self.rhs[self.side]) + self._most_side_activity()
+        rows = np.arange(self.reserves.start, len(self.rhs))
+        entries = np.arange(len(rows)), rows, -most[rows]
+        return Columns(np.zeros(len(rows)), assemble((len(rows), len(self.rhs)), entries))
 
-        members = reserves.members[reserves.needed]
-        shortfall = np.kron(members.T, np.eye(system.periods)) @ unit_rows[self.reserves]
-        shortfall_period = np.arange(len(shortfall))[:, None] % system.periods
-        shortfall += self.on_slack[SHORT] * (self.period == shortfall_period)
-        most = reserves.most_shortfall.ravel()
-        costs.append((reserves.shortfall_price.repeat(system.periods) * most)[most > 0])
-        activities.append((shortfall * most[:, None])[most > 0])
+    def _shortfalls(self) -> Columns:
+        reserves, periods = self.system.reserves, self.system.periods
+        reserve, period = np.nonzero(reserves.most_shortfall)
+        most = reserves.most_shortfall[reserve, period]
+        row, column = np.nonzero(reserves.members[reserves.needed][:, reserve])
+        entries = column, self.reserves.start + row * periods + period[column], most[column]
+        activity = assemble((len(most), len(self.rhs)), entries)
+        activity += self.of_slack(np.outer(np.eye(2)[SHORT], most), period)
+        return Columns(reserves.shortfall_price[reserve] * most, activity)
 
-        for cell, rows in self._priced_cells.items():
-            costs.append(np.array([system.grid.overflow_price[cell] * turnover]))
-            activities.append(turnover * unit_rows[rows].sum(axis=0, keepdims=True))
-        return Columns(np.concatenate(costs), np.concatenate(activities))
+    def _overflows(self) -> Columns:
+        cells, most = self._priced_cells, self._most_turnover
+        prices = np.array([self.system.grid.overflow_price[cell] for cell in cells])
+        columns = [column for column, rows in enumerate(cells.values()) for _ in rows]
+        entries = columns, [row for rows in cells.values() for row in rows], most
+        return Columns(prices * most, assemble((len(cells), len(self.rhs)), entries))
 
     def overflow(self, fills: Array) -> Array:
         """Return (lines, periods): the overflows, given how full each of the `slacks` is."""
         overflow, cells = np.zeros_like(self.system.grid.normal), self._priced_cells
         for cell, fill in zip(cells, fills[len(fills) - len(cells) :], strict=True):
             overflow[cell] = fill
-        return overflow * self._most_turnover()
+        return overflow * self._most_turnover
 
     @cached_property
     def _priced_cells(self) -> dict[tuple[int, int], list[int]]:
@@ -275,8 +313,9 @@ class CouplingRows:
             self._side_cells
         ]
 
+    @cached_property
     def _most_turnover(self) -> float:
-        """Return MW that no row's activity can exceed."""
+        """The MW that no row's activity can exceed."""
         system = self.system
         capacity = system.fleet.top[MIDDLE].sum(axis=0)
         load = np.abs(system.grid.load).sum(axis=0)

@@ -33,6 +33,12 @@ COARSEST_PRECISION = 1.5e-4
 ROUGH_PRECISION = 1e-4
 """Relative. It is enough for the first schedule, and for the first roundings."""
 
+FIRST_PRECISION = 3e-3
+"""Relative. It is enough to show which lines are congested."""
+
+SHARE_OF_GAIN = 0.1
+"""Of what the last line limits added to the bound: the precision for finding the next ones."""
+
 WITHIN_REACH = 3.0
 """If the gap is missed by less than so many precisions, a finer ascent may be all that it needs."""
 
@@ -41,6 +47,9 @@ STEPS_PER_ROUND = 5
 
 MAX_CUT_ROUNDS = 12
 """Of line limits, and of roundings. The tree finds whatever is left."""
+
+USUAL_STEPS = 60
+"""Of a whole ascent, with its roundings."""
 
 COLUMNS_PER_UNIT = 4
 """About how many schedules of each the bundle holds."""
@@ -78,8 +87,8 @@ class LagrangianPhase:
         None until the first step.
     is_rough
         Whether it has come near enough to its maximum for a first schedule.
-    work_of_paths, work_of_step
-        Estimates, for one pass of shortest paths and for a whole step.
+    work_of_paths, expected_work
+        Estimates, for one pass of shortest paths and for a whole ascent.
     """
 
     def __init__(self, ledger: Ledger, merged: System) -> None:
@@ -93,12 +102,18 @@ class LagrangianPhase:
         self._paths = Paths(ledger.system.fleet)
         self.work_of_paths = self._paths.work
         columns = COLUMNS_PER_UNIT * len(ledger.system.fleet)
-        self.work_of_step = self._paths.work + proximal_work(_dualised_rows(merged), columns)
+        work_of_step = self._paths.work + proximal_work(_dualised_rows(merged), columns)
+        self.expected_work = USUAL_STEPS * work_of_step
 
     @property
     def useful_ascent(self) -> Ascent | None:
         """The ascent, unless it diverges: its duals would then only mislead."""
         return None if self.ascent is None or self.ascent.diverges else self.ascent
+
+    @property
+    def may_beat_root(self) -> bool:
+        """Whether it can give more than the master's LP: exact ramps, or the limits that bind."""
+        return bool(self._merged.fleet.ramped.any() or len(self._merged.grid.monitored))
 
     def step(self) -> None:
         if self._steps is None:
@@ -154,10 +169,22 @@ def _add_roundings(ascent: Ascent, precision: float) -> Iterator[None]:
 
 
 def _converge(ascent: Ascent, precision: float) -> Iterator[None]:
-    """Maximise the Lagrangian, and again for as long as line limits are broken."""
+    """Maximise the Lagrangian, and again for as long as line limits are broken.
+
+    New limits move the maximum, so it is found only as precisely as the last ones moved it.
+    """
+    aim = max(precision, FIRST_PRECISION) if len(ascent.system.grid.monitored) else precision
     for _ in range(MAX_CUT_ROUNDS):
-        yield from _ascend(ascent, precision)
-        if not (_pays(ascent) and ascent.add_limits()):
+        before = ascent.best.value
+        yield from _ascend(ascent, aim)
+        if not _pays(ascent):
+            return
+        gain = (ascent.best.value - before) / max(abs(before), ascent.system.scale.money)
+        if ascent.add_limits():
+            aim = max(precision, min(aim, SHARE_OF_GAIN * gain))
+        elif aim > precision:
+            aim = precision
+        else:
             return
 
 

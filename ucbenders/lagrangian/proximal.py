@@ -8,36 +8,39 @@ columns are nothing and its most. The model at duals y, held near the stability 
 
 Its maximum is found by a primal-dual interior-point iteration. The primal variables are
 weights that combine each block's columns, and they can be eliminated block by block. That
-leaves one small dense system in the duals, however many units there are.
+leaves one small system in the duals, however many units there are.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
+from ucbenders.lagrangian.newton_system import NewtonSystem, Solver, solver_work
 
-MAX_ITERATIONS = 40
-"""Twice what a step usually takes. An unfinished one still gives valid duals."""
+USUAL_ITERATIONS, MAX_ITERATIONS = 12, 40
+"""Of one step. An unfinished one still gives valid duals."""
 
 TO_BOUNDARY = 0.99
 """The share of the way to the boundary that an iteration may go."""
 
 
 class Columns(NamedTuple):
-    """Their `cost`, (columns,), and their `activity`, (columns, rows)."""
+    """Their `cost`, (columns,), and their `activity`, (columns, rows). A segment's is sparse."""
 
     cost: Array
-    activity: Array
+    activity: Any
 
 
 def stacked(*parts: Columns) -> Columns:
-    return Columns(*map(np.concatenate, zip(*parts, strict=True)))
+    costs, activities = zip(*parts, strict=True)
+    if sparse.issparse(activities[0]):
+        return Columns(np.concatenate(costs), sparse.vstack(activities, format="csr"))
+    return Columns(np.concatenate(costs), np.concatenate(activities))
 
 
 class Step(NamedTuple):
@@ -67,13 +70,8 @@ class _Model:
         self.of_empty = slice(count, None, 2)
         self.of_full = slice(count + 1, None, 2)
         self.cost = self._by_column(schedules.cost, segments.cost)
-        # Most segments touch one row alone, and add only to the diagonal of the Hessian.
-        is_simple = np.count_nonzero(segments.activity, axis=1) == 1
-        self._simple, self._spread = np.flatnonzero(is_simple), np.flatnonzero(~is_simple)
-        self._simple_rows = (segments.activity[is_simple] != 0).argmax(axis=1)
-        self._simple_activity = segments.activity[self._simple, self._simple_rows]
-        self._spread_activity = segments.activity[self._spread]
-        self.dense_columns = count + len(self._spread)
+        self._segments, self._segments_by_row = segments.activity, segments.activity.T
+        self._newton = NewtonSystem(segments.activity, count)
 
     def _by_column(self, of_schedules: Array, of_full: Array) -> Array:
         values = np.zeros(len(self.block))
@@ -86,33 +84,18 @@ class _Model:
         return np.add.reduceat(values, self.starts)[self.block]
 
     def activity(self, weight: Array) -> Array:
-        fill = weight[self.of_full]
-        activity = weight[self.of_schedules] @ self._schedules
-        activity += fill[self._spread] @ self._spread_activity
-        of_simple = fill[self._simple] * self._simple_activity
-        return activity + np.bincount(self._simple_rows, of_simple, len(activity))
+        of_segments = self._segments_by_row @ weight[self.of_full]
+        return weight[self.of_schedules] @ self._schedules + of_segments
 
     def revenue(self, duals: Array) -> Array:
-        of_segments = np.empty(len(self._simple) + len(self._spread))
-        of_segments[self._simple] = self._simple_activity * duals[self._simple_rows]
-        of_segments[self._spread] = self._spread_activity @ duals
-        return self._by_column(self._schedules @ duals, of_segments)
+        return self._by_column(self._schedules @ duals, self._segments @ duals)
 
-    def hessian(self, ratio: Array, share: Array) -> Array:
-        """Return Σ ratio·(a − ā)(a − ā)', where ā is the block's mean under `share`."""
+    def solver(self, ratio: Array, share: Array, diagonal: Array) -> Solver | None:
+        """Factorise `diagonal` + Σ ratio·(a − ā)(a − ā)'. ā is the block's mean under `share`."""
         self._by_unit.data = share[self.of_schedules]
         centred = self._schedules - (self._by_unit @ self._schedules)[self._unit]
         centred *= np.sqrt(ratio[self.of_schedules])[:, None]
-        curvature = ratio[self.of_full] * share[self.of_empty]
-        spread = self._spread_activity * np.sqrt(curvature[self._spread])[:, None]
-        hessian = centred.T @ centred
-        if len(spread):
-            hessian += spread.T @ spread
-        on_diagonal = curvature[self._simple] * self._simple_activity**2
-        hessian.flat[:: len(hessian) + 1] += np.bincount(
-            self._simple_rows, on_diagonal, len(hessian)
-        )
-        return hessian
+        return self._newton.solver(ratio[self.of_full] * share[self.of_empty], diagonal, centred)
 
 
 def proximal_step(
@@ -135,15 +118,15 @@ def proximal_step(
         return Step(centre + step_size * rhs, weights, np.zeros(0))
     choices = Columns(schedules.cost[has_choice], schedules.activity[has_choice])
     model = _Model(unit[has_choice], choices, segments)
-    work.charge(proximal_work(len(rhs), model.dense_columns))
+    work.charge(proximal_work(len(rhs), len(choices.cost)))
     duals, weight = _interior_point(model, rhs, centre, step_size, tolerance)
     weights[has_choice] = weight[model.of_schedules]
     return Step(duals, weights, weight[model.of_full])
 
 
-def proximal_work(rows: int, columns: int) -> float:
-    """Estimate the work of one step, with so many `columns` that touch several rows."""
-    return 1.5 + rows * columns / 5e4 + rows**2 * columns / 1.4e6 + rows**3 / 1.5e7
+def proximal_work(rows: int, schedules: int) -> float:
+    """Estimate the work of one step."""
+    return USUAL_ITERATIONS * (0.2 + rows * schedules / 3e5 + solver_work(rows, schedules))
 
 
 def _interior_point(
@@ -162,17 +145,15 @@ def _interior_point(
             break
         ratio = weight / slack
         share = ratio / model.block_sums(ratio)
-        hessian = model.hessian(ratio, share)
-        hessian.flat[:: len(rhs) + 1] += 1 / step_size
-        factor, failed = dpotrf(hessian.T, overwrite_a=True, clean=False)
-        if failed:
+        solve = model.solver(ratio, share, 1 / step_size)
+        if solve is None:
             break  # any duals will do: the bound is evaluated afresh at them
 
         target = np.zeros(count)
         for corrected in (False, True):  # Mehrotra's predictor, then corrector
             push = target / slack - weight
             balanced_push = push - share * model.block_sums(push)
-            move, _ = dpotrs(factor, imbalance - model.activity(balanced_push))
+            move = solve(imbalance - model.activity(balanced_push))
             revenue = model.revenue(move)
             weight_move = balanced_push + ratio * (revenue - model.block_sums(share * revenue))
             slack_move = (push - weight_move) / ratio

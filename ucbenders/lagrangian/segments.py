@@ -41,7 +41,7 @@ class Segments:
     def _take(self, rows: CouplingRows) -> None:
         self._rows, self._slacks = rows, rows.slacks()
         self._slack_fills = np.zeros(len(self._slacks.cost))
-        self._on_side = rows.on_side_variables(self._side_cells)
+        self._on_side = rows.of_side_variables(self._side_cells)
 
     def in_rows(self, rows: CouplingRows) -> Segments:
         other = copy.copy(self)
@@ -89,18 +89,14 @@ class Segments:
 
     def columns(self) -> Columns:
         """Return what each segment adds when it is full."""
-        rows, (source, period) = self._rows, np.nonzero(self._in_model)
-        on_sources = rows.on_sources()[source] * (period[:, None] == rows.period)
-        if rows.side_on_sources.nnz:
-            in_model = rows.side_on_sources[:, np.flatnonzero(self._in_model)]
-            on_sources[:, rows.side] = in_model.T.toarray()
+        cells = np.flatnonzero(self._in_model)
         per_megawatt = stacked(
-            Columns(self._sources.cost[source, period], on_sources),
+            Columns(self._sources.cost.flat[cells], self._rows.of_sources(cells)),
             Columns(self._side_cost, self._on_side),
         )
-        span = np.r_[self._source_span, self._side_span]
-        full = Columns(per_megawatt.cost * span, per_megawatt.activity * span[:, None])
-        return stacked(full, self._slacks)
+        span, activity = np.r_[self._source_span, self._side_span], per_megawatt.activity
+        activity.data *= span.repeat(np.diff(activity.indptr))
+        return stacked(Columns(per_megawatt.cost * span, activity), self._slacks)
 
     def filled(self, fills: Array) -> Segments:
         """Return the segments with these shares of their `columns`."""

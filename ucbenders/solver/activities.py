@@ -16,9 +16,6 @@ from ucbenders.heuristics.window_search import has_windows
 from ucbenders.solver.scheduler import NOT_NOW, Activity
 from ucbenders.solver.search_state import SearchState
 
-ASCENT_STEPS = 40
-"""About what an ascent takes."""
-
 ROOT_SOLVES = 6
 """About what the root takes, in its own LPs."""
 
@@ -58,13 +55,16 @@ class _Activity:
 
 
 class Ascending(_Activity):
-    """Maximise the Lagrangian. It goes first if it looks cheaper than the root, and ends there."""
+    """Maximise the Lagrangian, if it may beat the root or looks cheaper. It then goes first."""
+
+    def __init__(self, state: SearchState) -> None:
+        super().__init__(state)
+        is_cheaper = state.lagrangian.expected_work < ROOT_SOLVES * state.work_of_root_round
+        if not (is_cheaper or state.lagrangian.may_beat_root):
+            state.lagrangian.give_way()
 
     def price(self) -> float:
-        lagrangian = self._state.lagrangian
-        if not lagrangian.can_go_on:
-            return NOT_NOW
-        return 0.0 if lagrangian.ascent else ASCENT_STEPS * lagrangian.work_of_step
+        return 0.0 if self._state.lagrangian.can_go_on else NOT_NOW
 
     def step(self) -> None:
         self._ledger.enter(Phase.LAGRANGIAN)
@@ -72,14 +72,23 @@ class Ascending(_Activity):
 
 
 class Branching(_Activity):
-    """One round of cuts at the root, or one node."""
+    """One round of cuts at the root, or one node.
+
+    The root begins once the others have had as much work as it will take, and that ends the ascent.
+    """
 
     def price(self) -> float:
-        state = self._state
-        return 0.0 if state.branch_and_cut else ROOT_SOLVES * state.work_of_root_round
+        state, lagrangian = self._state, self._state.lagrangian
+        if state.branch_and_cut or not lagrangian.is_rough | lagrangian.can_go_on:
+            return 0.0
+        of_root = ROOT_SOLVES * state.work_of_root_round
+        return max(of_root, lagrangian.expected_work) if lagrangian.can_go_on else of_root
 
     def step(self) -> None:
-        self._state.start_tree().step()
+        if self._state.lagrangian.can_go_on:
+            self._state.lagrangian.give_way()  # a dive from it may come first, and shrink the root
+        else:
+            self._state.start_tree().step()
 
 
 class Repairing(_Activity):
@@ -94,7 +103,8 @@ class Repairing(_Activity):
         lagrangian = self._state.lagrangian
         if lagrangian.is_rough and not self._was_rough:
             return 0.0
-        is_needed = self._ledger.incumbent is None or not lagrangian.is_rough
+        is_converging = lagrangian.can_go_on and not lagrangian.is_rough
+        is_needed = self._ledger.incumbent is None or is_converging
         if lagrangian.steps == self._last_steps or not is_needed:
             return NOT_NOW
         return self._after_patience(REPAIR_WAIT * lagrangian.work_of_paths)

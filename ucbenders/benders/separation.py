@@ -12,6 +12,7 @@ import numpy as np
 
 from ucbenders.benders.evidence_source import EvidenceSource
 from ucbenders.benders.ledger import COMPLETE_GAP, Ledger
+from ucbenders.benders.own_rows import OwnRows
 from ucbenders.benders.stabilisation import Stabiliser
 from ucbenders.bnb import work
 from ucbenders.bnb.client import Enforcement
@@ -31,11 +32,7 @@ from ucbenders.master.capacity import (
 from ucbenders.master.cost_rounding import rounded_cost_rows
 from ucbenders.master.cut_rows import cut_row, link_rows
 from ucbenders.master.master import Master
-from ucbenders.master.roundings import CountRow, Roundings
 from ucbenders.master.splitting import split_counts
-
-CUT_ERROR = 0.03
-"""The share of the target gap that may be lost to cuts too shallow to add."""
 
 FAR_OFF = 0.01
 """A point whose cuts add this share to its value is far from the relaxation's optimum."""
@@ -45,9 +42,6 @@ ASK_EVERY = 3
 
 WORK_PER_PERIOD = 0.25
 """To make a cut and its row."""
-
-LEAST_CUT_ERROR = 1e-6
-"""Per period, in the case's scale of money: ten times what an LP can tell."""
 
 
 class Separation:
@@ -67,7 +61,8 @@ class Separation:
         self.strategy = strategy.fresh()
         self.ledger = ledger
         self.subproblem = ledger.subproblem_for(master.system)
-        self._roundings = Roundings(master.system, master.retention.holds_sources)
+        self.own_rows = OwnRows(master, ledger)
+        self.tolerance = self.own_rows.tolerance
         self.master_optimum = math.inf
         self.is_far_off = False
         self._fractional_points = 0
@@ -103,20 +98,6 @@ class Separation:
         tolerance = self.tolerance(self.ledger.lower_bound)
         self.master.pool.add(self._rows(evidence, cuts, tolerance), permanent=permanent)
 
-    def add_count_rows(self, rows: Iterable[CountRow]) -> int:
-        """Add roundings, but not those that need columns which this master lacks."""
-        kept = self.master.retention
-        usable = (row for row in rows if kept.holds_sources or row.is_on_counts_alone)
-        return self.master.pool.add(row.in_master(self.master) for row in usable)
-
-    def round_capacity(self, solution: Solution) -> int:
-        """Add the roundings that cut off a fractional point, and return their number."""
-        values, kept = solution.values, self.master.retention
-        slack = kept.slack_signs @ values[kept.slack_columns]
-        side = values[kept.side_columns] if kept.holds_sources else self.master.system.side.low
-        rows = self._roundings.separate(values[self.master.counts], slack, side)
-        return self.add_count_rows(rows)
-
     def _round_costs(self, solution: Solution) -> int:
         """Add the roundings of pairs of cuts, where those alone tell the master of the lines."""
         if not self.master.projects_lines:
@@ -132,7 +113,7 @@ class Separation:
         if self.ledger.stopped:
             return 0
         at_root = depth == 0 and not restricted
-        added = self.round_capacity(solution) + self._round_costs(solution)
+        added = self.own_rows.add_roundings(solution) + self._round_costs(solution)
         self._fractional_points += 1
         is_due = depth == 0 or self._fractional_points % ASK_EVERY == 0
         is_needless = restricted and self.master.retention.holds_everything
@@ -141,7 +122,7 @@ class Separation:
                 solution.values, integer=False, at_root=at_root, depth=depth
             )
             added += self._add_cuts(evidence, solution, depth)
-        return added + self._add_retained_rows(solution)
+        return added + self.own_rows.add_broken(solution)
 
     def enforce(self, solution: Solution, depth: int = 0) -> Enforcement:
         """Offer an integer point as a schedule, and add rows if the master has it wrong."""
@@ -154,18 +135,9 @@ class Separation:
             added = 0 if self.ledger.stopped else self._add_cuts(evidence, solution)
         if self.ledger.stopped:
             return Enforcement.UNRESOLVED
-        if added + self._add_retained_rows(solution):
+        if added + self.own_rows.add_broken(solution):
             return Enforcement.ROWS_ADDED
         return self._fall_back(evidence, solution)
-
-    def correct(self, solution: Solution) -> int:
-        """Add rows if the master has an integer point wrong, and return their number."""
-        solution = replace(solution, values=self.master.problem.rounded(solution.values))
-        added = self._add_retained_rows(solution)
-        if not self.master.retention.holds_everything:
-            evidence = self._evidence.at(solution.values, integer=True, at_root=False)
-            added += self._add_cuts(evidence, solution)
-        return added
 
     def _offer(self, evidence: Evidence) -> None:
         self.ledger.offer(split_counts(self.master.system.fleet, evidence.point))
@@ -184,13 +156,6 @@ class Separation:
         """Return the cost of an integer point with its true dispatch."""
         switching_cost = self.master.objective(solution.values) - evidence.estimates.sum()
         return evidence.dispatch.cost + switching_cost
-
-    def tolerance(self, objective: float) -> float:
-        """Return the error in cost that matters in one period."""
-        system = self.master.system
-        size = abs(objective) if math.isfinite(objective) else 0.0
-        share_of_gap = CUT_ERROR * self.ledger.gap * size / system.periods
-        return max(share_of_gap, LEAST_CUT_ERROR * system.scale.money)
 
     def _rows(self, evidence: Evidence, cuts: Iterable[Cut], tolerance: float) -> list[Row]:
         return [cut_row(self.master, cut, evidence._bound, tolerance) for cut in cuts]
@@ -224,11 +189,6 @@ class Separation:
             self.ledger.record_cut(cut)
             self.master.pool.add(link_rows(self.master, cut), permanent=True)
         return self.master.pool.add(row for _, row in kept)
-
-    def _add_retained_rows(self, solution: Solution) -> int:
-        kept, tolerance = self.master.retention, self.tolerance(solution.bound)
-        rows = kept.tangents.violated(solution.values, tolerance * self.master.system.periods)
-        return self.master.pool.add(rows + kept.line_rows(solution.values))
 
     def _fall_back(self, evidence: Evidence, solution: Solution) -> Enforcement:
         """Add the dispatch's own cuts where the strategy left a wrong point standing.

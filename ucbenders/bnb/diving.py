@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ucbenders.bnb import work
 from ucbenders.bnb.client import Client, Enforcement
 from ucbenders.bnb.linear import LpStatus
 from ucbenders.bnb.near_integer import branch_on_rounding_error
@@ -28,6 +29,7 @@ def dive(
     share: float = 0.3,
     upward: float = 0.5,
     most_solves: int = MAX_SOLVES,
+    most_work: float = math.inf,
     ruinous: float = math.inf,
 ) -> Solution:
     """Look for an integer point in `box`, starting at `solution`. Hand it to `client.enforce`.
@@ -38,7 +40,8 @@ def dive(
     ----------
     share
         The share of the fractional variables rounded at each step, nearest first. It grows as
-        the solves run out. An infeasible batch is made smaller, and a single rounding reversed.
+        the solves or the work run out. An infeasible batch is made smaller, and a single rounding
+        reversed.
     upward
         How much dearer rounding down is taken to be: 0.5 is neutral, 1 always rounds up.
     ruinous
@@ -47,14 +50,18 @@ def dive(
     """
     problem = relaxation.problem
     propagator = Propagator(problem, box)
-    solves = 0
-    while solves < most_solves and solution.bound < client.cutoff():
+    solves, began = 0, work.now()
+
+    def used_up() -> float:
+        return max(solves / most_solves, (work.now() - began) / most_work)
+
+    while used_up() < 1 and solution.bound < client.cutoff():
         candidates = problem.fractional(solution.values)
         candidates = candidates[candidates < problem.columns]
         added = relaxation.pool.activate_violated(solution.values)
         if len(candidates):
             client.separate(solution, depth=1)
-            hurried_share = max(share, (solves / most_solves) ** 2)
+            hurried_share = max(share, used_up() ** 2)
             batches = _batches(_roundings(candidates, solution.values, upward), hurried_share)
         elif added:
             batches = [[]]  # round nothing, but solve again with the new rows

@@ -44,8 +44,8 @@ class Subproblem:
 
     Attributes
     ----------
-    seconds
-        The time spent so far.
+    seconds, last_work
+        The time spent so far, and the work of the last dispatch.
     exports
         Export limits for the dispatch of a fractional point. A whole one keeps them anyway.
     """
@@ -54,7 +54,7 @@ class Subproblem:
         self, system: System, deadline: float = math.inf, workers: Workers | None = None
     ) -> None:
         self.system, self.deadline = system, deadline
-        self.seconds = 0.0
+        self.seconds = self.last_work = 0.0
         self._dispatch = (
             workers.dispatch if workers and system.is_stochastic else dispatch_scenarios
         )
@@ -96,7 +96,8 @@ class Subproblem:
         }
         with work.uncharged():  # each dispatch brings its own count, from wherever it was made
             dispatches = self._dispatch(self.system, roles, limits, self.deadline)
-        work.charge(sum(dispatch._work for dispatch in dispatches))
+        self.last_work = sum(dispatch._work for dispatch in dispatches)
+        work.charge(self.last_work)
         for known, dispatch in zip(self._limits, dispatches, strict=True):
             if dispatch.feasible:
                 known.note(on_limits(dispatch.multipliers))

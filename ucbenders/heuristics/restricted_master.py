@@ -9,6 +9,7 @@ import numpy as np
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.benders.separation import Separation
+from ucbenders.bnb import work
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.client import Enforcement
 from ucbenders.bnb.diving import dive
@@ -39,6 +40,9 @@ MOST_WORK = 600
 
 DIVE_SOLVES = 24
 """A dive gives up after this many LPs, or half as many if it has `MANY_CELLS`."""
+
+DIVE_WORK, DIVE_ROOTS = 1500, 2
+"""With a schedule in hand, it gives up after so much work, or so many times its root's if more."""
 
 EXTRA_CELLS = 40
 """Cells of small regret that are set free beside the fractional cells."""
@@ -110,9 +114,11 @@ class RestrictedMaster:
         relaxation = Relaxation(
             master.problem, master.pool, box, ledger.deadline, prove_infeasible=False
         )
+        began = work.now()
         options = TreeOptions(gap=ledger.gap, stall_rounds=1)
         tree = Tree(relaxation, box, self, self._pseudo_costs, options)
         tree.step()
+        root_work = work.now() - began
         if tree.root_solution and not tree.finished:
             undecided = box.lower[master.on] < box.upper[master.on]
             is_large = bool(undecided.sum() > MANY_CELLS)
@@ -120,11 +126,11 @@ class RestrictedMaster:
                 self._round_and_repair(tree.root_solution)
             master.retention.freeze(box, tree.root_solution, undecided)
             relaxation.shrink(box)
-            self._dive(relaxation, tree.root_box(), tree.root_solution, is_large)
+            self._dive(relaxation, tree.root_box(), tree.root_solution, is_large, root_work)
         ledger.checkpoint()
         most_nodes = min(FIRST_NODES + 2 * (len(self._tried) - 1), MOST_NODES)
         while not (tree.finished or self.stopped):
-            if tree.nodes >= most_nodes or relaxation.work >= MOST_WORK:
+            if tree.nodes >= most_nodes or work.now() - began >= MOST_WORK:
                 break
             tree.step()
             ledger.checkpoint()
@@ -142,7 +148,9 @@ class RestrictedMaster:
         self._tried.add(key)
         return box if Propagator(master.problem, box).tighten(box) else None
 
-    def _dive(self, relaxation: Relaxation, box: Box, start: Solution, is_large: bool) -> None:
+    def _dive(
+        self, relaxation: Relaxation, box: Box, start: Solution, is_large: bool, root_work: float
+    ) -> None:
         """Dive, and repair where it got to if that gave no better schedule."""
         if self.stopped:
             return
@@ -159,6 +167,7 @@ class RestrictedMaster:
             upward=UPWARD,
             share=BATCH,
             most_solves=solves,
+            most_work=max(DIVE_WORK, DIVE_ROOTS * root_work) if ledger.incumbent else math.inf,
             ruinous=RUINOUS * ledger.size_of(start.bound) if has_steep_cuts else math.inf,
         )
         if deepest.bound < self.cutoff() and ledger.upper_bound == cost_before:

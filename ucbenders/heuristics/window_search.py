@@ -2,7 +2,8 @@
 
 Outside the window everything is held where it is, outputs and levels too, so each search is as
 small as the window, however long the horizon. The gains of several windows are offered together,
-since each offer is a dispatch and a check of the whole horizon.
+since each offer is a dispatch and a check of the whole horizon. For the same reason the search has
+a master of its own, which retains every output and so needs no Benders cut.
 """
 
 from __future__ import annotations
@@ -11,7 +12,8 @@ import math
 
 import numpy as np
 
-from ucbenders.benders.separation import Separation
+from ucbenders.benders.ledger import Ledger
+from ucbenders.benders.own_rows import OwnRows
 from ucbenders.bnb import work
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.client import Enforcement
@@ -22,8 +24,10 @@ from ucbenders.bnb.relaxation import Relaxation
 from ucbenders.bnb.solution import Solution
 from ucbenders.bnb.tree import Tree, TreeOptions
 from ucbenders.dispatch.point import ON
+from ucbenders.dispatch.system import System
 from ucbenders.heuristics.neighbourhoods import spread
 from ucbenders.heuristics.restricted_master import BATCH, DIVE_SOLVES, LEAST_GAIN, UPWARD
+from ucbenders.master.master import Master
 from ucbenders.master.splitting import merge_commitment, split_counts
 
 WIDTH = 16
@@ -41,8 +45,8 @@ FREE_UNITS = 4
 MOST_NODES = 12
 """Beyond this, the next window is a better bet."""
 
-SEARCH_PER_OFFER = 4
-"""Gains wait for an offer until their searches have taken so many times the work of one."""
+SEARCH_PER_OFFER = 3
+"""Gains wait for an offer until their searches have taken so many times the work of a dispatch."""
 
 
 def has_windows(periods: int) -> bool:
@@ -53,15 +57,16 @@ def has_windows(periods: int) -> bool:
 class WindowSearch:
     """Keeps a point of the master that is no dearer than the incumbent. It is its trees' client."""
 
-    def __init__(self, separation: Separation, pseudo_costs: PseudoCosts) -> None:
-        self._separation = separation
-        self._ledger, self._master = separation.ledger, separation.master
-        self._pseudo_costs = pseudo_costs
+    def __init__(self, ledger: Ledger, system: System) -> None:
+        self._ledger = ledger
+        self._master = master = Master(system, retained=np.ones(len(system.fleet), bool))
+        self._own_rows = OwnRows(master, ledger)
+        self._pseudo_costs = PseudoCosts(master.problem.branching, ledger.tuning.seed)
         self._random = np.random.default_rng(self._ledger.tuning.seed)
         self._point: Solution | None = None
         self._began_at_cost = math.inf
         self._has_gained = False
-        self._work_to_offer = 0.0
+        self._work_of_dispatch = self._work_since_offer = 0.0
         self._sweeps = 0
         self._first_period = 0
 
@@ -75,8 +80,8 @@ class WindowSearch:
         before = self._point
         self._search(self._box(before, self._next_window(), relaxed))
         self._has_gained |= self._point is not before
-        self._work_to_offer -= work.now() - began
-        if self._has_gained and self._work_to_offer <= 0:
+        self._work_since_offer += work.now() - began
+        if self._has_gained and self._work_since_offer >= SEARCH_PER_OFFER * self._work_of_dispatch:
             self._offer()
 
     def _begin_at_incumbent(self) -> None:
@@ -88,15 +93,16 @@ class WindowSearch:
             return
         self._point, self._has_gained = None, False
         on = merge_commitment(master.system.fleet, ledger.incumbent.on).on
-        began = work.now()
+        master.pool.add(master.retention.limit_rows(list(ledger.subproblem.expected_limits)))
         self._search(master.box(on, on))
-        self._work_to_offer = SEARCH_PER_OFFER * (work.now() - began)
+        self._work_of_dispatch = ledger.subproblem.last_work
 
     def _offer(self) -> None:
         assert self._point
         point = self._master.point(self._point.values, integer=True)
-        self._ledger.offer(split_counts(self._master.system.fleet, point))
-        self._has_gained, self._began_at_cost = False, math.inf
+        cost = self._ledger.offer(split_counts(self._master.system.fleet, point))
+        self._has_gained, self._work_since_offer = False, 0.0
+        self._began_at_cost = cost if cost <= self._ledger.upper_bound else math.inf
 
     def _next_window(self) -> Array:
         """Return (periods,): each period's distance from it. Each sweep has other edges."""
@@ -123,6 +129,7 @@ class WindowSearch:
 
     def _search(self, box: Box) -> None:
         master, ledger = self._master, self._ledger
+        master.retention.leave_no_residual(box)
         if (box.lower > box.upper).any() or not Propagator(master.problem, box).tighten(box):
             return
         relaxation = Relaxation(
@@ -150,10 +157,10 @@ class WindowSearch:
 
     def separate(self, solution: Solution, depth: int) -> int:
         self._ledger.checkpoint()
-        return self._separation.separate(solution, depth, restricted=True)
+        return self._own_rows.add_roundings(solution) + self._own_rows.add_broken(solution)
 
     def enforce(self, solution: Solution) -> Enforcement:
-        if self._separation.correct(solution):
+        if self._own_rows.add_broken(solution):
             return Enforcement.ROWS_ADDED
         self._point = solution
         return Enforcement.RESOLVED

@@ -210,6 +210,12 @@ class Retention:
         """Hold all outputs at `values` in the `periods`, a mask. For heuristics only."""
         self._hold(box, values, periods[self._program.columns.tag[self._program.count :]])
 
+    def leave_no_residual(self, box: Box) -> None:
+        """Have the retained outputs meet all demand and reserve, as cuts would otherwise."""
+        box.lower[self.residual] = np.maximum(box.lower[self.residual], 0.0)
+        for columns in (self.residual, self.residual_reserve):
+            box.upper[columns] = np.minimum(box.upper[columns], 0.0)
+
     def _hold(self, box: Box, values: Array, chosen: Array) -> None:
         columns = self._own[chosen]
         box.lower[columns] = box.upper[columns] = values[columns]

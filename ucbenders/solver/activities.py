@@ -6,13 +6,13 @@ for schedules, guided by the relaxation of whichever of those two is at work.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ucbenders.benders.ledger import Phase
+from ucbenders.bnb import work
 from ucbenders.heuristics.repair import repair
 from ucbenders.heuristics.window_search import has_windows
+from ucbenders.master.master import estimated_size
 from ucbenders.solver.scheduler import NOT_NOW, Activity
 from ucbenders.solver.search_state import SearchState
 
@@ -28,6 +28,9 @@ PATIENT_SHARE = 0.3
 
 REPAIR_WAIT = 25
 """In passes of shortest paths."""
+
+SWEEP_WAIT = 0.5
+"""A sweep takes about as long as an LP with this share of its master."""
 
 DIVE_WAIT = 2
 """In LPs of the root."""
@@ -98,6 +101,7 @@ class Repairing(_Activity):
         super().__init__(state)
         self._last_steps = -1
         self._was_rough = False
+        self._repairs = 0
 
     def price(self) -> float:
         lagrangian = self._state.lagrangian
@@ -107,11 +111,12 @@ class Repairing(_Activity):
         is_needed = self._ledger.incumbent is None or is_converging
         if lagrangian.steps == self._last_steps or not is_needed:
             return NOT_NOW
-        return self._after_patience(REPAIR_WAIT * lagrangian.work_of_paths)
+        return 2**self._repairs * self._after_patience(REPAIR_WAIT * lagrangian.work_of_paths)
 
     def step(self) -> None:
         state = self._state
         self._last_steps, self._was_rough = state.lagrangian.steps, state.lagrangian.is_rough
+        self._repairs += 1
         if search := state.lagrangian_search:
             search.round_and_repair()
         else:
@@ -131,6 +136,8 @@ class Diving(_Activity):
             return NOT_NOW
         if state.guide.has_converged:
             return 0.0
+        if not state.branch_and_cut:  # to build the master would end the ascent
+            return NOT_NOW
         return self._after_patience(DIVE_WAIT * state.work_of_root_round)
 
     def step(self) -> None:
@@ -162,12 +169,19 @@ class Improving(_Activity):
 class Sweeping(_Activity):
     """One window of time in a long horizon."""
 
+    def __init__(self, state: SearchState) -> None:
+        super().__init__(state)
+        system = state.system
+        self._applies = has_windows(system.periods) and not system.is_stochastic
+        size = estimated_size(system, np.ones(len(system.fleet), bool))
+        self._price = PATIENCE + work.of_typical_lp(SWEEP_WAIT * size)
+
     def price(self) -> float:
-        state, ledger = self._state, self._ledger
-        is_ready = state.has_dived and state.guide and ledger.upper_bound < math.inf
-        return 0.0 if is_ready and has_windows(ledger.system.periods) else NOT_NOW
+        is_ready = self._applies and self._ledger.incumbent and self._state.guide
+        return self._price if is_ready else NOT_NOW
 
     def step(self) -> None:
         assert self._state.guide
+        self._price = 0.0
         self._enter_heuristic_phase()
-        self._state.parts.windows.search_next(self._state.guide.relaxed())
+        self._state.windows.search_next(self._state.guide.relaxed())

@@ -114,7 +114,7 @@ class _MasterSearch:
         return min(value - self._gap * self._ledger.size_of(value), self._ledger.cutoff())
 
     def separate(self, solution: Solution, depth: int) -> int:
-        return self._separation.round_capacity(solution)
+        return self._separation.own_rows.add_roundings(solution)
 
     def enforce(self, solution: Solution) -> Enforcement:
         if self._best is None or solution.bound < self._best.bound:

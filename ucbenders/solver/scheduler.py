@@ -31,6 +31,9 @@ LEAST_WEIGHT = 0.15
 MEMORY = 0.15
 """Of all the work so far. What an activity gained counts half once it has done so much more."""
 
+IDLE_MEMORY = 0.3
+"""Likewise, once the others have."""
+
 LEAST_WORK = 1.0
 """Every step is charged this, so that one that solves nothing still uses up its credit."""
 
@@ -86,6 +89,8 @@ class Scheduler:
         account.activity.step()
         spent = work.now() - began + LEAST_WORK
         self._work += spent
+        for other in self._accounts:
+            other.gain *= 0.5 ** (spent / (IDLE_MEMORY * self._work)) if other is not account else 1
         kept = 0.5 ** (spent / (MEMORY * self._work))
         account.gain = kept * account.gain + _gain(gap_before, ledger.open_gap)
         account.work = kept * account.work + spent

@@ -5,7 +5,8 @@ Each is built when an activity first needs it, so a solve that ends early never 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 from ucbenders.benders.ledger import Ledger
@@ -14,7 +15,6 @@ from ucbenders.bnb import work
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.problem import Array
 from ucbenders.cuts.registry import Combination
-from ucbenders.dispatch.grid import AnyLimit
 from ucbenders.dispatch.system import System
 from ucbenders.heuristics.improvement import Improvement
 from ucbenders.heuristics.lagrangian_search import LagrangianSearch
@@ -24,7 +24,7 @@ from ucbenders.lagrangian.ascent import Ascent
 from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.lagrangian.handover import hand_over
 from ucbenders.lagrangian.parking import ParkedRelaxation, parked_groups
-from ucbenders.lagrangian.phase import LARGE, LagrangianPhase
+from ucbenders.lagrangian.phase import LagrangianPhase
 from ucbenders.master.master import Master, estimated_size
 from ucbenders.master.retention import choose_retained
 from ucbenders.solver.branch_and_cut import BranchAndCut
@@ -35,8 +35,11 @@ FIXED_SHARE = 0.15
 FREE_SHARE = 0.6
 """About how much more is left with none fixed."""
 
-DISPATCH_SIZE = 4
-"""About the rows and columns of one scenario's dispatch, for each cell of the commitment."""
+DISPATCHES_PER_LP = 15
+"""About what the LP of a master that retains every output takes, in dispatches of a schedule."""
+
+DEAR_WITH_LINES, DEAR_BESIDE_STORES = 300, 3000
+"""The work of an LP from which a master is better off with cuts for its lines."""
 
 
 class Guide(NamedTuple):
@@ -53,7 +56,7 @@ class MasterParts:
     def __init__(
         self, ledger: Ledger, strategy: Combination, system: System, ascent: Ascent | None
     ) -> None:
-        retained = choose_retained(system, ledger.tuning.retention, _limits_to_cut(system, ascent))
+        retained = _retained(ledger, system, ascent)
         self.master = master = Master(system, retained, keep=ledger.policies.fresh("keep"))
         self.separation = separation = Separation(master, strategy, ledger)
         separation.add_reserve_rows()
@@ -69,7 +72,6 @@ class MasterParts:
         regrets = self.fixing if is_guided else None
         restricted = RestrictedMaster(ledger, master, separation, self.pseudo_costs, regrets)
         self.improvement = Improvement(ledger, master, restricted, self.guide, regrets)
-        self.windows = WindowSearch(separation, self.pseudo_costs)
 
     def parked_relaxation(self) -> ParkedRelaxation | None:
         if self.guide is None:
@@ -103,11 +105,10 @@ class SearchState:
         keep_proof: bool,
     ) -> None:
         self.ledger, self.lagrangian = ledger, lagrangian
-        self._strategy, self._system, self._keep_proof = strategy, system, keep_proof
+        self._strategy, self.system, self._keep_proof = strategy, system, keep_proof
         self._parts: MasterParts | None = None
         self.branch_and_cut: BranchAndCut | None = None
         self.has_dived = False
-        self._master_size = estimated_size(system, choose_retained(system, ledger.tuning.retention))
 
     @property
     def is_finished(self) -> bool:
@@ -119,9 +120,12 @@ class SearchState:
         if self._parts is None:
             self.lagrangian.give_way()
             ascent = self.lagrangian.useful_ascent
-            self._parts = MasterParts(self.ledger, self._strategy, self._system, ascent)
-            self._master_size = sum(self._parts.master.problem.matrix.shape)
+            self._parts = MasterParts(self.ledger, self._strategy, self.system, ascent)
         return self._parts
+
+    @cached_property
+    def windows(self) -> WindowSearch:
+        return WindowSearch(self.ledger, self.system)
 
     def start_tree(self) -> BranchAndCut:
         if self.branch_and_cut is None:
@@ -146,32 +150,44 @@ class SearchState:
 
         That of the scenarios' mean needs too few units to guide a search.
         """
-        system, search = self._system, self.branch_and_cut
+        system, search = self.system, self.branch_and_cut
         if search and (solution := search.tree.last_solution):
             on = solution.values[self.parts.master.on]
             return Guide(search.root_rounds, search.tree.nodes > 0, lambda: on)
-        has_ended = self.lagrangian.is_rough and not self.lagrangian.can_go_on
-        if has_ended and not system.is_stochastic and (lagrangian := self.lagrangian_search):
-            return Guide(0, True, lambda: system.fleet.by_group(lagrangian.relaxed))
+        if not system.is_stochastic and (lagrangian := self.lagrangian_search):
+            has_ended = self.lagrangian.is_rough and not self.lagrangian.can_go_on
+            return Guide(0, has_ended, lambda: system.fleet.by_group(lagrangian.relaxed))
         return None
 
     @property
     def work_of_root_round(self) -> float:
-        """An estimate, for one LP and the dispatch of its point in each scenario."""
-        system, parts, free_share = self._system, self._parts, 1.0
+        """An estimate, for one LP and the dispatch of its point."""
+        system, parts, free_share = self.system, self._parts, 1.0
+        if parts is None:
+            retained = _retained(self.ledger, system, self.lagrangian.useful_ascent)
+        else:
+            retained = parts.master.retention.units
         if parts and parts.fixing:
             room = self.ledger.cutoff() - parts.fixing.bound.value
             free_share = float((parts.fixing.regret < room).mean())
-        of_master = work.of_typical_lp((FIXED_SHARE + FREE_SHARE * free_share) * self._master_size)
-        of_dispatch = work.of_typical_lp(DISPATCH_SIZE * system.fleet.low.size)
-        return of_master + system.is_stochastic * len(system.weights) * of_dispatch
+        left = FIXED_SHARE + FREE_SHARE * free_share
+        of_lp = work.of_typical_lp(left * estimated_size(system, retained))
+        of_dispatch = self.ledger.subproblem.last_work
+        retained_share = 0.0 if retained is None else float(retained.mean())
+        return max(of_lp, DISPATCHES_PER_LP * left * retained_share * of_dispatch) + of_dispatch
 
 
-def _limits_to_cut(system: System, ascent: Ascent | None) -> Sequence[AnyLimit] | None:
-    """Return the Lagrangian's line limits, or None if the master had better hold the lines.
+def _retained(ledger: Ledger, system: System, ascent: Ascent | None) -> Array | None:
+    """Choose the master's outputs. It holds the lines too, unless that makes its LP too dear.
 
-    Beside stores and side constraints the cuts are not rounded, so there they pay only if the
-    fleet is large.
+    The limits that the Lagrangian found then come as cuts. Beside stores and side constraints those
+    are not rounded, and tie the periods together, so a dearer LP is the lesser evil.
     """
-    is_small = system.fleet.undecided.sum() < LARGE
-    return None if ascent is None or (system.side and is_small) else ascent.best.rows.limits
+    retention = ledger.tuning.retention
+    with_lines = choose_retained(system, retention)
+    if ascent is None:
+        return with_lines
+    most_work = DEAR_BESIDE_STORES if system.side else DEAR_WITH_LINES
+    is_cheap = work.of_typical_lp(estimated_size(system, with_lines)) < most_work
+    limits = ascent.best.rows.limits
+    return with_lines if limits and is_cheap else choose_retained(system, retention, limits)

@@ -1,0 +1,52 @@
+"""The rows that a master finds for itself, with no dispatch: roundings, tangents and lines."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from ucbenders.benders.ledger import Ledger
+from ucbenders.bnb.solution import Solution
+from ucbenders.master.master import Master
+from ucbenders.master.roundings import CountRow, Roundings
+
+CUT_ERROR = 0.03
+"""The share of the target gap that may be lost to cuts too shallow to add."""
+
+LEAST_CUT_ERROR = 1e-6
+"""Per period, in the case's scale of money: ten times what an LP can tell."""
+
+
+class OwnRows:
+    """Each method that adds rows returns their number."""
+
+    def __init__(self, master: Master, ledger: Ledger) -> None:
+        self._master, self._gap = master, ledger.gap
+        self._roundings = Roundings(master.system, master.retention.holds_sources)
+
+    def tolerance(self, objective: float) -> float:
+        """Return the error in cost that matters in one period."""
+        system = self._master.system
+        size = abs(objective) if math.isfinite(objective) else 0.0
+        share_of_gap = CUT_ERROR * self._gap * size / system.periods
+        return max(share_of_gap, LEAST_CUT_ERROR * system.scale.money)
+
+    def add_count_rows(self, rows: Iterable[CountRow]) -> int:
+        """Add roundings, but not those that need columns which this master lacks."""
+        master = self._master
+        usable = (row for row in rows if master.retention.holds_sources or row.is_on_counts_alone)
+        return master.pool.add(row.in_master(master) for row in usable)
+
+    def add_roundings(self, solution: Solution) -> int:
+        """Add the roundings that cut off a fractional point."""
+        master, kept, values = self._master, self._master.retention, solution.values
+        slack = kept.slack_signs @ values[kept.slack_columns]
+        side = values[kept.side_columns] if kept.holds_sources else master.system.side.low
+        return self.add_count_rows(self._roundings.separate(values[master.counts], slack, side))
+
+    def add_broken(self, solution: Solution) -> int:
+        """Add the tangents and the line limits that the retained outputs break."""
+        master, kept = self._master, self._master.retention
+        tolerance = self.tolerance(solution.bound) * master.system.periods
+        rows = kept.tangents.violated(solution.values, tolerance)
+        return master.pool.add(rows + kept.line_rows(solution.values))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -118,6 +119,8 @@ class Problem:
     implied
         (columns,), True for integer columns that tend to follow from the others.
         They are branched on last.
+    settle
+        Turns an optimum of a node's LP into another, with fewer fractions.
     """
 
     cost: Array
@@ -131,6 +134,7 @@ class Problem:
     implied: Array
     units: Units
     branching: Branching
+    settle: Callable[[Array], Array] | None = None
 
     @property
     def constraints(self) -> Constraints:

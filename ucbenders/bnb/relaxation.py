@@ -137,6 +137,8 @@ class Relaxation:
         if is_infeasible and not bound > FLOAT_ERROR * np.abs(terms).sum():
             return Solution(LpStatus.FAILED)
 
+        if problem.settle and not is_infeasible:
+            values = problem.settle(values)
         reduced_costs = np.append(duals.reduced_costs, np.zeros(problem.sums.shape[0]))
         reduced_costs[size + lp.sums] = duals.sums
         rows, cuts = np.flatnonzero(duals.rows), np.flatnonzero(duals.cuts)

@@ -65,6 +65,8 @@ class TreeOptions:
         The relative gap that the caller aims for, against which root rounds are judged.
     stall_rounds
         The root's progress is measured over this many rounds of cuts.
+    root_work
+        Its rounds end after this much work.
     is_far_off
         Tells whether the last round of cuts found the root's point far from what it claims. The
         root has then not stalled, however little its bound has risen.
@@ -78,6 +80,7 @@ class TreeOptions:
     plunge_share: float = 1.0
     gap: float = 1e-4
     stall_rounds: int = 3
+    root_work: float = math.inf
     is_far_off: Callable[[], bool] = bool
     pauses_at_root: bool = False
     keep_proof: bool = False
@@ -244,6 +247,8 @@ class Tree:
     def _stalled(self, bounds: list[float]) -> bool:
         """Tell whether the root's `bounds`, one for each round, have stopped rising."""
         rounds, latest = self.options.stall_rounds, bounds[-1]
+        if self.relaxation.work >= self.options.root_work:
+            return True
         if len(bounds) <= rounds:
             return False
         gap_left = min(self.client.cutoff() - latest, self.options.gap * abs(latest))

@@ -23,6 +23,7 @@ from ucbenders.heuristics.mending_cuts import (
     penalties_paid,
     penalty_cuts,
 )
+from ucbenders.heuristics.store_modes import feasible_modes
 from ucbenders.lagrangian.estimates import merit_order_prices
 from ucbenders.lagrangian.paths import Paths
 
@@ -57,6 +58,8 @@ def repair(
     dearest = np.abs(fleet.curves.cost(fleet.high[MIDDLE])) + np.abs(energy) * fleet.high[MIDDLE]
     switching = fleet.coldest_start_cost + fleet.stop_cost
     weight = 100 * (dearest.max(axis=1) + switching + system.scale.money)[:, None]
+    units = len(system.case.units)
+    rough = np.r_[rough[:units], feasible_modes(system, rough[units:], ledger.deadline)]
     # Staying on counts for more than staying off: too much capacity is seldom infeasible.
     preference = np.nan_to_num(np.where(rough > 0, 3.0, rough - 1.0))
     capacity = capacity_cuts(system, store_power)

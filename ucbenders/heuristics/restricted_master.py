@@ -36,7 +36,7 @@ MOST_NODES = 20
 """Beyond this, another neighbourhood is a better bet."""
 
 MOST_WORK = 600
-"""A search of large LPs stops branching after this much work, even before `MOST_NODES`."""
+"""A search of large LPs stops cutting, or branching, after this much work, even before `MOST_NODES`."""
 
 DIVE_SOLVES = 24
 """A dive gives up after this many LPs, or half as many if it has `MANY_CELLS`."""
@@ -115,7 +115,7 @@ class RestrictedMaster:
             master.problem, master.pool, box, ledger.deadline, prove_infeasible=False
         )
         began = work.now()
-        options = TreeOptions(gap=ledger.gap, stall_rounds=1)
+        options = TreeOptions(gap=ledger.gap, stall_rounds=1, root_work=MOST_WORK)
         tree = Tree(relaxation, box, self, self._pseudo_costs, options)
         tree.step()
         root_work = work.now() - began

@@ -57,9 +57,10 @@ def has_windows(periods: int) -> bool:
 class WindowSearch:
     """Keeps a point of the master that is no dearer than the incumbent. It is its trees' client."""
 
-    def __init__(self, ledger: Ledger, system: System) -> None:
+    def __init__(self, ledger: Ledger, system: System, by_angles: bool) -> None:
         self._ledger = ledger
-        self._master = master = Master(system, retained=np.ones(len(system.fleet), bool))
+        everything = np.ones(len(system.fleet), bool)
+        self._master = master = Master(system, everything, by_angles=by_angles)
         self._own_rows = OwnRows(master, ledger)
         self._pseudo_costs = PseudoCosts(master.problem.branching, ledger.tuning.seed)
         self._random = np.random.default_rng(self._ledger.tuning.seed)

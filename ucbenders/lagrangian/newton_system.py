@@ -18,9 +18,13 @@ from scipy import sparse
 from scipy.linalg.lapack import dpotrf, dpotrs
 from scipy.sparse.linalg import splu
 
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 
 Solver: TypeAlias = Callable[[Array], Array]
+
+PRODUCTS_PER_WORK = 50_000
+"""Of two entries of a segment, summed into L."""
 
 
 def _dense_work(duals: int, schedules: int) -> float:
@@ -56,6 +60,7 @@ class NewtonSystem:
 
     def solver(self, curvature: Array, diagonal: Array, centred: Array) -> Solver | None:
         """Factorise, with `diagonal` added to L and with `centred` for C. None if that fails."""
+        work.charge(len(self._products) / PRODUCTS_PER_WORK)
         terms = np.r_[curvature[self._segment] * self._products, diagonal]
         entries = np.bincount(self._entry, terms)
         return (self._low_rank if self._is_low_rank else self._dense)(entries, centred)

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger
+from ucbenders.dispatch.angles import angles_pay
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.ascent import Ascent
 from ucbenders.lagrangian.coupling_rows import side_limits
@@ -138,7 +139,7 @@ class LagrangianPhase:
         ledger, precision = self._ledger, self._precision
         rough_precision = max(precision, ROUGH_PRECISION)
         yield from _converge(ascent, rough_precision)
-        if ascent.diverges:
+        if ascent.diverges or _is_swamped(ascent):
             return
         self.is_rough = True
         yield
@@ -152,7 +153,12 @@ class LagrangianPhase:
 
 
 def _pays(ascent: Ascent) -> bool:
-    return not (ascent.diverges or ascent.ran_out_of_steps)
+    return not (ascent.diverges or ascent.ran_out_of_steps or _is_swamped(ascent))
+
+
+def _is_swamped(ascent: Ascent) -> bool:
+    """Tell whether it has so many line limits, each a dense row, that an LP by angles is better."""
+    return angles_pay(ascent.system.grid, len(ascent.bundle.rows.limits))
 
 
 def _add_roundings(ascent: Ascent, precision: float) -> Iterator[None]:
@@ -181,6 +187,8 @@ def _converge(ascent: Ascent, precision: float) -> Iterator[None]:
             return
         gain = (ascent.best.value - before) / max(abs(before), ascent.system.scale.money)
         if ascent.add_limits():
+            if _is_swamped(ascent):
+                return
             aim = max(precision, min(aim, SHARE_OF_GAIN * gain))
         elif aim > precision:
             aim = precision

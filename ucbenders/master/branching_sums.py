@@ -45,9 +45,9 @@ def sums_and_weights(
 
 
 def _size_classes(fleet: Fleet) -> list[list[int]]:
-    """Return the classes of two or more undecided groups."""
+    """Return the classes of two or more undecided groups. A store's switch is in none."""
     size = fleet.top[MIDDLE].max(axis=1)
-    undecided = np.flatnonzero(fleet.undecided.any(axis=1))
+    undecided = np.flatnonzero(fleet.undecided.any(axis=1) & (size > 0))
     classes: list[list[int]] = []
     for ratio in SIMILAR_SIZES:
         left = undecided[np.argsort(size[undecided], kind="stable")]

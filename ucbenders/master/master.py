@@ -21,7 +21,9 @@ from ucbenders.dispatch.system import System
 from ucbenders.master.branching_sums import sums_and_weights
 from ucbenders.master.commitment import add_commitment
 from ucbenders.master.cost_variables import CostVariables
+from ucbenders.master.modes import Modes
 from ucbenders.master.retention import Retention, coupled_units
+from ucbenders.model.storage import has_switches
 
 SIZE_OF_STATUS, SIZE_OF_OUTPUT, SIZE_OF_SEGMENT = 8, 4, 4
 """About the rows and columns that each adds, for one group in one period."""
@@ -58,12 +60,18 @@ class Master:
         Whether one energy price per period tells the master all that it does not hold.
     """
 
-    def __init__(self, system: System, retained: Array | None, keep: Keep | None = None) -> None:
+    def __init__(
+        self,
+        system: System,
+        retained: Array | None,
+        keep: Keep | None = None,
+        by_angles: bool = False,
+    ) -> None:
         self.system = system
         fleet = system.fleet
         columns, rows = Columns(), Rows()
         self.counts = add_commitment(fleet, columns, rows)
-        self.retention = kept = Retention(system, retained, self.counts, columns, rows)
+        self.retention = kept = Retention(system, retained, self.counts, columns, rows, by_angles)
         money = system.scale.money
         self.theta = CostVariables(system, kept, columns)
         self.period = columns.tag
@@ -83,6 +91,7 @@ class Master:
         implied[self.counts[FIRST, merged]] = True
         implied[self.counts[SINGLE, merged]] = True
         sums, branching = sums_and_weights(fleet, self.counts, len(columns), money)
+        has_modes = kept.holds_sources and any(map(has_switches, system.case.storage))
         self.problem = Problem(
             cost=columns.cost,
             matrix=rows.matrix(len(columns)),
@@ -95,6 +104,7 @@ class Master:
             branching=branching,
             implied=implied,
             units=Units(money, columns.unit, rows.unit),
+            settle=Modes(system, self.counts, kept.side_columns).settled if has_modes else None,
         )
         self.pool = Pool(len(columns), keep)
 

@@ -39,6 +39,9 @@ FREE_SEGMENTS = 1000
 MOST_RETAINED = 0.7
 """Of the groups. To project out the few that are left saves less than their cuts cost."""
 
+FEW_GROUPS = 6
+"""Beside stores, which take many rounds of cuts, the same goes for so few groups in any fleet."""
+
 
 def coupled_units(system: System) -> Array:
     """Return the groups that one energy price per period cannot stand for."""
@@ -77,7 +80,10 @@ def choose_retained(
         # while retaining it would take many tangents. The ramps on a reserve they do not.
         smooth = (fleet.curves.curvature > 0).all(axis=1) & (not fleet.deliverable)
         chosen = _tied_by_rows(system, with_lines=limits is None) | fleet.ramped & ~smooth
-        return chosen | ~smooth if chosen.mean() >= MOST_RETAINED else chosen
+        is_few_beside_stores = system.side and (~chosen).sum() <= FEW_GROUPS
+        return (
+            chosen | ~smooth if is_few_beside_stores or chosen.mean() >= MOST_RETAINED else chosen
+        )
     ramp = np.minimum(fleet.ramp_up, fleet.ramp_down).min(axis=1)
     beyond_ramp = (fleet.top[MIDDLE] - fleet.low).max(axis=1) - ramp
     order = np.lexsort((-beyond_ramp, ~coupled))
@@ -101,17 +107,27 @@ class Retention:
         For up and for down: the flat (group, period) of each ramp row, and where they stand.
     side_rows, side_columns
         Where those stand. A master that holds the sources holds the whole side too.
+    limits, rows_of_limits
+        The line limits that are rows from the start, and where they stand. Others come when broken.
     """
 
     def __init__(
-        self, system: System, retained: Array | None, counts: Array, columns: Columns, rows: Rows
+        self,
+        system: System,
+        retained: Array | None,
+        counts: Array,
+        columns: Columns,
+        rows: Rows,
+        by_angles: bool,
     ) -> None:
         fleet, scale = system.fleet, system.scale
         self.holds_sources = retained is not None
         self.units = np.zeros(len(fleet), bool) if retained is None else retained
         self.holds_everything = self.holds_sources and bool(self.units.all())
         most = fleet.most * (fleet.is_relevant & self.units)[..., None]
-        self._program = program = Program(system, most, with_sources=self.holds_sources)
+        by_angles &= self.holds_everything
+        program = Program(system, most, with_sources=self.holds_sources, by_angles=by_angles)
+        self._program = program
         # The program's first columns are its slots' counts, for which the master has its own.
         inner, slots = program.columns, program.count
         outputs = slice(slots, None)
@@ -171,6 +187,17 @@ class Retention:
             for cells, block in map(program.ramp_rows, (True, False))
         ]
         self.side_rows = self._add_side_rows(counts, rows)
+        self.limits = system.grid.intact_limits() if by_angles else []
+        self.rows_of_limits = self._add_network(rows)
+
+    def _add_network(self, rows: Rows) -> slice:
+        """By angles, add the buses' equations and all `limits`. Return where those limits stand."""
+        program, system = self._program, self._program.system
+        if program.angles is None:
+            return slice(0, 0)
+        loads, unit = program.angles.loads(system.grid), system.scale.fine_power
+        rows.add(program.angles.balance_rows(program.bus_supply) @ self._embed, loads, loads, unit)
+        return rows.add(*self.flow_rows(self.limits), unit=unit)
 
     def _add_side_rows(self, counts: Array, rows: Rows) -> slice:
         side, unit = self._program.system.side, self._program.system.scale.fine_power

@@ -85,7 +85,8 @@ class Branching(_Activity):
         if state.branch_and_cut or not lagrangian.is_rough | lagrangian.can_go_on:
             return 0.0
         of_root = ROOT_SOLVES * state.work_of_root_round
-        return max(of_root, lagrangian.expected_work) if lagrangian.can_go_on else of_root
+        of_ascent = min(lagrangian.expected_work, PATIENCE) if lagrangian.can_go_on else 0.0
+        return max(of_root, of_ascent)
 
     def step(self) -> None:
         if self._state.lagrangian.can_go_on:
@@ -111,7 +112,8 @@ class Repairing(_Activity):
         is_needed = self._ledger.incumbent is None or is_converging
         if lagrangian.steps == self._last_steps or not is_needed:
             return NOT_NOW
-        return 2**self._repairs * self._after_patience(REPAIR_WAIT * lagrangian.work_of_paths)
+        wait = REPAIR_WAIT * lagrangian.work_of_paths if is_converging else 0.0
+        return 2**self._repairs * self._after_patience(wait)
 
     def step(self) -> None:
         state = self._state

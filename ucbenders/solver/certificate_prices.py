@@ -66,11 +66,12 @@ def _summed_multipliers(master: Master, dual_proof: DualProof) -> Iterator[Multi
         own_ramps[kept.units] = 0.0  # a retained unit's ramps are rows of the master itself
         rows, prices = _prices_within(dual_proof, span)
         own_ramps.flat[cells[rows]] = prices
+    for row, price in zip(*_multipliers_within(dual_proof, kept.rows_of_limits), strict=True):
+        lines[0][kept.limits[row]] += price
     if kept.holds_sources:  # and so are the side rows
-        span, rows = kept.side_rows, dual_proof.rows
-        inside = (rows >= span.start) & (rows < span.stop)
+        rows, prices = _multipliers_within(dual_proof, kept.side_rows)
         side[:] = 0.0
-        side.flat[system.side.cells[rows[inside] - span.start]] = dual_proof.row_multipliers[inside]
+        side.flat[system.side.cells[rows]] = prices
     for index, weight in enumerate(system.weights.tolist()):
         ramp_up, ramp_down = ramps[index] / weight
         summed = Multipliers(
@@ -93,11 +94,17 @@ def _weighted_origins(
                 yield part, weight
 
 
+def _multipliers_within(dual_proof: DualProof, span: slice) -> tuple[Array, Array]:
+    """Return the rows of a block that have a multiplier, and those multipliers."""
+    rows = dual_proof.rows
+    inside = (rows >= span.start) & (rows < span.stop)
+    return rows[inside] - span.start, dual_proof.row_multipliers[inside]
+
+
 def _prices_within(dual_proof: DualProof, span: slice) -> tuple[Array, Array]:
-    """Return the rows of a block of ≤ rows that have a multiplier, and its size."""
-    rows, multipliers = dual_proof.rows, dual_proof.row_multipliers
-    inside = (rows >= span.start) & (rows < span.stop) & (multipliers < 0)
-    return rows[inside] - span.start, -multipliers[inside]
+    """Return the same for a block of ≤ rows, with the multipliers' sizes."""
+    rows, multipliers = _multipliers_within(dual_proof, span)
+    return rows[multipliers < 0], -multipliers[multipliers < 0]
 
 
 def prices_record(system: System, multipliers: Multipliers, periods: range) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from ucbenders.bnb import work
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.problem import Array
 from ucbenders.cuts.registry import Combination
+from ucbenders.dispatch.angles import angles_pay
 from ucbenders.dispatch.system import System
 from ucbenders.heuristics.improvement import Improvement
 from ucbenders.heuristics.lagrangian_search import LagrangianSearch
@@ -57,7 +58,8 @@ class MasterParts:
         self, ledger: Ledger, strategy: Combination, system: System, ascent: Ascent | None
     ) -> None:
         retained = _retained(ledger, system, ascent)
-        self.master = master = Master(system, retained, keep=ledger.policies.fresh("keep"))
+        keep, by_angles = ledger.policies.fresh("keep"), _needs_angles(ledger, ascent)
+        self.master = master = Master(system, retained, keep, by_angles)
         self.separation = separation = Separation(master, strategy, ledger)
         separation.add_reserve_rows()
         separation.add_energy_rows()
@@ -125,7 +127,8 @@ class SearchState:
 
     @cached_property
     def windows(self) -> WindowSearch:
-        return WindowSearch(self.ledger, self.system)
+        by_angles = _needs_angles(self.ledger, self.lagrangian.useful_ascent)
+        return WindowSearch(self.ledger, self.system, by_angles)
 
     def start_tree(self) -> BranchAndCut:
         if self.branch_and_cut is None:
@@ -177,6 +180,12 @@ class SearchState:
         return max(of_lp, DISPATCHES_PER_LP * left * retained_share * of_dispatch) + of_dispatch
 
 
+def _needs_angles(ledger: Ledger, ascent: Ascent | None) -> bool:
+    """Tell whether the ascent, or the last dispatches, found that very many lines bind."""
+    of_ascent = len(ascent.bundle.rows.limits) if ascent else 0
+    return angles_pay(ledger.system.grid, max(of_ascent, len(ledger.subproblem.expected_limits)))
+
+
 def _retained(ledger: Ledger, system: System, ascent: Ascent | None) -> Array | None:
     """Choose the master's outputs. It holds the lines too, unless that makes its LP too dear.
 
@@ -185,7 +194,7 @@ def _retained(ledger: Ledger, system: System, ascent: Ascent | None) -> Array | 
     """
     retention = ledger.tuning.retention
     with_lines = choose_retained(system, retention)
-    if ascent is None:
+    if ascent is None or _needs_angles(ledger, ascent):
         return with_lines
     most_work = DEAR_BESIDE_STORES if system.side else DEAR_WITH_LINES
     is_cheap = work.of_typical_lp(estimated_size(system, with_lines)) < most_work

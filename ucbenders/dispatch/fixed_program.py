@@ -65,6 +65,7 @@ class FixedProgram:
         self.row_lower, self.row_upper = rows.row_lower, rows.row_upper
         self._tolerance = FEASIBILITY * system.scale.fine_power
         self._limits: dict[AnyLimit, float] = {}
+        self._was_released = np.zeros(len(self.cost), bool)
 
         # A capacity margin is a reserve row plus the balance rows of its period.
         periods = system.periods
@@ -114,7 +115,8 @@ class FixedProgram:
 
     def add_violated_limits(self, values: Array) -> bool:
         """Add the line limits that `values` break. Tell whether there were any."""
-        limits = [k for k in self._program.violated_limits(values) if k not in self._limits]
+        broken = self._program.violated_limits(values, known=len(self._limits))
+        limits = [limit for limit in broken if limit not in self._limits]
         if limits:
             self._add_limits(dict.fromkeys(limits, 0.0))
         return bool(limits)
@@ -131,14 +133,16 @@ class FixedProgram:
     def solve(self, start: Array, deadline: float) -> LpResult:
         """Solve from `start`, which should be near the optimum.
 
-        Some columns are held there until their reduced costs say otherwise.
+        Some columns are held there until their reduced costs say otherwise. Those stay free in the
+        next solve, with more line limits.
         """
         if self.by_angles:
             return self._solve_within(self.lower, self.upper, start, deadline)
         holding = self._holding(start)
+        holding.held &= ~self._was_released
         least_gain = FEASIBILITY * self.system.scale.money / self.system.scale.power
         while True:
-            held = holding.held
+            held = holding.held.copy()
             bounds = np.where(held, start, self.lower), np.where(held, start, self.upper)
             result = self._solve_within(*bounds, start, deadline)
             if result.status is LpStatus.INFEASIBLE and held.any():
@@ -151,6 +155,7 @@ class FixedProgram:
             if not wrong.any():
                 return result
             holding.release(wrong)
+            self._was_released = self._was_released | (held & ~holding.held)
 
     def _holding(self, start: Array) -> Holding:
         activities, guesses = self.matrix @ start, np.zeros(len(self.row_lower))

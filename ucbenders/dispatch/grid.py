@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import table
 from ucbenders.dispatch.outages import Outages
@@ -29,6 +30,9 @@ OVERLOAD = 1e-6
 
 LIMITS_PER_PERIOD = 10
 """The worst few limits usually relieve the rest, and each is a dense row."""
+
+FLOWS_PER_WORK = 6e6
+"""After an outage, in the search for violated limits."""
 
 
 class Limit(NamedTuple):
@@ -171,10 +175,20 @@ class Grid:
     def rating(self, limit: AnyLimit) -> float:
         return (self.normal if limit.outage == INTACT else self.emergency)[limit.line, limit.period]
 
-    def violated(self, supply: Array, overflow: Array) -> list[Limit]:
-        """Return the worst limits that `supply`, (buses, periods), breaks beyond `overflow`."""
+    @property
+    def work_of_screening(self) -> float:
+        """An estimate, for one call of `violated`."""
+        return len(self.monitored) * (1 + len(self.outages)) * self.load.shape[1] / FLOWS_PER_WORK
+
+    def violated(self, supply: Array, overflow: Array, known: int = 0) -> list[Limit]:
+        """Return the worst limits that `supply`, (buses, periods), breaks beyond `overflow`.
+
+        With many limits `known` already, as many more may be returned.
+        """
         if not len(self.monitored):
             return []
+        work.charge(self.work_of_screening)
+        most = max(LIMITS_PER_PERIOD, known // self.load.shape[1])
         flows = self.flow_by_angles @ self._angles((supply - self.load)[self.free_buses])
         flow = flows[self.monitored]
         outage = np.full(flow.shape, INTACT)
@@ -195,6 +209,6 @@ class Grid:
                 1 if flow[row, period] > 0 else -1,
             )
             for period, own in enumerate(excess.T)
-            for row in np.argsort(-own)[:LIMITS_PER_PERIOD]
+            for row in np.argsort(-own)[:most]
             if own[row] > self._tolerance
         ]

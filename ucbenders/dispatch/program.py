@@ -238,10 +238,10 @@ class Program:
         overflow = np.array([self.overflows[limit.line, limit.period] for limit in limits], int)
         return self._rows(len(limits), (np.flatnonzero(overflow >= 0), overflow[overflow >= 0], 1))
 
-    def violated_limits(self, values: Array) -> list[Limit]:
+    def violated_limits(self, values: Array, known: int = 0) -> list[Limit]:
         """Return the worst line limits that the column `values` break."""
         grid = self.system.grid
         if not len(grid.monitored):
             return []
         overflow = np.append(values, 0.0)[self.overflows]
-        return grid.violated((self.bus_supply @ values).reshape(grid.load.shape), overflow)
+        return grid.violated((self.bus_supply @ values).reshape(grid.load.shape), overflow, known)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from numpy.random import Generator
 
 from ucbenders.benders.ledger import Ledger
@@ -36,15 +38,17 @@ class LagrangianSearch:
     def _costly(self) -> float:
         return COSTLY * self._ledger.gap * abs(self._ascent.best.value)
 
-    def round_and_repair(self) -> None:
+    def round_and_repair(self, most_work: float) -> None:
         """Offer the ledger a schedule near the primal solution."""
-        self._repair(self._ascent, self.relaxed)
+        self._repair(self._ascent, self.relaxed, most_work)
 
-    def _repair(self, ascent: Ascent, relaxed: Array) -> Array | None:
+    def _repair(self, ascent: Ascent, relaxed: Array, most_work: float = math.inf) -> Array | None:
         rough = 1.0 * (relaxed > ROUND_UP_ABOVE)
         limits = dict.fromkeys(ascent.bundle.rows.limits, 0.0)
         self._ledger.subproblem.expect(limits | on_limits(ascent.best.multipliers))
-        return repair(self._ledger, rough, self._ascent.paths, ascent.bundle.store_power())
+        return repair(
+            self._ledger, rough, self._ascent.paths, ascent.bundle.store_power(), most_work
+        )
 
     def has_costly_fractional_start(self) -> bool:
         """Tell whether one undecided start can cost a good part of the gap."""

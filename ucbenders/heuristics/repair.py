@@ -12,6 +12,7 @@ import math
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger
+from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.multipliers import UnitPrices, system_terms
 from ucbenders.dispatch.outcome import DispatchError
@@ -44,14 +45,19 @@ RELIEF = 0.1
 
 
 def repair(
-    ledger: Ledger, rough: Array, paths: Paths | None = None, store_power: Array | None = None
+    ledger: Ledger,
+    rough: Array,
+    paths: Paths | None = None,
+    store_power: Array | None = None,
+    most_work: float = math.inf,
 ) -> Array | None:
     """Offer the ledger a schedule near `rough`, (units, periods). Return its commitment, if any.
 
     `rough` is 1 for on, 0 for off, and NaN where it has no opinion. `paths` may be given to
     save building them again. `store_power`, (stores, periods), is what `rough` counts on.
+    After `most_work` it makes no further dispatch.
     """
-    system, fleet = ledger.system, ledger.system.fleet
+    system, fleet, began = ledger.system, ledger.system.fleet, work.now()
     paths = paths or Paths(fleet)
     start = merit_order_prices(system)
     energy, reserve = UnitPrices.of(system, start, system_terms(system, start).bus_prices)
@@ -89,7 +95,8 @@ def repair(
             else:
                 cuts = feasibility_cuts(system, dispatch)
                 changes = changes_for(system, cuts, point, asked, excess=dispatches)
-        if dispatches == MAX_DISPATCHES or not np.any(changes):
+        is_spent = dispatches == MAX_DISPATCHES or work.now() - began > most_work
+        if is_spent or not np.any(changes):
             break
         preference = np.where(changes, CUT_PREFERENCE * np.sign(changes), preference)
         ledger.checkpoint()

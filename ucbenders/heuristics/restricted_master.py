@@ -36,7 +36,7 @@ MOST_NODES = 20
 """Beyond this, another neighbourhood is a better bet."""
 
 MOST_WORK = 600
-"""A search of large LPs stops cutting, or branching, after this much work, even before `MOST_NODES`."""
+"""A search of large LPs stops cutting and branching after this much, even before `MOST_NODES`."""
 
 DIVE_SOLVES = 24
 """A dive gives up after this many LPs, or half as many if it has `MANY_CELLS`."""

@@ -112,6 +112,10 @@ class LagrangianPhase:
         return None if self.ascent is None or self.ascent.diverges else self.ascent
 
     @property
+    def is_converging(self) -> bool:
+        return self.can_go_on and not self.is_rough
+
+    @property
     def may_beat_root(self) -> bool:
         """Whether it can give more than the master's LP: exact ramps, or the limits that bind."""
         return bool(self._merged.fleet.ramped.any() or len(self._merged.grid.monitored))

@@ -6,6 +6,8 @@ for schedules, guided by the relaxation of whichever of those two is at work.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ucbenders.benders.ledger import Phase
@@ -27,7 +29,10 @@ PATIENT_SHARE = 0.3
 """Nor for more than this share of the time limit, at a unit of work to the millisecond."""
 
 REPAIR_WAIT = 25
-"""In passes of shortest paths."""
+"""In passes of shortest paths, each with a search for broken line limits."""
+
+ROUGH_REPAIR = 4
+"""A repair with no converged prices to go by gives up after so many times its wait."""
 
 SWEEP_WAIT = 0.5
 """A sweep takes about as long as an LP with this share of its master."""
@@ -103,26 +108,27 @@ class Repairing(_Activity):
         self._last_steps = -1
         self._was_rough = False
         self._repairs = 0
+        of_screening = state.system.grid.work_of_screening
+        self._wait = REPAIR_WAIT * (state.lagrangian.work_of_paths + of_screening)
 
     def price(self) -> float:
         lagrangian = self._state.lagrangian
         if lagrangian.is_rough and not self._was_rough:
             return 0.0
-        is_converging = lagrangian.can_go_on and not lagrangian.is_rough
-        is_needed = self._ledger.incumbent is None or is_converging
+        is_needed = self._ledger.incumbent is None or lagrangian.is_converging
         if lagrangian.steps == self._last_steps or not is_needed:
             return NOT_NOW
-        wait = REPAIR_WAIT * lagrangian.work_of_paths if is_converging else 0.0
-        return 2**self._repairs * self._after_patience(wait)
+        return 2**self._repairs * self._after_patience(self._wait * lagrangian.is_converging)
 
     def step(self) -> None:
-        state = self._state
+        state, ledger = self._state, self._ledger
         self._last_steps, self._was_rough = state.lagrangian.steps, state.lagrangian.is_rough
         self._repairs += 1
+        most_work = math.inf if self._was_rough else ROUGH_REPAIR * (PATIENCE + self._wait)
         if search := state.lagrangian_search:
-            search.round_and_repair()
+            search.round_and_repair(most_work)
         else:
-            repair(self._ledger, np.full(self._ledger.system.fleet.low.shape, np.nan))
+            repair(ledger, np.full(ledger.system.fleet.low.shape, np.nan), most_work=most_work)
 
 
 class Diving(_Activity):

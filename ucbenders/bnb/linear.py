@@ -112,7 +112,7 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
         result = run_until(call, deadline) if matrix.nnz > LONG_LP else call()
         if result is None:
             break
-        work.charge(work.of_lp(sum(matrix.shape), matrix.nnz, result.nit))
+        work.charge(work.of_lp(sum(matrix.shape), matrix.nnz, result.get("nit", 0)))
         status = _LINPROG_STATUSES.get(result.status, LpStatus.FAILED)
         if status is LpStatus.UNBOUNDED and _has_least_cost(cost, lower, upper):
             continue  # badly scaled rows can mislead the simplex method

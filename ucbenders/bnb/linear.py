@@ -26,8 +26,14 @@ ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
 SMALL_LP = 3000
 """From this many columns on, presolve and exact edge weights pay: the first attempt goes last."""
 
+MANY_FREE = 0.1
+"""Of the columns, with no bound. The simplex method can then take minutes to find no solution."""
+
 MANY_IDLE_COLUMNS = 100
 """Taking fewer columns out of a matrix costs more than it saves."""
+
+PIVOTS_PER_IPM_STEP = 1000
+"""About as much work as one iteration of the interior-point method."""
 
 LONG_LP = 30_000
 """From this many non-zeros on, one LP can take seconds."""
@@ -93,8 +99,7 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
     inequalities = matrix[np.r_[above, below]]
     entries_above = inequalities.indptr[len(above)]
     inequalities.data[:entries_above] *= -1  # linprog takes only ≤
-    attempts = ATTEMPTS if len(cost) < SMALL_LP else ATTEMPTS[1:] + ATTEMPTS[:1]
-    for method, options in attempts:
+    for method, options in _attempts(lower, upper):
         seconds = deadline - time.monotonic()
         if seconds <= 0:
             break
@@ -112,7 +117,8 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
         result = run_until(call, deadline) if matrix.nnz > LONG_LP else call()
         if result is None:
             break
-        work.charge(work.of_lp(sum(matrix.shape), matrix.nnz, result.get("nit", 0)))
+        iterations = result.get("nit", 0) * (PIVOTS_PER_IPM_STEP if method == "highs-ipm" else 1)
+        work.charge(work.of_lp(sum(matrix.shape), matrix.nnz, iterations))
         status = _LINPROG_STATUSES.get(result.status, LpStatus.FAILED)
         if status is LpStatus.UNBOUNDED and _has_least_cost(cost, lower, upper):
             continue  # badly scaled rows can mislead the simplex method
@@ -124,6 +130,16 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
         if status is not LpStatus.FAILED:
             return LpResult(status)
     return LpResult(LpStatus.FAILED)
+
+
+def _attempts(lower: Array, upper: Array) -> list[tuple[str, dict[str, Any]]]:
+    """Return the `ATTEMPTS` in the order that suits an LP with those bounds on its columns."""
+    plain, presolved, interior_point = ATTEMPTS
+    if len(lower) < SMALL_LP:
+        return [plain, presolved, interior_point]
+    if (np.isinf(lower) & np.isinf(upper)).mean() > MANY_FREE:
+        return [interior_point, presolved, plain]
+    return [presolved, interior_point, plain]
 
 
 def _has_least_cost(cost: Array, lower: Array, upper: Array) -> bool:

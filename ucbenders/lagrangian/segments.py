@@ -42,6 +42,7 @@ class Segments:
         self._rows, self._slacks = rows, rows.slacks()
         self._slack_fills = np.zeros(len(self._slacks.cost))
         self._on_side = rows.of_side_variables(self._side_cells)
+        self._columns: Columns | None = None
 
     def in_rows(self, rows: CouplingRows) -> Segments:
         other = copy.copy(self)
@@ -67,7 +68,8 @@ class Segments:
             gain = np.where(wanted, margin * sources.slack[:, None], -np.inf)[slack]
             rank = np.argsort(np.argsort(-gain, axis=0), axis=0)
             wanted[slack] &= rank < NEW_SLACKS
-        other._in_model = self._in_model | wanted
+        if wanted.any():
+            other._in_model, other._columns = self._in_model | wanted, None
         return other
 
     @property
@@ -89,6 +91,11 @@ class Segments:
 
     def columns(self) -> Columns:
         """Return what each segment adds when it is full."""
+        if self._columns is None:
+            self._columns = self._full_columns()
+        return self._columns
+
+    def _full_columns(self) -> Columns:
         cells = np.flatnonzero(self._in_model)
         per_megawatt = stacked(
             Columns(self._sources.cost.flat[cells], self._rows.of_sources(cells)),

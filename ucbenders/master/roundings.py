@@ -131,14 +131,15 @@ class Roundings:
         most_help = helps.data * (best - worst)
         is_kept = help_given < most_help / 2
 
+        row_of_help = np.repeat(np.arange(len(rows.need)), np.diff(helps.indptr))
+
         def kept_sum(terms: Array) -> Array:
-            entries = terms * is_kept, helps.indices, helps.indptr
-            return sparse.csr_array(entries, helps.shape).sum(axis=1)
+            return np.bincount(row_of_help, terms * is_kept, len(rows.need))
 
         need, of_worst = rows.need + kept_sum(most_help), kept_sum(helps.data * worst)
         of_side = kept_sum(help_given).clip(0)
         is_fractional = np.abs(point - np.rint(point)) > INTEGRALITY
-        has_fraction = abs(rows.sizes) @ is_fractional > 0
+        has_fraction = self._pattern @ is_fractional > 0
         within_one_unit = rows.sizes @ point - need < rows.largest_size
 
         found = []
@@ -166,6 +167,10 @@ class Roundings:
         return np.broadcast_to(fleet.count[:, None], fleet.most.shape).ravel()
 
     @cached_property
+    def _pattern(self) -> sparse.csr_array:
+        return abs(self._rows.sizes)
+
+    @cached_property
     def _sizes_by_row(self) -> list[tuple[Array, Array]]:
         return by_row(self._rows.sizes)
 
@@ -176,14 +181,13 @@ class Roundings:
         sizes, helps, needs = [], [], []
         for row, spans, slack in [*self._capacity_rows(), *self._side_rows()]:
             sources += [_Source(row, span, slack) for span in spans]
-            summed = assemble(
-                (len(spans), periods), *((k, np.array(span), 1) for k, span in enumerate(spans))
-            )
-            sizes.append(summed @ _by_period(-row.coefficients))
-            helps.append(summed @ _by_period(self._help_of_side(row.multipliers)))
-            needs.append(summed @ row.need)
+            span_of = np.full(periods, -1)
+            for index, span in enumerate(spans):
+                span_of[span.start : span.stop] = index
+            sizes.append(_by_span(-row.coefficients, span_of))
+            helps.append(_by_span(self._help_of_side(row.multipliers), span_of))
+            needs.append(np.bincount(span_of + 1, row.need)[1:])
         all_sizes, all_helps = (sparse.vstack(each, format="csr") for each in (sizes, helps))
-        all_sizes.sort_indices()
         largest_size = abs(all_sizes).max(axis=1).toarray().ravel()
         return _Rows(sources, all_sizes, all_helps, np.concatenate(needs), largest_size)
 
@@ -220,8 +224,11 @@ class Roundings:
         return revenues * (side.low < side.high)
 
 
-def _by_period(values: Array) -> sparse.csr_array:
-    """Return (periods, values.size): each of `values`, (..., periods), in its period's row."""
-    places = np.flatnonzero(values)
-    periods = values.shape[-1]
-    return assemble((periods, values.size), (places % periods, places, values.flat[places]))
+def _by_span(values: Array, span_of: Array) -> sparse.csr_array:
+    """Return (spans, values.size): each of `values`, (..., periods), in its period's span.
+
+    `span_of` is −1 for a period that is in none.
+    """
+    places = np.flatnonzero(values * (span_of >= 0))
+    entries = span_of[places % len(span_of)], places, values.flat[places]
+    return assemble((span_of.max() + 1, values.size), entries)

@@ -153,25 +153,31 @@ class Diving(_Activity):
         assert guide
         self._last_stage = guide.stage
         self._enter_heuristic_phase()
-        state.has_dived = True
+        began = work.now()
         if guide.stage:
             state.parts.improvement.search_near(guide.relaxed())
         else:
             state.parts.improvement.search_near_lagrangian()
+        state.work_of_search = work.now() - began
 
 
 class Improving(_Activity):
-    """One search of a neighbourhood of the incumbent."""
+    """One search of a neighbourhood of the incumbent. Beside the tree, it is paid in advance."""
 
     def price(self) -> float:
-        return 0.0 if self._state.has_dived and self._state.guide else NOT_NOW
+        state = self._state
+        if state.work_of_search is None or state.guide is None:
+            return NOT_NOW
+        return state.work_of_search if state.branch_and_cut else 0.0
 
     def step(self) -> None:
         state = self._state
         assert state.guide
         self._enter_heuristic_phase()
         open_cells = state.branch_and_cut.open_cells if state.branch_and_cut else None
+        began = work.now()
         state.parts.improvement.improve(state.guide.relaxed(), open_cells)
+        state.work_of_search = work.now() - began
 
 
 class Sweeping(_Activity):

@@ -25,7 +25,7 @@ logger = logging.getLogger("ucbenders")
 NOT_NOW = math.inf
 """The price of an activity that has nothing to do."""
 
-LEAST_WEIGHT = 0.15
+LEAST_WEIGHT = 0.1
 """Beside 1 for the best. Gains come in lumps, so an activity that has had none is not given up."""
 
 MEMORY = 0.15

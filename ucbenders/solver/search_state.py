@@ -94,8 +94,8 @@ class SearchState:
     ----------
     branch_and_cut
         None until the root begins.
-    has_dived
-        Whether some relaxation has been searched for a schedule.
+    work_of_search
+        That of the last search of a restricted master. None until the first dive.
     """
 
     def __init__(
@@ -110,7 +110,7 @@ class SearchState:
         self._strategy, self.system, self._keep_proof = strategy, system, keep_proof
         self._parts: MasterParts | None = None
         self.branch_and_cut: BranchAndCut | None = None
-        self.has_dived = False
+        self.work_of_search: float | None = None
 
     @property
     def is_finished(self) -> bool:

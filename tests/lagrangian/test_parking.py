@@ -15,6 +15,7 @@ from ucbenders.dispatch.system import System
 from ucbenders.lagrangian import parking
 from ucbenders.master import master as master_module
 from ucbenders.master.cut_rows import cut_row
+from ucbenders.solver import search_state
 
 
 def master_with_price_cuts(case):
@@ -43,6 +44,7 @@ def test_the_bound_holds_however_badly_the_units_are_parked(status, tolerance):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_search_with_units_parked_proves_the_optimum(monkeypatch, seed):
     monkeypatch.setattr(master_module, "DEAR_LP", 0)
+    monkeypatch.setattr(search_state, "DEAR_WITH_LINES", 0)
     monkeypatch.setattr(parking, "LEAST_PARKED", 0.01)
     parked_at_start, solve_lp = [], parking.ParkedRelaxation.solve
 

@@ -16,6 +16,7 @@ from ucbenders import (
     StartupCost,
     Status,
     StopReason,
+    evaluate,
     load_case,
     solve,
     solve_rolling,
@@ -156,3 +157,35 @@ def test_an_interrupt_while_backing_up_proves_nothing(monkeypatch):
 def test_a_rolling_horizon_has_no_convex_hull_prices():
     with pytest.raises(InputError, match="convex-hull prices"):
         solve_rolling(load_case("kazarlis-10"), window=12, convex_hull_prices=True)
+
+
+def out_of_time_with(commitment, on_calls):
+    """Return a search that, on some calls, has only `commitment` to show when the time runs out."""
+    calls, search = count(1), rolling.search
+
+    def hurried(case, request):
+        result = search(case, request)
+        if next(calls) not in on_calls:
+            return result
+        poor = evaluate(case, {name: [on] * case.periods for name, on in commitment.items()})
+        return replace(poor, stop_reason=StopReason.TIME_LIMIT, lower_bound=result.lower_bound)
+
+    return hurried
+
+
+SHEDDABLE = Case([unit("base", 10)], [50] * 8, shed_price=1000)
+
+
+def test_a_window_that_runs_out_of_time_while_shedding_gets_a_second_search(monkeypatch):
+    monkeypatch.setattr(rolling, "search", out_of_time_with({"base": 0}, on_calls={1}))
+    result = solve_rolling(SHEDDABLE, window=2, time_limit=600)
+    assert result.objective == pytest.approx(8 * 50 * 10)
+    assert not any("too dear" in note for note in result.notes)
+
+
+def test_a_note_names_the_periods_that_a_limit_left_far_from_their_bound(monkeypatch):
+    monkeypatch.setattr(rolling, "search", out_of_time_with({"base": 0}, on_calls={1, 2}))
+    result = solve_rolling(SHEDDABLE, window=2, time_limit=600)
+    (note,) = (note for note in result.notes if "too dear" in note)
+    assert note.startswith("the schedule of periods 1 and 2 may be far too dear")
+    assert result.costs.shed == pytest.approx(2 * 50 * 1000)

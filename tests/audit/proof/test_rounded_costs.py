@@ -68,7 +68,8 @@ def test_other_divisors_constants_or_complements_never_prove_more_than_the_optim
 
 def test_cuts_on_different_periods_are_not_rounded_together(specimen):
     case, _, content = copy.deepcopy(specimen)
-    first, *_, last = rounded_costs(content)
+    by_period = {content["rows"][row["floor"][0]]["period"]: row for row in rounded_costs(content)}
+    first, *_, last = by_period.values()
     first["steep"] = last["steep"]
     with pytest.raises(ProofError, match="mixes periods"):
         proven_bound(case, content)

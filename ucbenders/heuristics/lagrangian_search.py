@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
 
 from numpy.random import Generator
 
@@ -11,8 +11,9 @@ from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.multipliers import on_limits
 from ucbenders.dispatch.point import FIRST
 from ucbenders.heuristics.lagrangian_dive import lagrangian_dive
-from ucbenders.heuristics.repair import repair
+from ucbenders.heuristics.repair import repair, repair_steps
 from ucbenders.lagrangian.ascent import Ascent
+from ucbenders.lagrangian.paths import Paths
 from ucbenders.lagrangian.phase import precision_for
 
 COSTLY = 0.3
@@ -38,17 +39,15 @@ class LagrangianSearch:
     def _costly(self) -> float:
         return COSTLY * self._ledger.gap * abs(self._ascent.best.value)
 
-    def round_and_repair(self, most_work: float) -> None:
-        """Offer the ledger a schedule near the primal solution."""
-        self._repair(self._ascent, self.relaxed, most_work)
+    def repair_steps(self) -> Iterator[Array | None]:
+        """Offer the ledger a schedule near the primal solution, a dispatch at a time."""
+        return repair_steps(self._ledger, *self._rounded(self._ascent, self.relaxed))
 
-    def _repair(self, ascent: Ascent, relaxed: Array, most_work: float = math.inf) -> Array | None:
-        rough = 1.0 * (relaxed > ROUND_UP_ABOVE)
+    def _rounded(self, ascent: Ascent, relaxed: Array) -> tuple[Array, Paths, Array]:
+        """Return what a repair begins with, and have its dispatches expect the priced lines."""
         limits = dict.fromkeys(ascent.bundle.rows.limits, 0.0)
         self._ledger.subproblem.expect(limits | on_limits(ascent.best.multipliers))
-        return repair(
-            self._ledger, rough, self._ascent.paths, ascent.bundle.store_power(), most_work
-        )
+        return 1.0 * (relaxed > ROUND_UP_ABOVE), self._ascent.paths, ascent.bundle.store_power()
 
     def has_costly_fractional_start(self) -> bool:
         """Tell whether one undecided start can cost a good part of the gap."""
@@ -70,5 +69,5 @@ class LagrangianSearch:
             if ledger.stopped:
                 return self.relaxed
         relaxed = deepest.primal_commitment()
-        repaired = self._repair(deepest, relaxed)
+        repaired = repair(ledger, *self._rounded(deepest, relaxed))
         return relaxed if repaired is None else (relaxed + repaired) / 2

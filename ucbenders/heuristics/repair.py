@@ -8,11 +8,11 @@ warm start that no longer fits.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ucbenders.benders.ledger import Ledger
-from ucbenders.bnb import work
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.multipliers import UnitPrices, system_terms
 from ucbenders.dispatch.outcome import DispatchError
@@ -45,19 +45,22 @@ RELIEF = 0.1
 
 
 def repair(
-    ledger: Ledger,
-    rough: Array,
-    paths: Paths | None = None,
-    store_power: Array | None = None,
-    most_work: float = math.inf,
+    ledger: Ledger, rough: Array, paths: Paths | None = None, store_power: Array | None = None
 ) -> Array | None:
     """Offer the ledger a schedule near `rough`, (units, periods). Return its commitment, if any.
 
     `rough` is 1 for on, 0 for off, and NaN where it has no opinion. `paths` may be given to
     save building them again. `store_power`, (stores, periods), is what `rough` counts on.
-    After `most_work` it makes no further dispatch.
     """
-    system, fleet, began = ledger.system, ledger.system.fleet, work.now()
+    *_, best = None, *repair_steps(ledger, rough, paths, store_power)
+    return best
+
+
+def repair_steps(
+    ledger: Ledger, rough: Array, paths: Paths | None = None, store_power: Array | None = None
+) -> Iterator[Array | None]:
+    """Do the same, and yield the best commitment so far after each dispatch."""
+    system, fleet = ledger.system, ledger.system.fleet
     paths = paths or Paths(fleet)
     start = merit_order_prices(system)
     energy, reserve = UnitPrices.of(system, start, system_terms(system, start).bus_prices)
@@ -82,24 +85,22 @@ def repair(
             try:
                 dispatch = ledger.subproblem.solve(point)
             except DispatchError:
-                break
+                return
+            cost = ledger.offer(on) if dispatch.feasible else math.inf
+            if cost < least_cost:
+                best, least_cost = on, cost
+            yield best
             if dispatch.feasible:
-                cost, penalties = ledger.offer(on), penalties_paid(system, point, dispatch)
-                if cost < least_cost:
-                    best, least_cost = on, cost
+                penalties = penalties_paid(system, point, dispatch)
                 if cost >= worth_going_on or penalties.sum() < HEAVY_PENALTIES * abs(cost):
-                    break
+                    return
                 worth_going_on = cost - RELIEF * penalties.sum()
                 cuts = penalty_cuts(system, point, dispatch, penalties)
                 changes = changes_for(system, cuts, point, asked)
             else:
                 cuts = feasibility_cuts(system, dispatch)
                 changes = changes_for(system, cuts, point, asked, excess=dispatches)
-        is_spent = dispatches == MAX_DISPATCHES or work.now() - began > most_work
-        if is_spent or not np.any(changes):
-            break
-        preference = np.where(changes, CUT_PREFERENCE * np.sign(changes), preference)
         ledger.checkpoint()
-        if ledger.stopped:
-            break
-    return best
+        if ledger.stopped or dispatches == MAX_DISPATCHES or not np.any(changes):
+            return
+        preference = np.where(changes, CUT_PREFERENCE * np.sign(changes), preference)

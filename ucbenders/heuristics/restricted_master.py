@@ -42,7 +42,10 @@ DIVE_SOLVES = 24
 """A dive gives up after this many LPs, or half as many if it has `MANY_CELLS`."""
 
 DIVE_WORK, DIVE_ROOTS = 1500, 2
-"""With a schedule in hand, it gives up after so much work, or so many times its root's if more."""
+"""It also gives up after so much work, or so many times its root's if that is more."""
+
+PERSISTENCE = 4
+"""The factor on those limits where anything is better than giving up."""
 
 EXTRA_CELLS = 40
 """Cells of small regret that are set free beside the fractional cells."""
@@ -156,8 +159,11 @@ class RestrictedMaster:
             return
         solves = DIVE_SOLVES // 2 if is_large else DIVE_SOLVES
         ledger, has_steep_cuts = self._ledger, self._master.projects_lines
+        most_work = max(DIVE_WORK, DIVE_ROOTS * root_work)
         if not ledger.incumbent or (has_steep_cuts and ledger.open_gap > POOR_GAP):
-            solves = 4 * DIVE_SOLVES  # anything is better than giving up
+            solves = PERSISTENCE * DIVE_SOLVES
+        if not ledger.incumbent:
+            most_work *= PERSISTENCE
         cost_before = ledger.upper_bound
         deepest = dive(
             relaxation,
@@ -167,7 +173,7 @@ class RestrictedMaster:
             upward=UPWARD,
             share=BATCH,
             most_solves=solves,
-            most_work=max(DIVE_WORK, DIVE_ROOTS * root_work) if ledger.incumbent else math.inf,
+            most_work=most_work,
             ruinous=RUINOUS * ledger.size_of(start.bound) if has_steep_cuts else math.inf,
         )
         if deepest.bound < self.cutoff() and ledger.upper_bound == cost_before:

@@ -6,13 +6,13 @@ for schedules, guided by the relaxation of whichever of those two is at work.
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ucbenders.benders.ledger import Phase
 from ucbenders.bnb import work
-from ucbenders.heuristics.repair import repair
+from ucbenders.heuristics.repair import repair_steps
 from ucbenders.heuristics.window_search import has_windows
 from ucbenders.master.master import estimated_size
 from ucbenders.solver.scheduler import NOT_NOW, Activity
@@ -30,9 +30,6 @@ PATIENT_SHARE = 0.3
 
 REPAIR_WAIT = 25
 """In passes of shortest paths, each with a search for broken line limits."""
-
-ROUGH_REPAIR = 4
-"""A repair with no converged prices to go by gives up after so many times its wait."""
 
 SWEEP_WAIT = 0.5
 """A sweep takes about as long as an LP with this share of its master."""
@@ -101,34 +98,48 @@ class Branching(_Activity):
 
 
 class Repairing(_Activity):
-    """A first schedule with no master: round the Lagrangian's solution, or else the merit order."""
+    """One dispatch of a repair. That needs no master, and begins from the Lagrangian's solution.
+
+    With none, it begins from the merit order. Each repair before the ascent converges waits twice
+    as long as the last.
+    """
 
     def __init__(self, state: SearchState) -> None:
         super().__init__(state)
-        self._last_steps = -1
-        self._was_rough = False
-        self._repairs = 0
+        self._steps: Iterator[object] | None = None
+        self._repairs, self._last_ascent_step, self._was_rough = 0, -1, False
         of_screening = state.system.grid.work_of_screening
         self._wait = REPAIR_WAIT * (state.lagrangian.work_of_paths + of_screening)
 
     def price(self) -> float:
         lagrangian = self._state.lagrangian
-        if lagrangian.is_rough and not self._was_rough:
+        if self._steps or self._has_converged_prices:
             return 0.0
         is_needed = self._ledger.incumbent is None or lagrangian.is_converging
-        if lagrangian.steps == self._last_steps or not is_needed:
+        if lagrangian.steps == self._last_ascent_step or not is_needed:
             return NOT_NOW
         return 2**self._repairs * self._after_patience(self._wait * lagrangian.is_converging)
 
+    @property
+    def _has_converged_prices(self) -> bool:
+        """Whether the ascent has converged since the last repair began."""
+        return self._state.lagrangian.is_rough and not self._was_rough
+
     def step(self) -> None:
+        if self._steps is None or self._has_converged_prices:
+            self._steps = self._begin()
+        for _ in self._steps:
+            if not self._was_rough:  # with converged prices, nothing is more urgent
+                return
+        self._steps = None
+
+    def _begin(self) -> Iterator[object]:
         state, ledger = self._state, self._ledger
-        self._last_steps, self._was_rough = state.lagrangian.steps, state.lagrangian.is_rough
+        self._last_ascent_step, self._was_rough = state.lagrangian.steps, state.lagrangian.is_rough
         self._repairs += 1
-        most_work = math.inf if self._was_rough else ROUGH_REPAIR * (PATIENCE + self._wait)
         if search := state.lagrangian_search:
-            search.round_and_repair(most_work)
-        else:
-            repair(ledger, np.full(ledger.system.fleet.low.shape, np.nan), most_work=most_work)
+            return search.repair_steps()
+        return repair_steps(ledger, np.full(ledger.system.fleet.low.shape, np.nan))
 
 
 class Diving(_Activity):

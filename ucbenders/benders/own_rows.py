@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from ucbenders.benders.ledger import Ledger
 from ucbenders.bnb.solution import Solution
 from ucbenders.master.master import Master
-from ucbenders.master.roundings import CountRow, Roundings
+from ucbenders.master.rounded_row import RoundedRow
+from ucbenders.master.roundings import Roundings
 
 CUT_ERROR = 0.03
 """The share of the target gap that may be lost to cuts too shallow to add."""
@@ -31,18 +32,18 @@ class OwnRows:
         share_of_gap = CUT_ERROR * self._gap * size / system.periods
         return max(share_of_gap, LEAST_CUT_ERROR * system.scale.money)
 
-    def add_count_rows(self, rows: Iterable[CountRow]) -> int:
+    def add_rounded(self, rows: Iterable[RoundedRow]) -> int:
         """Add roundings, but not those that need columns which this master lacks."""
-        master = self._master
-        usable = (row for row in rows if master.retention.holds_sources or row.is_on_counts_alone)
-        return master.pool.add(row.in_master(master) for row in usable)
+        in_master = (row.in_master(self._master) for row in rows)
+        return self._master.pool.add(row for row in in_master if row)
 
-    def add_roundings(self, solution: Solution) -> int:
+    def add_roundings(self, solution: Solution, with_sums: bool = False) -> int:
         """Add the roundings that cut off a fractional point."""
-        master, kept, values = self._master, self._master.retention, solution.values
-        slack = kept.slack_signs @ values[kept.slack_columns]
-        side = values[kept.side_columns] if kept.holds_sources else master.system.side.low
-        return self.add_count_rows(self._roundings.separate(values[master.counts], slack, side))
+        point = self._master.retention.operation(solution.values)
+        rows = self._roundings.of_single_rows(point)
+        if with_sums:
+            rows += self._roundings.of_sums(point)
+        return self.add_rounded(rows)
 
     def add_broken(self, solution: Solution) -> int:
         """Add the tangents and the line limits that the retained outputs break."""

@@ -113,7 +113,8 @@ class Separation:
         if self.ledger.stopped:
             return 0
         at_root = depth == 0 and not restricted
-        added = self.own_rows.add_roundings(solution) + self._round_costs(solution)
+        added = self.own_rows.add_roundings(solution, with_sums=depth == 0)
+        added += self._round_costs(solution)
         self._fractional_points += 1
         is_due = depth == 0 or self._fractional_points % ASK_EVERY == 0
         is_needless = restricted and self.master.retention.holds_everything

@@ -251,12 +251,13 @@ def system_terms(
     system: System,
     multipliers: Multipliers,
     slack_price: Array | float = 0.0,
+    source_prices: Array | float = 0.0,
     side_prices: Array | float = 0.0,
 ) -> SystemTerms:
     """Evaluate `multipliers` on the loads, the line limits, the sources and the reserves.
 
     `slack_price`, by kind of slack and period, is a further cost on each MW of that.
-    `side_prices` are paid for the side variables.
+    `source_prices` and `side_prices` are paid for the sources and the side variables besides.
     """
     grid, sources, reserves = system.grid, system.sources, system.reserves
     weight = 0.0 if multipliers.feasibility else 1.0
@@ -269,6 +270,7 @@ def system_terms(
 
     on_slack = np.broadcast_to(slack_price, (2, system.periods))
     net_cost = weight * sources.cost + sources.slack_by_kind.T @ on_slack - prices[sources.bus]
+    net_cost -= source_prices
     of_sources, paid = np.zeros(system.periods), None
     if side := system.side:
         paid = side.prices(multipliers.side)

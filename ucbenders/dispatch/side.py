@@ -109,6 +109,13 @@ class Side:
         return np.array([family.kind in kinds for family in self.variables], bool)
 
     @cached_property
+    def row_of_breach(self) -> dict[int, int]:
+        """By family of breaches: the family of rows that it makes up for."""
+        rows, variables = np.array(self.on_variables.nonzero()) // self.rhs.shape[1]
+        is_breach = self.variables_of("breach")[variables]
+        return dict(zip(variables[is_breach].tolist(), rows[is_breach].tolist(), strict=True))
+
+    @cached_property
     def limits_output(self) -> Array:
         """(groups,): whose output is in some row."""
         return abs(self.on_power).sum(axis=0).reshape(-1, self.rhs.shape[1]).any(axis=1)

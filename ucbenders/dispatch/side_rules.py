@@ -145,7 +145,8 @@ def _add_constraint(
         for on, cells, coefficients, _ in terms:
             side.enter(rows[ends], on, cells[covered], sign * coefficients[covered] / scale)
         if constraint.price is not None:
-            most = (rhs + greatest_use).clip(0) / scale
+            # Twice what it can be, so that no multiplier ever rests on this limit.
+            most = 2 * (rhs + greatest_use).clip(0) / scale
             family = Family("breach", index, scale)
             breach = side.add_variables(family, 0, most, constraint.price * scale)
             side.enter(rows, "variables", breach, 1.0)

@@ -158,7 +158,8 @@ class WindowSearch:
 
     def separate(self, solution: Solution, depth: int) -> int:
         self._ledger.checkpoint()
-        return self._own_rows.add_roundings(solution) + self._own_rows.add_broken(solution)
+        added = self._own_rows.add_roundings(solution, with_sums=depth == 0)
+        return added + self._own_rows.add_broken(solution)
 
     def enforce(self, solution: Solution) -> Enforcement:
         if self._own_rows.add_broken(solution):

@@ -32,7 +32,9 @@ from ucbenders.lagrangian.levels import Levels
 from ucbenders.lagrangian.line_steps import leap
 from ucbenders.lagrangian.paths import Paths, Response
 from ucbenders.lagrangian.store_plans import StorePlans
-from ucbenders.master.roundings import CountRow, Roundings
+from ucbenders.master.quantities import Operation
+from ucbenders.master.rounded_row import RoundedRow
+from ucbenders.master.roundings import Roundings
 
 MAX_STEPS = 100
 """In one ascent, which seldom needs forty. One that needs more has stopped paying."""
@@ -120,16 +122,19 @@ class Ascent:
         """Evaluate the Lagrangian, and add the answers to the bundle."""
         system, rows = self.system, self.bundle.rows
         multipliers = rows.make_valid(duals)
-        slack_price, side_prices = rows.slack_price(duals), rows.side_prices(duals)
-        terms = system_terms(system, multipliers, slack_price, side_prices)
+        quantities, paid = rows.quantities, rows.quantity_prices(duals)
+        side_prices = paid[quantities.side]
+        besides = rows.slack_price(duals), quantities.on_all_sources(paid), side_prices
+        terms = system_terms(system, multipliers, *besides)
         value = duals @ rows.rhs
         plans = self._stores.cheapest(terms.bus_prices, side_prices) if self._stores else None
         if plans:
             water_values = system.side.made_valid(plans.water_values)
             multipliers = replace(multipliers, side=multipliers.side + water_values)
-            terms = system_terms(system, multipliers, slack_price, side_prices)
+            terms = system_terms(system, multipliers, *besides)
             value += system.side.worth_of_limits(water_values).sum()
         prices = UnitPrices.of(system, multipliers, terms.bus_prices)
+        prices = prices._replace(energy=prices.energy + paid[quantities.power])
         response = self.paths.cheapest(*prices, rows.role_costs(duals), self._status)
         value = float(value + terms.sources.sum() + response.value.sum())
         if value < self._infeasible_above:
@@ -233,13 +238,23 @@ class Ascent:
 
     def add_roundings(self) -> bool:
         """Dualise the roundings that cut off the combination. Tell whether there were any."""
-        merged = self._merged.fleet
-        counts = np.array([merged.by_group(each) for each in self.primal_counts()])
-        slack, side = self.bundle.segments.slack(), self.bundle.side_values()
-        roundings = self._roundings.separate(counts, slack, side)
-        return self._add_rows([], [row.regrouped(merged, self.system.fleet) for row in roundings])
+        point = self._operation()
+        found = self._roundings.of_single_rows(point) + self._roundings.of_sums(point)
+        return self._add_rows([], [row.regrouped(self._merged, self.system) for row in found])
 
-    def _add_rows(self, limits: Sequence[AnyLimit], roundings: Sequence[CountRow]) -> bool:
+    def _operation(self) -> Operation:
+        """Return the combination, with the units merged."""
+        bundle, segments, merged = self.bundle, self.bundle.segments, self._merged.fleet
+        counts = np.array([merged.by_group(each) for each in self.primal_counts()])
+        values = self._roundings.quantities.stacked(
+            segments.injections,
+            bundle.side_values(),
+            segments.overflow(),
+            merged.by_group(bundle.unit_power()),
+        )
+        return Operation(counts, segments.slack(), bundle.supply(), values)
+
+    def _add_rows(self, limits: Sequence[AnyLimit], roundings: Sequence[RoundedRow]) -> bool:
         """Add rows with a dual of zero, and drop the idle ones."""
         if not (limits or roundings):
             return False

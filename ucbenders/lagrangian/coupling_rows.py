@@ -24,7 +24,8 @@ from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian.proximal import Columns, stacked
 from ucbenders.lagrangian.store_plans import net_power
-from ucbenders.master.roundings import CountRow
+from ucbenders.master.quantities import Quantities
+from ucbenders.master.rounded_row import RoundedRow
 
 MOST_NARROWNESS = 1000.0
 """For a limit that hardly any unit can relieve."""
@@ -51,11 +52,12 @@ class CouplingRows:
     """
 
     def __init__(
-        self, system: System, limits: Sequence[AnyLimit] = (), roundings: Sequence[CountRow] = ()
+        self, system: System, limits: Sequence[AnyLimit] = (), roundings: Sequence[RoundedRow] = ()
     ) -> None:
         self.system = system
         self.limits = limits
         self.roundings = roundings
+        self.quantities = Quantities(system)
         grid, periods = system.grid, system.periods
         self._side_cells = side_limits(system)
         sizes = [system.demand.size, system.reserves.right_sides.size, len(self._side_cells)]
@@ -73,10 +75,10 @@ class CouplingRows:
         # A rounding is multiplied by its divisor, which puts it in MW like the others.
         self.on_slack = np.zeros((2, count))
         for row, rounding in enumerate(roundings, self.rounded.start):
-            self.on_slack[:, row] = rounding.slack * rounding.origin.divisor
+            self.on_slack[:, row] = rounding.on_slack * rounding.origin.divisor
+        self._on_kept = self._terms_on_kept()
+        self._on_side = self._on_kept_of(self.quantities.side)
         self._on_power, self._on_counts = self._terms_on_units()
-
-        self._on_side = self._terms_on_side()
 
         self.on_bus = np.zeros((len(grid.load), count))
         self.on_bus[:, self.balances] = np.eye(grid.islands)[grid.island].repeat(periods, axis=1)
@@ -107,19 +109,23 @@ class CouplingRows:
                 on_counts.append((row, cells, room))
         for row, rounding in enumerate(self.roundings, self.rounded.start):
             on_counts.append((row, rounding.places, rounding.values * rounding.origin.divisor))
+        of_roundings = self._on_kept_of(self.quantities.power)
         return (
-            assemble((len(self.period), system.fleet.low.size), *on_power),
+            assemble((len(self.period), system.fleet.low.size), *on_power) + of_roundings,
             assemble((len(self.period), system.fleet.most.size), *on_counts),
         )
 
-    def _terms_on_side(self) -> sparse.csr_array:
-        """Return the roundings' coefficients on the side variables, (rows, variables·periods)."""
+    def _terms_on_kept(self) -> sparse.csr_array:
+        """Return the roundings' coefficients on the `Quantities`, (rows, quantities·periods)."""
         entries = [
-            (row, rounding.origin.kept, rounding.on_side * rounding.origin.divisor)
+            (row, rounding.origin.kept, rounding.on_kept * rounding.origin.divisor)
             for row, rounding in enumerate(self.roundings, self.rounded.start)
-            if len(rounding.on_side)
+            if len(rounding.origin.kept)
         ]
-        return assemble((len(self.period), self.system.side.low.size), ([], [], []), *entries)
+        return assemble((len(self.period), self.quantities.size), ([], [], []), *entries)
+
+    def _on_kept_of(self, kind: slice) -> sparse.csr_array:
+        return self._on_kept[:, self.quantities.cells(kind)]
 
     def counts(self, group: Array, on: Array) -> sparse.csr_array:
         """Return the counts of some groups' schedules, (schedules, 4·groups·periods)."""
@@ -163,9 +169,13 @@ class CouplingRows:
         return activity
 
     @cached_property
-    def side_on_sources(self) -> sparse.csr_array:
-        """(side rows, sources·periods): what one MW of each source adds to those rows."""
-        return self.system.side.on_sources[self._side_cells]
+    def on_sources(self) -> sparse.csr_array:
+        """(rows, sources·periods): what one MW adds to the rows that name the source itself."""
+        periods, plain = self.system.periods, self.quantities.plain_sources
+        of_side = self._placed(self.system.side.on_sources[self._side_cells], self.side).T
+        kept = self._on_kept_of(self.quantities.sources).tocoo()
+        cells = plain[kept.col // periods] * periods + kept.col % periods
+        return sparse.csr_array(of_side + assemble(of_side.shape, (kept.row, cells, kept.data)))
 
     def of_single_injections(self, bus: Array, period: Array) -> sparse.csr_array:
         """Return (injections, rows): what one MW at each `bus`, in each `period`, adds."""
@@ -197,9 +207,9 @@ class CouplingRows:
         activity = self.of_single_injections(sources.bus[source], period)
         if self.on_slack.any():
             activity += self.of_slack(sources.slack_by_kind[:, source], period)
-        if self.side_on_sources.nnz:
-            activity += self._placed(self.side_on_sources[:, cells], self.side)
-        return activity
+        if self.on_sources.nnz:
+            activity += self.on_sources[:, cells].T
+        return sparse.csr_array(activity)
 
     def of_side_variables(self, cells: Array) -> sparse.csr_array:
         """Return the same for side variables."""
@@ -211,11 +221,6 @@ class CouplingRows:
         activity = by_variable @ self.of_single_injections(*np.divmod(fed.row, self.system.periods))
         activity += self._placed(side.on_variables[self._side_cells][:, cells], self.side)
         return sparse.csr_array(activity + self._on_side[:, cells].T)
-
-    def on_sources(self) -> Array:
-        """Return what one MW of each source adds to each row, in the row's period."""
-        sources = self.system.sources
-        return self.on_bus[sources.bus] + sources.slack_by_kind.T @ self.on_slack
 
     def make_valid(self, duals: Array) -> Multipliers:
         """Move `duals`, in place, to where they give a valid bound. Return them by kind."""
@@ -235,7 +240,19 @@ class CouplingRows:
         duals[self.side] = multipliers.side.flat[self._side_cells]
         duals[self.lines] = [of_limits.get(limit, 0.0) for limit in self.limits]
         duals[self.rounded] = duals[self.rounded].clip(0)
+        if self._on_kept.nnz:
+            self._cap_at_penalties(duals)
         return multipliers
+
+    def _cap_at_penalties(self, duals: Array) -> None:
+        """Lower the roundings' duals until no overflow or breach earns more than it costs."""
+        on_lines = np.zeros_like(self.system.grid.normal)
+        for cell, rows in self._priced_cells.items():
+            on_lines[cell] = duals[rows].sum()
+        left = self.quantities.penalties() - self.quantities.stacked(0.0, 0.0, on_lines, 0.0)
+        left, paid = left.ravel().clip(0), duals @ self._on_kept
+        for cell in np.flatnonzero(paid > left).tolist():
+            duals[self._on_kept[:, [cell]].nonzero()[0]] *= left[cell] / paid[cell]
 
     @cached_property
     def narrowness(self) -> Array:
@@ -251,9 +268,9 @@ class CouplingRows:
         periods = self.system.periods
         return -np.array([np.bincount(self.period, duals * own, periods) for own in self.on_slack])
 
-    def side_prices(self, duals: Array) -> Array:
-        """Return what the roundings pay for one MW of each side variable, (variables, periods)."""
-        return (duals @ self._on_side).reshape(self.system.side.low.shape)
+    def quantity_prices(self, duals: Array) -> Array:
+        """Return what the roundings pay for one MW of each of the `Quantities`."""
+        return (duals @ self._on_kept).reshape(self.quantities.shape)
 
     def role_costs(self, duals: Array) -> Array | None:
         """Return what the rows on counts add to the cost of a role, (roles, groups, periods)."""
@@ -288,7 +305,14 @@ class CouplingRows:
         prices = np.array([self.system.grid.overflow_price[cell] for cell in cells])
         columns = [column for column, rows in enumerate(cells.values()) for _ in rows]
         entries = columns, [row for rows in cells.values() for row in rows], most
-        return Columns(prices * most, assemble((len(cells), len(self.rhs)), entries))
+        activity = assemble((len(cells), len(self.rhs)), entries)
+        if cells and self._on_kept.nnz:
+            line, period = np.transpose(list(cells))
+            kept = (
+                np.searchsorted(self.quantities.priced_lines, line) * self.system.periods + period
+            )
+            activity += most * self._on_kept_of(self.quantities.overflow)[:, kept].T
+        return Columns(prices * most, sparse.csr_array(activity))
 
     def overflow(self, fills: Array) -> Array:
         """Return (lines, periods): the overflows, given how full each of the `slacks` is."""
@@ -299,8 +323,11 @@ class CouplingRows:
 
     @cached_property
     def _priced_cells(self) -> dict[tuple[int, int], list[int]]:
-        """The rows that share each (line, period)'s overflow, where that has a price."""
-        rows = defaultdict(list)
+        """The limits that share each (line, period)'s overflow, where that is in any row."""
+        rows: dict[tuple[int, int], list[int]] = defaultdict(list)
+        kept = self._on_kept_of(self.quantities.overflow).indices
+        for line, period in zip(*np.divmod(np.unique(kept), self.system.periods), strict=True):
+            rows[self.quantities.priced_lines[line], period] = []
         for row, limit in enumerate(self.limits, self.lines.start):
             if self.system.grid.overflow_price[limit.line, limit.period] < np.inf:
                 rows[limit.line, limit.period].append(row)

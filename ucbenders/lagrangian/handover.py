@@ -21,8 +21,8 @@ def hand_over(ascent: Ascent, master: Master, separation: Separation) -> None:
     """Give `master` the dualised rows, and the cuts and tangents of prices near the best."""
     best, system, retained = ascent.best, master.system, master.retention
     fleet = system.fleet
-    separation.own_rows.add_count_rows(
-        row.regrouped(ascent.system.fleet, fleet) for row in best.rows.roundings
+    separation.own_rows.add_rounded(
+        row.regrouped(ascent.system, system) for row in best.rows.roundings
     )
     master.pool.add(retained.limit_rows(best.rows.limits))
 

@@ -24,12 +24,15 @@ the few where it pays most are enough to hold the duals back."""
 
 
 class Segments:
-    """The segments in `rows`, and how full they are. Each change returns a new object."""
+    """The segments in `rows`, and how full they are. Each change returns a new object.
+
+    `injections`, (sources, periods), are the MW of the sources.
+    """
 
     def __init__(self, rows: CouplingRows) -> None:
         self._sources, side = rows.system.sources, rows.system.side
         self._in_model = np.zeros(self._sources.cost.shape, bool)
-        self._injections = self._sources.low
+        self.injections = self._sources.low
         self._has_answered = False
         is_segment = ~side.variables_of(*STORE_VARIABLES)
         self._side_cells = cells = np.flatnonzero(is_segment.repeat(rows.system.periods))
@@ -54,14 +57,13 @@ class Segments:
         sources, rows, other = self._sources, self._rows, copy.copy(self)
         margin = bus_prices[sources.bus] - sources.cost
         margin -= sources.slack_by_kind.T @ rows.slack_price(duals)
-        if rows.side_on_sources.nnz:
-            margin += (duals[rows.side] @ rows.side_on_sources).reshape(margin.shape)
+        margin += (duals @ rows.on_sources).reshape(margin.shape)
         answer = np.where(margin > 0, sources.high, sources.low)
         if not self._has_answered:
-            other._injections, other._has_answered = answer, True
+            other.injections, other._has_answered = answer, True
 
         is_near = np.abs(margin) <= NEAR_PRICE * np.abs(bus_prices).mean()
-        wanted = is_near | (answer != other._injections)
+        wanted = is_near | (answer != other.injections)
         wanted &= ~self._in_model & (sources.low < sources.high)
         slack = np.flatnonzero(sources.slack)
         if self._has_answered and wanted[slack].sum() > NEW_SLACKS:
@@ -75,7 +77,7 @@ class Segments:
     @property
     def _resting(self) -> Array:
         """The sources' injections with every segment empty."""
-        return np.where(self._in_model, self._sources.low, self._injections)
+        return np.where(self._in_model, self._sources.low, self.injections)
 
     @property
     def _source_span(self) -> Array:
@@ -84,8 +86,9 @@ class Segments:
     def when_empty(self) -> tuple[float, Array]:
         """Return the cost, and the activity in each row, with every segment empty."""
         rows, resting = self._rows, self._resting
-        activity = (rows.on_sources() * resting[:, rows.period]).sum(axis=0)
-        activity[rows.side] = rows.side_on_sources @ resting.ravel()
+        on_buses = rows.on_bus[self._sources.bus] + self._sources.slack_by_kind.T @ rows.on_slack
+        activity = (on_buses * resting[:, rows.period]).sum(axis=0)
+        activity += rows.on_sources @ resting.ravel()
         cost = (self._sources.cost * resting).sum() + self._side_cost @ self._side_low
         return cost, activity + self._side_low @ self._on_side
 
@@ -110,8 +113,8 @@ class Segments:
         span, other = self._source_span, copy.copy(self)
         ends = np.cumsum([len(span), len(self._side_span)])
         of_sources, of_side, other._slack_fills = np.split(fills, ends)
-        other._injections = self._resting
-        other._injections[self._in_model] += span * of_sources
+        other.injections = self._resting
+        other.injections[self._in_model] += span * of_sources
         other._side_values = self._side_low + self._side_span * of_side
         return other
 
@@ -120,7 +123,7 @@ class Segments:
         system = self._rows.system
         of_links = system.side.injections[:, self._side_cells] @ self._side_values
         supply = of_links.reshape(system.grid.load.shape)
-        np.add.at(supply, self._sources.bus, self._injections)
+        np.add.at(supply, self._sources.bus, self.injections)
         return supply
 
     def side_values(self) -> Array:
@@ -131,7 +134,7 @@ class Segments:
 
     def slack(self) -> Array:
         """Return the MW shed and the MW spilled, by period."""
-        return self._sources.slack_by_kind @ self._injections
+        return self._sources.slack_by_kind @ self.injections
 
     def overflow(self) -> Array:
         """Return the MW that are paid for beyond the lines' limits, (lines, periods)."""

@@ -35,10 +35,14 @@ def energy_multipliers(system: System) -> list[Multipliers]:
     ]
 
 
-def side_multipliers(system: System) -> list[Multipliers]:
-    """Return multipliers for each hard side row that could rule out a commitment on its own."""
+def side_multipliers(system: System, with_priced: bool = False) -> list[Multipliers]:
+    """Return multipliers for each hard side row that could rule out a commitment on its own.
+
+    `with_priced`, also for those that could, but for their breach.
+    """
     side = system.side
-    soft = {family.owner for family in side.variables if family.kind == "breach"}
+    breaches = (family for family in side.variables if family.kind == "breach")
+    soft = set() if with_priced else {family.owner for family in breaches}
     return [
         Multipliers.of(system, side=side.exists * pick[:, None], feasibility=True)
         for family, pick in zip(side.rows, np.eye(len(side.rows)), strict=True)

@@ -43,9 +43,9 @@ class FeasibilityCut:
 class Rounded:
     """The row is a mixed-integer rounding of the feasibility cut `base`.
 
-    `complemented` holds flat indices into (4, groups, periods). The cut does not count on the
-    kinds of `slack` that are 1, nor on the side variables at the flat indices `kept`, but has them
-    as variables.
+    `complemented` holds flat indices into (4, groups, periods). The cut has slack as a variable,
+    with the coefficients `slack` by kind. So it has the `Quantities` at the flat indices `kept`,
+    with the coefficients `helps`.
     """
 
     base: FeasibilityCut
@@ -53,6 +53,7 @@ class Rounded:
     divisor: float
     slack: Array
     kept: Array
+    helps: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +27,7 @@ from ucbenders.dispatch.scenario_bounds import PackedMultipliers
 from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
 from ucbenders.master.origins import FromMultipliers
+from ucbenders.master.quantities import Operation, Quantities
 from ucbenders.master.tangents import Tangents
 from ucbenders.master.trajectories import trajectory_rows
 from ucbenders.model.scale import Scale
@@ -127,7 +129,7 @@ class Retention:
         most = fleet.most * (fleet.is_relevant & self.units)[..., None]
         by_angles &= self.holds_everything
         program = Program(system, most, with_sources=self.holds_sources, by_angles=by_angles)
-        self._program = program
+        self._program, self._counts = program, counts
         # The program's first columns are its slots' counts, for which the master has its own.
         inner, slots = program.columns, program.count
         outputs = slice(slots, None)
@@ -207,6 +209,36 @@ class Retention:
         of_counts = assemble(shape, (np.arange(counts.size), counts.ravel(), 1))
         block = self._program.side_rows() @ self._embed + side.on_counts[side.cells] @ of_counts
         return rows.add(block, side.rhs[side.exists], side.upper_limits[side.exists], unit)
+
+    @cached_property
+    def has_quantity(self) -> Array:
+        """(quantities, periods): which of the `Quantities` the master holds."""
+        held = self.holds_sources
+        return Quantities(self._program.system).stacked(held, held, held, self.units[:, None])
+
+    @cached_property
+    def quantity_rows(self) -> sparse.csr_array:
+        """(quantities·periods, columns): each of those, in the master's columns."""
+        program, quantities = self._program, Quantities(self._program.system)
+        columns = quantities.stacked(program.sources, program.side, program.overflows, -1).ravel()
+        cells = np.flatnonzero(columns >= 0)
+        of_columns = assemble((quantities.size, len(program.columns)), (cells, columns[cells], 1))
+        outputs = (quantities.power.start + program.group) * program.system.periods + program.period
+        of_slots = assemble(
+            (quantities.size, program.count), (outputs, np.arange(program.count), 1)
+        )
+        return (of_columns + of_slots @ program.power) @ self._embed
+
+    def operation(self, values: Array) -> Operation:
+        """Read a relaxation's solution out of column values."""
+        slack = self.slack_signs @ values[self.slack_columns]
+        known, supply = np.full(self.has_quantity.shape, np.nan), None
+        values = values[: self._embed.shape[1]]
+        if self.holds_sources:
+            known[self.has_quantity] = (self.quantity_rows @ values)[self.has_quantity.ravel()]
+        if self.holds_everything and len((grid := self._program.system.grid).monitored):
+            supply = (self._program.bus_supply @ (self._embed @ values)).reshape(grid.load.shape)
+        return Operation(values[self._counts], slack, supply, known)
 
     def freeze(self, box: Box, solution: Solution, undecided: Array) -> None:
         """Hold outputs at `solution` where the `undecided` cells are unlikely to move them.

@@ -1,234 +1,211 @@
 """Mixed-integer roundings of the rows that a commitment must meet.
 
-A relaxation can commit a fraction of a unit to meet a capacity row, or a side constraint, exactly.
-Rounding the row takes that away, and closes most of the gap that is left on small fleets.
+A relaxation can commit a fraction of a unit to meet a row exactly: a capacity row, a constraint or a
+line limit. Rounding the row takes that away, and closes most of the gap on small fleets.
 
-Such a row counts on every store and link to do its utmost. Where one does little, the row has room
-to spare, and its rounding cuts nothing off. So that variable is *kept* instead: it stays in the row
-as a continuous slack, measured from its worst limit. The rounding is then a flow cover.
+Such a row counts on every continuous quantity to do its utmost. Where one does little, the row has
+room to spare, and its rounding cuts nothing off. So that quantity is *kept* instead: it stays in
+the row as a continuous slack, measured from its worst limit. The limits of an output are multiples
+of its unit's counts, so the rounding is then a flow cover (Marchand and Wolsey, 2001).
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ucbenders.bnb import work
-from ucbenders.bnb.assembly import assemble, by_row
-from ucbenders.bnb.pool import Row
 from ucbenders.bnb.problem import INTEGRALITY, Array
-from ucbenders.bnb.rounding import LEAST_VIOLATION, best_rounding
-from ucbenders.dispatch.fleet import Fleet
-from ucbenders.dispatch.multipliers import Multipliers, system_terms
-from ucbenders.dispatch.sources import SHORT, SPILLED
+from ucbenders.bnb.rounding import best_rounding
+from ucbenders.dispatch.multipliers import Multipliers, made_valid
 from ucbenders.dispatch.system import System
-from ucbenders.master.capacity import (
-    CapacityRow,
-    energy_multipliers,
-    mean_row,
-    reserve_multipliers,
-    side_multipliers,
-    tightest_row,
-)
-from ucbenders.master.master import Master
+from ucbenders.master.aggregation import aggregates
+from ucbenders.master.capacity import energy_multipliers, reserve_multipliers, side_multipliers
 from ucbenders.master.origins import Rounded
+from ucbenders.master.priced_rows import (
+    PricedRows,
+    RowFamily,
+    each_period,
+    family_on_counts,
+    family_with_variables,
+)
+from ucbenders.master.quantities import Operation, Quantities
+from ucbenders.master.rounded_row import RoundedRow
 
-WORK_OF_ROUNDING = 0.15
+WORK_OF_ROUNDING = 0.2
 """To try the divisors of one row."""
 
+SUMS_PER_PERIOD = 2
+"""Of the roundings of a period's sums of rows, only the deepest are worth their place in the LP."""
 
-@dataclass(frozen=True, eq=False)
-class CountRow:
-    """``values·counts.flat[places] + slack·s + on_side·x ≥ bound``, on the counts of a `Point`.
+LEAST_HELP = 1e-3
+"""Of a row's largest coefficient. A quantity that can add less is not worth keeping."""
 
-    s is the MW of each kind of slack in `period`. x are the side variables that `origin` has kept.
-    """
-
-    places: Array
-    values: Array
-    slack: Array
-    on_side: Array
-    period: int
-    bound: float
-    origin: Rounded
-
-    @property
-    def is_on_counts_alone(self) -> bool:
-        return not (self.slack.any() or len(self.on_side))
-
-    def in_master(self, master: Master) -> Row:
-        """Return the same row on the columns of `master`, which must have those that it needs."""
-        kept = master.retention
-        on_slack = self.slack @ kept.slack_signs
-        of_slack = kept.slack_columns[on_slack != 0, self.period]
-        of_side = kept.side_columns.flat[self.origin.kept]
-        columns = np.concatenate([master.counts.flat[self.places], of_slack, of_side])
-        values = np.concatenate([self.values, on_slack[on_slack != 0], self.on_side])
-        return Row(columns, values, self.bound, LEAST_VIOLATION, self.origin)
-
-    def regrouped(self, fleet: Fleet, other: Fleet) -> CountRow:
-        """Return this row of `fleet` as a row of `other`, which groups the same units otherwise.
-
-        The row must treat alike the units that `other` merges.
-        """
-        if fleet.members == other.members:
-            return self
-        own_group = fleet.group_of[other.representatives]
-        values, is_complemented = np.zeros((2, fleet.most.size))
-        values[self.places] = self.values
-        is_complemented[self.origin.complemented] = True
-        values = values.reshape(fleet.most.shape)[:, own_group].ravel()
-        complemented = np.flatnonzero(is_complemented.reshape(fleet.most.shape)[:, own_group])
-        places = np.flatnonzero(values)
-        origin = replace(self.origin, complemented=complemented)
-        return replace(self, places=places, values=values[places], origin=origin)
-
-
-class _Source(NamedTuple):
-    """A row to round is the sum of `row` over `periods`. `slack` is 1 for each kind it has."""
-
-    row: CapacityRow
-    periods: range
-    slack: Array
-
-
-class _Rows(NamedTuple):
-    """``sizes·counts ≥ need``, if every side variable does its utmost. One MW of it `helps` so."""
-
-    sources: list[_Source]
-    sizes: sparse.csr_array
-    helps: sparse.csr_array
-    need: Array
-    largest_size: Array
+LARGEST_VALUE = 1e3
+"""A rounding with a larger coefficient on a count would make its LP badly scaled."""
 
 
 class Roundings:
-    """Separates roundings of the capacity rows and of the hard side constraints.
+    """Separates roundings of the capacity rows, of the side constraints, and of sums of rows.
 
-    Slack at a penalty meets any capacity row, so its rounding needs the slack as a variable. That
-    and the side variables are there only `with_variables`. There is one of each for a period, so
-    the rows are then those of the scenarios' mean.
+    Slack at a penalty meets any row, so its rounding needs the slack as a variable. That and the
+    other quantities are there only `with_variables`. There is one of each for a period, so the rows
+    are then those of the scenarios' mean.
     """
 
     def __init__(self, system: System, with_variables: bool) -> None:
         self.system, self._with_variables = system, with_variables
+        self.quantities = Quantities(system)
 
-    def separate(self, counts: Array, slack: Array, side: Array) -> list[CountRow]:
-        """Return each row's deepest rounding against `counts`, `slack` and the `side` variables."""
-        rows, point = self._rows, counts.ravel()
-        low, high = self.system.side.low.ravel(), self.system.side.high.ravel()
-        helps = rows.helps
-        best, worst = (
-            np.where(helps.data > 0, one[helps.indices], other[helps.indices])
-            for one, other in ((high, low), (low, high))
-        )
-        help_given = helps.data * (side.ravel()[helps.indices] - worst)
-        most_help = helps.data * (best - worst)
-        is_kept = help_given < most_help / 2
-
-        row_of_help = np.repeat(np.arange(len(rows.need)), np.diff(helps.indptr))
-
-        def kept_sum(terms: Array) -> Array:
-            return np.bincount(row_of_help, terms * is_kept, len(rows.need))
-
-        need, of_worst = rows.need + kept_sum(most_help), kept_sum(helps.data * worst)
-        of_side = kept_sum(help_given).clip(0)
-        is_fractional = np.abs(point - np.rint(point)) > INTEGRALITY
-        has_fraction = self._pattern @ is_fractional > 0
-        within_one_unit = rows.sizes @ point - need < rows.largest_size
-
+    def of_single_rows(self, point: Operation) -> list[RoundedRow]:
+        """Return the deepest rounding of each capacity row and side constraint."""
         found = []
-        for row in np.flatnonzero(has_fraction & within_one_unit).tolist():
-            work.charge(WORK_OF_ROUNDING)
-            source, (places, sizes) = rows.sources[row], self._sizes_by_row[row]
-            period = source.periods[-1]
-            spare = of_side[row] + source.slack @ slack[:, period]
-            cut = best_rounding(sizes, need[row], self._most[places], point[places], spare)
-            if cut is None:
-                continue
-            own = np.arange(*helps.indptr[row : row + 2])
-            kept = own[is_kept[own]]
-            base = source.row.cut(self.system, source.periods)
-            complemented = places[cut.complemented]
-            origin = Rounded(base, complemented, cut.divisor, source.slack, helps.indices[kept])
-            on_slack, on_side = cut.slack * source.slack, cut.slack * helps.data[kept]
-            bound = cut.bound + cut.slack * of_worst[row]
-            found.append(CountRow(places, cut.values, on_slack, on_side, period, bound, origin))
-        return found
+        for rows, keeps_outputs in ((self._capacity_rows, False), (self._side_rows, True)):
+            if rows:
+                at_point = _RowsAtPoint(self, rows, point, keeps_outputs)
+                found += [at_point.rounding(row) for row in at_point.promising()]
+        return [row for row in found if row]
+
+    def of_sums(self, point: Operation) -> list[RoundedRow]:
+        """Return the deepest roundings of sums of rows. That takes far longer."""
+        if not self._with_variables:
+            return []
+        system, quantities = self.system, self.quantities
+        sums = list(aggregates(system, quantities, self._rows_to_add_up, point))
+        if not sums:
+            return []
+        families = [self._family(each.multipliers, each_period(each.targets)) for each in sums]
+        at_point = _RowsAtPoint(self, PricedRows(quantities, families), point, keeps_outputs=True)
+        targets = [target for each in sums for target in each.targets.items()]
+        by_period = defaultdict(list)
+        for row, (period, group) in enumerate(targets):
+            output = (quantities.power.start + group) * system.periods + period
+            both_ways = at_point.rounding(row), at_point.rounding(row, reversed_cell=output)
+            by_period[period] += [each for each in both_ways if each]
+        deepest_first = (sorted(own, key=lambda row: -row.depth) for own in by_period.values())
+        return [row for own in deepest_first for row in own[:SUMS_PER_PERIOD]]
+
+    def _family(self, multipliers: Multipliers, spans: list[range]) -> RowFamily:
+        make = family_with_variables if self._with_variables else family_on_counts
+        return make(self.system, self.quantities, multipliers, spans)
+
+    def _in_each_period(self, multipliers: Multipliers) -> RowFamily:
+        spans = each_period(range(self.system.periods))
+        return self._family(made_valid(self.system, multipliers), spans)
 
     @cached_property
-    def _most(self) -> Array:
-        fleet = self.system.fleet
-        return np.broadcast_to(fleet.count[:, None], fleet.most.shape).ravel()
-
-    @cached_property
-    def _pattern(self) -> sparse.csr_array:
-        return abs(self._rows.sizes)
-
-    @cached_property
-    def _sizes_by_row(self) -> list[tuple[Array, Array]]:
-        return by_row(self._rows.sizes)
-
-    @cached_property
-    def _rows(self) -> _Rows:
-        periods = self.system.periods
-        sources: list[_Source] = []
-        sizes, helps, needs = [], [], []
-        for row, spans, slack in [*self._capacity_rows(), *self._side_rows()]:
-            sources += [_Source(row, span, slack) for span in spans]
-            span_of = np.full(periods, -1)
-            for index, span in enumerate(spans):
-                span_of[span.start : span.stop] = index
-            sizes.append(_by_span(-row.coefficients, span_of))
-            helps.append(_by_span(self._help_of_side(row.multipliers), span_of))
-            needs.append(np.bincount(span_of + 1, row.need)[1:])
-        all_sizes, all_helps = (sparse.vstack(each, format="csr") for each in (sizes, helps))
-        largest_size = abs(all_sizes).max(axis=1).toarray().ravel()
-        return _Rows(sources, all_sizes, all_helps, np.concatenate(needs), largest_size)
-
-    def _capacity_rows(self) -> Iterator[tuple[CapacityRow, list[range], Array]]:
+    def _capacity_rows(self) -> PricedRows:
         system = self.system
-        is_soft = bool(system.sources.slack.any() or system.reserves.most_shortfall.any())
-        has_slack = self._with_variables and is_soft
         chosen = reserve_multipliers(system)
         if len(system.sources.bus):  # they can give way, and leave the reserve to bind alone
             chosen += [replace(each, energy=0 * each.energy) for each in chosen]
         chosen.append(Multipliers.of(system, -1.0, feasibility=True))
         if system.grid.islands > 1:
             chosen += energy_multipliers(system)
-        make_row = mean_row if self._with_variables else tightest_row
-        each_period = [range(period, period + 1) for period in range(system.periods)]
-        for multipliers in chosen:
-            relieving = SPILLED if (multipliers.energy < 0).any() else SHORT
-            slack = has_slack * np.eye(2)[relieving]
-            yield make_row(system, multipliers, has_slack), each_period, slack
+        return PricedRows(self.quantities, list(map(self._in_each_period, chosen)))
 
-    def _side_rows(self) -> Iterator[tuple[CapacityRow, list[range], Array]]:
+    @cached_property
+    def _side_rows(self) -> PricedRows | None:
+        families = list(self._side_families())
+        return PricedRows(self.quantities, families) if families else None
+
+    def _side_families(self) -> Iterator[RowFamily]:
         side = self.system.side
-        for multipliers in side_multipliers(self.system):
+        for multipliers in side_multipliers(self.system, with_priced=self._with_variables):
             first, last = side.spans[:, multipliers.side > 0].tolist()
             if spans := [range(start, end + 1) for start, end in zip(first, last, strict=True)]:
-                yield mean_row(self.system, multipliers, with_slack=False), spans, np.zeros(2)
+                yield self._family(multipliers, spans)
 
-    def _help_of_side(self, multipliers: Multipliers) -> Array:
-        """Return (side variables, periods): what one MW adds to the row, if it may be kept."""
-        system, side = self.system, self.system.side
-        if not (side and self._with_variables):
-            return np.zeros(side.low.shape)
-        revenues = side.revenues(system_terms(system, multipliers).bus_prices)
-        return revenues * (side.low < side.high)
+    @cached_property
+    def _rows_to_add_up(self) -> PricedRows:
+        """The balances both ways round, the reserves and the side constraints."""
+        system = self.system
+        reserves = [replace(each, energy=0 * each.energy) for each in reserve_multipliers(system)]
+        families = map(self._in_each_period, energy_multipliers(system) + reserves)
+        return PricedRows(self.quantities, [*families, *self._side_families()])
+
+    @cached_property
+    def output_limits(self) -> Array:
+        """(2, 4, groups·periods): the least and the most output, as coefficients on the counts."""
+        fleet = self.system.fleet
+        return np.reshape([fleet.by_count(fleet.floor), fleet.by_count(fleet.high)], (2, 4, -1))
+
+    @cached_property
+    def most_counts(self) -> Array:
+        fleet = self.system.fleet
+        return np.broadcast_to(fleet.count[:, None], fleet.most.shape).ravel()
 
 
-def _by_span(values: Array, span_of: Array) -> sparse.csr_array:
-    """Return (spans, values.size): each of `values`, (..., periods), in its period's span.
+class _RowsAtPoint:
+    """Keeps each quantity that is nearer to its worst limit than to its best, and all overflow."""
 
-    `span_of` is −1 for a period that is in none.
-    """
-    places = np.flatnonzero(values * (span_of >= 0))
-    entries = span_of[places % len(span_of)], places, values.flat[places]
-    return assemble((span_of.max() + 1, values.size), entries)
+    def __init__(
+        self, roundings: Roundings, rows: PricedRows, point: Operation, keeps_outputs: bool
+    ) -> None:
+        self._roundings, self._rows, self._point = roundings, rows, point
+        quantities, cells = roundings.quantities, rows.helps.indices
+        self._first_output = quantities.cells(quantities.power).start
+        self._use = use = rows.use(point, quantities.limits(point.counts))
+        is_output = cells >= self._first_output
+        is_overflow = ~is_output & (cells >= quantities.cells(quantities.overflow).start)
+        self._may_keep = ~np.isnan(point.values.flat[cells]) & (keeps_outputs | ~is_output)
+        matters = use.most > LEAST_HELP * rows.largest_size[rows.row_of_help]
+        self._is_kept = is_overflow | self._may_keep & matters & (use.given < use.most / 2)
+
+    def promising(self) -> list[int]:
+        """Return the rows that have a fractional count, and are met with less than a unit left."""
+        rows, counts = self._rows, self._point.counts.ravel()
+        has_fraction = rows.pattern @ (np.abs(counts - np.rint(counts)) > INTEGRALITY) > 0
+        need = rows.need + rows.sum_by_row(self._use.most * self._is_kept)
+        return np.flatnonzero(
+            has_fraction & (rows.sizes @ counts - need < rows.largest_size)
+        ).tolist()
+
+    def rounding(self, row: int, reversed_cell: int = -1) -> RoundedRow | None:
+        """Return the deepest rounding of `row`. `reversed_cell` is kept if it would not be."""
+        work.charge(WORK_OF_ROUNDING)
+        rows, use, point = self._rows, self._use, self._point
+        own = np.arange(*rows.helps.indptr[row : row + 2])
+        is_reversed = (rows.helps.indices[own] == reversed_cell) & self._may_keep[own]
+        kept = own[self._is_kept[own] != is_reversed]
+        cells, helps = rows.helps.indices[kept], rows.helps.data[kept]
+        is_output = cells >= self._first_output
+        boxes = kept[~is_output]
+
+        places, sizes = rows.sizes_by_row[row]
+        at_worst = np.zeros(len(places))
+        if is_output.any():
+            places, sizes, at_worst = self._beside_outputs(
+                places, sizes, cells[is_output] - self._first_output, helps[is_output]
+            )
+        period, slack = int(rows.period[row]), rows.slack[row]
+        need = rows.need[row] + use.most[boxes].sum()
+        spare = max(use.given[kept].sum(), 0.0) + slack @ point.slack[:, period]
+        most, counts = self._roundings.most_counts[places], point.counts.flat[places]
+        cut = best_rounding(sizes, need, most, counts, spare)
+        if cut is None or np.abs(cut.values).max() > LARGEST_VALUE:
+            return None
+        origin = Rounded(rows.cuts[row], places[cut.complemented], cut.divisor, slack, cells, helps)
+        values = cut.values - cut.slack * at_worst
+        bound = cut.bound + cut.slack * (rows.helps.data[boxes] @ use.worst[boxes])
+        violation = cut.bound - cut.values @ counts - cut.slack * spare
+        on_kept = cut.slack * helps * self._roundings.system.scale.power
+        depth = violation / np.sqrt(values @ values + on_kept @ on_kept)
+        return RoundedRow(places, values, cut.slack, period, bound, origin, depth)
+
+    def _beside_outputs(
+        self, places: Array, sizes: Array, outputs: Array, helps: Array
+    ) -> tuple[Array, Array, Array]:
+        """Return places and sizes with those `outputs` at their worst, and what they add there."""
+        least, most = self._roundings.output_limits[..., outputs]
+        worst, best = np.where(helps > 0, least, most), np.where(helps > 0, most, least)
+        of_outputs = np.arange(4)[:, None] * self._point.counts[0].size + outputs
+        places, position = np.unique(np.append(places, of_outputs), return_inverse=True)
+        of_sizes, of_worst = np.split(position, [len(sizes)])
+        at_worst = np.bincount(of_worst, (helps * worst).ravel(), len(places))
+        lost = np.bincount(of_worst, (helps * (best - worst)).ravel(), len(places))
+        return places, np.bincount(of_sizes, sizes, len(places)) - lost, at_worst

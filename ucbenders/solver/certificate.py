@@ -29,6 +29,7 @@ from ucbenders.solver.certificate_cost_cuts import (
     cost_cut_record,
     priced_cost_cuts,
 )
+from ucbenders.solver.certificate_kept import kept_record
 from ucbenders.solver.certificate_prices import node_prices, prices_record
 
 Derived: TypeAlias = Rounded | Conflict | CostCut
@@ -89,13 +90,13 @@ class _Writer:
         self.unproven: set[int] = set()
 
     def add_lagrangian_bound(self, proof: LagrangianBound) -> None:
-        fleet, units = self.system.fleet, proof.rows.system.fleet
+        fleet, of_units = self.system.fleet, proof.rows.system
         weights = proof.duals[proof.rows.rounded].tolist()
         bound = {
             "feasibility": proof.value == math.inf,
             "prices": prices_record(self.system, proof.multipliers, range(self.system.periods)),
             "rows": [
-                [self.row(row.regrouped(units, fleet).origin), weight * row.origin.divisor]
+                [self.row(row.regrouped(of_units, self.system).origin), weight * row.origin.divisor]
                 for row, weight in zip(proof.rows.roundings, weights, strict=True)
                 if weight > 0
             ],
@@ -149,18 +150,12 @@ class _Writer:
             base["scenario"] = origin.base.scenario
         if isinstance(origin, Conflict):
             return base | {"conflict": np.c_[self.places(origin.counts), origin.values].tolist()}
-        if len(origin.kept):
-            base["kept"] = [self._side_variable(cell) for cell in origin.kept.tolist()]
         return base | {
             "divisor": origin.divisor,
-            "slack": origin.slack.astype(int).tolist(),
+            "slack": origin.slack.tolist(),
+            "kept": kept_record(self.system, origin),
             "complemented": self.places(origin.complemented).tolist(),
         }
-
-    def _side_variable(self, cell: int) -> list[Any]:
-        variable, period = divmod(cell, self.system.periods)
-        kind, owner, _ = self.system.side.variables[variable]
-        return ["flow" if kind == "link_flow" else kind, owner, period]
 
 
 class _TreeWriter(_Writer):

@@ -23,9 +23,6 @@ from ucbenders.audit.proof.pricing import Prices
 from ucbenders.audit.proof.reading import ProofError, index, number
 from ucbenders.audit.proof.rows import Row, rounded
 
-EXCESS = (-1, 0)
-"""The key, among those of a row's slack, of the cost's excess over its floor."""
-
 
 def derive_cost_cut(futures: Futures, record: dict[str, Any]) -> Row:
     """Return the row ``cost − Σ slopes·counts ≥ constant`` that the cases of `record` prove."""
@@ -67,10 +64,9 @@ def round_cost_cuts(market: Market, floor: Row, steep: Row, record: dict[str, An
         raise ProofError("a rounding of costs mixes periods or scenarios")
     places, none = floor.sizes.keys() | steep.sizes.keys(), Fraction(0)
     sizes = {place: steep.sizes.get(place, none) - floor.sizes.get(place, none) for place in places}
-    cut = rounded(market, Row(sizes, {EXCESS: Fraction(1)}, steep.bound - floor.bound), record)
-    scale = 1 / cut.slack[EXCESS]
-    sizes = {place: floor.sizes.get(place, none) + scale * cut.sizes[place] for place in places}
-    return Row(sizes, {}, floor.bound + scale * cut.bound, floor.costs)
+    cut, scale = rounded(market, Row(sizes, {}, steep.bound - floor.bound), record)
+    sizes = {place: floor.sizes.get(place, none) + cut.sizes[place] / scale for place in places}
+    return Row(sizes, {}, floor.bound + cut.bound / scale, floor.costs)
 
 
 def _bound(

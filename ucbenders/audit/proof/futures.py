@@ -92,7 +92,7 @@ class Futures:
         prices = Prices(self.widest, record, weight, slack, earned)
         if len(self.markets) > 1:
             own = (Prices(each, record, weight, slack, earned) for each in self.markets)
-            prices.constant = self._expected(each.constant for each in own)
+            prices.constant = self.expected(each.constant for each in own)
         return prices
 
     def own_prices(
@@ -125,11 +125,11 @@ class Futures:
             constants += [own.constant for own in prices.values()]
             for group, sums in enumerate(worth):
                 self._add_worth(sums, group, prices, lengths.get(group))
-        return self._expected(constants), lambda group: [
+        return self.expected(constants), lambda group: [
             [Offer(0, 0, total // self._whole) for total in sums] for sums in worth[group]
         ]
 
-    def _expected(self, values: Iterable[Fraction]) -> Fraction:
+    def expected(self, values: Iterable[Fraction]) -> Fraction:
         return sum(map(mul, self.weights, values), ZERO)
 
     def _add_worth(

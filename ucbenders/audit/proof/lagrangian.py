@@ -13,6 +13,7 @@ from ucbenders.audit.proof.cost_cuts import derive_cost_cut, round_cost_cuts
 from ucbenders.audit.proof.futures import Futures, Worth
 from ucbenders.audit.proof.grains import GRAIN, NEVER, Offer, down, times
 from ucbenders.audit.proof.injections import slack_in
+from ucbenders.audit.proof.kept import EXCESSES, price_of_excess
 from ucbenders.audit.proof.levels import Levels
 from ucbenders.audit.proof.no_levels import NoLevels, Reweighted
 from ucbenders.audit.proof.path import ShortestPaths
@@ -61,19 +62,25 @@ class Lagrangians:
         earned: dict[Quantity, Fraction] = defaultdict(Fraction)
         # By future and period: the running cost's weight, less what rows on that cost stand for.
         weights: list[list[Any]] = [[weight] * market.periods for _ in self._futures.markets]
-        for key, value in record.get("rows", ()):
-            row, price = self._row(key), down(number(value, 0))
+        rows = [(self._row(key), down(number(value, 0))) for key, value in record.get("rows", ())]
+        for row, price in rows:
+            for scenario, period in row.costs:
+                weights[scenario][period] -= Fraction(price, GRAIN)
+                if weights[scenario][period] < 0:
+                    raise ProofError("its cost cuts weigh more than the cost")
+        for row, price in rows:
+            for quantity, size in row.kept:
+                if quantity[0] in EXCESSES and size:  # above this price, more of it would pay
+                    least_weight = min(own[quantity[2]] for own in weights)
+                    left = least_weight * price_of_excess(market, quantity) - earned[quantity]
+                    price = min(price, down(left / size))
             constant += times(price, row.bound)
             for place, size in row.sizes.items():
                 charges[place] += times(-price, size)
             for cell, size in row.slack.items():
                 slack[cell] -= Fraction(price, GRAIN) * size
-            for quantity, size in row.boxes:
+            for quantity, size in row.kept:
                 earned[quantity] += Fraction(price, GRAIN) * size
-            for scenario, period in row.costs:
-                weights[scenario][period] -= Fraction(price, GRAIN)
-                if weights[scenario][period] < 0:
-                    raise ProofError("its cost cuts weigh more than the cost")
         for place, rate in rates:
             charges[place] -= rate
 

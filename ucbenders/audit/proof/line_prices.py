@@ -16,10 +16,11 @@ since with none on there is no output.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ucbenders.audit.proof.boxes import Quantity
 from ucbenders.audit.proof.grains import GRAIN, down, times
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.plant import ZERO, exact
@@ -39,10 +40,18 @@ class LinePrices:
     """The ``lines`` and ``exports`` of a `record`, over `periods`. Costs count with `weights`.
 
     `congestion`, by period and bus, is what comes off the energy price, in grains of a grain.
+    `earned` is what derived rows pay some quantities besides: for overflow, no more than it costs.
     """
 
-    def __init__(self, market: Market, record: Any, weights: Sequence[Any], periods: range) -> None:
-        self._market, self._weights, self._periods = market, weights, periods
+    def __init__(
+        self,
+        market: Market,
+        record: Any,
+        weights: Sequence[Any],
+        periods: range,
+        earned: Mapping[Quantity, Fraction],
+    ) -> None:
+        self._market, self._weights, self._periods, self._earned = market, weights, periods, earned
         self._charged: dict[tuple[int, int], int] = defaultdict(int)
         self.congestion: dict[int, list[int]] = {}
         self.export_terms: list[ExportTerm] = []
@@ -61,7 +70,8 @@ class LinePrices:
         if rating is None or not is_enforced:
             raise ProofError(f"it prices a limit that line {line.name} does not have")
         if line.overflow_price is not None:  # above this price, overflowing would pay
-            most = down(self._weights[period] * exact(line.overflow_price, period))
+            cost = self._weights[period] * exact(line.overflow_price, period)
+            most = down(cost - self._earned.get(("overflow", place, period), ZERO))
             left = most - self._charged[place, period]
             price = max(-left, min(price, left))
             self._charged[place, period] += abs(price)

@@ -9,13 +9,13 @@ from functools import cache, cached_property
 from itertools import product
 from typing import Any
 
-from ucbenders.audit.proof.boxes import Box, Boxes
+from ucbenders.audit.proof.boxes import Box, Boxes, Quantity
 from ucbenders.audit.proof.grains import GRAIN, down
 from ucbenders.audit.proof.injections import Injections, Kind, Source
 from ucbenders.audit.proof.network import Flows
 from ucbenders.audit.proof.plant import BINARY_ERROR, MIDDLE, ONE, ZERO, exact
 from ucbenders.audit.proof.plants import Plants
-from ucbenders.audit.proof.reading import ProofError, number
+from ucbenders.audit.proof.reading import ProofError, index, number
 from ucbenders.audit.proof.side_rows import SideRows
 from ucbenders.model.case import Case
 from ucbenders.model.series import at
@@ -88,15 +88,36 @@ class Market:
     def boxes(self, period: int) -> list[Box]:
         return self._boxes.by_period[period] + self._outputs[period]
 
+    def box(self, quantity: Quantity) -> Box:
+        """Return the box of a store, a link, a renewable or a price-sensitive load."""
+        kind, place, period = quantity
+        if kind == "output":
+            return self._output(index(place, len(self.case.renewables)), period)
+        if kind == "load":
+            loads = self.case.price_sensitive_loads
+            load = loads[index(place, len(loads))]
+            revenue, most = exact(load.revenue, period), exact(load.demand, period)
+            return Box(quantity, revenue, -most, ZERO, ((self.flows.place_of(load.bus), ONE),))
+        for box in self._boxes.by_period[period]:
+            if box.quantity == quantity:
+                return box
+        raise ProofError("a rounding keeps a quantity that the case does not have")
+
+    def is_source(self, quantity: Quantity) -> bool:
+        """Tell whether it is among the `injections`, and so not among the `boxes`."""
+        kind, place, _ = quantity
+        return kind == "load" or (kind == "output" and place not in self.side_rows.named_renewables)
+
     def _named_outputs(self, period: int) -> list[Box]:
-        """Return the renewables that a constraint names. They are not among the `sources`."""
-        found = []
-        for place in self.side_rows.named_renewables:
-            plant = self.case.renewables[place]
-            cost, low, high = (exact(s, period) for s in (plant.cost, plant.p_min, plant.p_max))
-            injection = self.flows.place_of(plant.bus), ONE
-            found.append(Box(("output", place, period), cost, low, high, (injection,)))
-        return found
+        """Return the renewables that a constraint names."""
+        return [self._output(place, period) for place in self.side_rows.named_renewables]
+
+    def _output(self, place: int, period: int) -> Box:
+        plant = self.case.renewables[place]
+        cost, low, high = (exact(s, period) for s in (plant.cost, plant.p_min, plant.p_max))
+        return Box(
+            ("output", place, period), cost, low, high, ((self.flows.place_of(plant.bus), ONE),)
+        )
 
     def _turnover(self, period: int) -> int:
         """Return a bound on the sum of all injections and withdrawals, in MW."""

@@ -14,7 +14,7 @@ from functools import cache
 from itertools import compress
 from typing import Any
 
-from ucbenders.audit.proof.boxes import Box, Quantity
+from ucbenders.audit.proof.boxes import Quantity
 from ucbenders.audit.proof.grains import GRAIN, Offer, down, times
 from ucbenders.audit.proof.injections import SHORT, SPILLED, Slack
 from ucbenders.audit.proof.line_prices import LinePrices
@@ -31,7 +31,7 @@ class Prices:
     `slack` has the periods to cover in its keys. Its values are a further cost on each MW of slack.
     `charges` are further costs on counts, in grains.
     `weight`, that of the running cost, is one for all periods or a list with one for each.
-    `earned` is a further price for the quantities of some boxes.
+    `earned` is a further price for some quantities.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class Prices:
         slack: Slack,
         earned: Mapping[Quantity, Fraction] | None = None,
     ) -> None:
-        self.market, self.slack = market, slack
+        self.market, self.slack, earned = market, slack, earned or {}
         self.weights = weight if isinstance(weight, list) else [weight] * market.periods
         self.periods = periods = range(min(slack)[0], max(slack)[0] + 1)
         energy = table(record["energy"], len(market.flows.references), len(periods))
@@ -53,8 +53,8 @@ class Prices:
             self.bus[period] = [rounded[island] for island in market.flows.island]
         reserve = table(record["reserve"], len(market.sets), len(periods), least=0)
         self.reserve = {t: [row[t - periods.start] for row in reserve] for t in periods}
-        self._side = SidePrices(market, record.get("side", ()), self.weights, periods, earned or {})
-        lines = LinePrices(market, record, self.weights, periods)
+        self._side = SidePrices(market, record.get("side", ()), self.weights, periods, earned)
+        lines = LinePrices(market, record, self.weights, periods, earned)
         for period, congestion in lines.congestion.items():
             pairs = zip(self.bus[period], congestion, strict=True)
             self.bus[period] = [price - part // GRAIN for price, part in pairs]
@@ -67,6 +67,9 @@ class Prices:
         self._changes: dict[int, dict[tuple[int, int], list[int]]] = defaultdict(dict)
         for group, period, power, fixed in lines.export_terms:
             self._change(group, period, ROLES, power, 0, fixed)
+        for (kind, group, period), price in earned.items():
+            if kind == "power":  # it is never negative, so a price rounded up lowers its net cost
+                self._change(group, period, ROLES, -down(-price), 0)
         on_ramps: dict[int, int] = defaultdict(int)
         for name in ("ramp_up", "ramp_down"):
             for group, period, value in record.get(name, ()):
@@ -157,11 +160,6 @@ class Prices:
                 )
             total += price * exact(reserve.amount, period)
         return total
-
-    def revenue(self, box: Box) -> Fraction:
-        """Return what one more of the box's quantity earns."""
-        _, _, period = box.quantity
-        return self._side.revenue(box, self.bus[period])
 
     def _plain_offers(self, bus: int, served: Sequence[str] | None) -> list[Sequence[Offer]]:
         """Return the offers at a bus, by period and role, for a unit that may serve `served`."""

@@ -11,12 +11,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ucbenders.audit.proof.boxes import Box, Quantity
+from ucbenders.audit.proof.boxes import Quantity
 from ucbenders.audit.proof.futures import Futures
-from ucbenders.audit.proof.grains import GRAIN, Offer
+from ucbenders.audit.proof.grains import GRAIN, Offer, down
 from ucbenders.audit.proof.injections import Slack, slack_in
+from ucbenders.audit.proof.kept import EXCESSES, read_kept
 from ucbenders.audit.proof.market import Market
-from ucbenders.audit.proof.plant import COUNTED_IN, OFF, ROLES, SINGLE, Limits, Place
+from ucbenders.audit.proof.plant import COUNTED_IN, OFF, ROLES, SINGLE, ZERO, Limits, Place
 from ucbenders.audit.proof.pricing import Prices
 from ucbenders.audit.proof.reading import ProofError, index, number
 
@@ -25,14 +26,14 @@ class Row(NamedTuple):
     """``Σ sizes·counts + Σ slack·(MW of slack, by period and sign) ≥ bound``.
 
     The left side also has the weighted running cost of each (scenario, period) in `costs`,
-    and the expected quantity of each of `boxes` times its size.
+    and the expected value of each `kept` quantity times its size.
     """
 
     sizes: dict[Place, Fraction]
     slack: Slack
     bound: Fraction
     costs: frozenset[tuple[int, int]] = frozenset()
-    boxes: tuple[tuple[Quantity, Fraction], ...] = ()
+    kept: tuple[tuple[Quantity, Fraction], ...] = ()
 
 
 def read_place(market: Market, entry: Any) -> Place:
@@ -47,16 +48,18 @@ def derive(futures: Futures, record: dict[str, Any]) -> Row:
     given = record.get("slack", 0)
     short, spilled = given if isinstance(given, list) else (given, given)
     slack = slack_in(periods, number(short, 0), number(spilled, 0))
+    kept = read_kept(market, periods, record.get("kept", ()))
     if "scenario" not in record:
-        prices = futures.same_prices(record["prices"], 0, slack)
-    elif any(slack.values()) or record.get("kept"):  # a row's slack is the expected one
+        earned = {quantity: -size for quantity, size in kept.items()}
+        prices = futures.same_prices(record["prices"], 0, slack, earned)
+    elif any(slack.values()) or kept:  # those are the expected ones
         raise ProofError("a row of one scenario has slack")
     else:
         own = futures.markets[index(record["scenario"], len(futures.markets))]
         prices = Prices(own, record["prices"], 0, slack)
-    row = _feasibility_cut(prices.market, prices)
+    row = _feasibility_cut(prices.market, prices)._replace(kept=tuple(kept.items()))
     if "divisor" in record:
-        return _rounded_beside_boxes(market, row, prices, record)
+        return _rounded_beside_kept(futures, row, record)
     values = {read_place(market, entry[:3]): index(entry[3], 2) for entry in record["conflict"]}
     return _no_good(market, row, values)
 
@@ -83,32 +86,43 @@ def _earnings(offers: tuple[Offer, ...], limits: Limits, may_be_single: bool) ->
     return [middle, first - middle, last - middle, (single - first - last + middle) * may_be_single]
 
 
-def _rounded_beside_boxes(market: Market, row: Row, prices: Prices, record: dict[str, Any]) -> Row:
-    """Round `row` with each `kept` box as a slack: what it earns beyond its worse limit.
+def _rounded_beside_kept(futures: Futures, row: Row, record: dict[str, Any]) -> Row:
+    """Round `row`, in which each kept term less the least that it can be is a slack."""
+    least_sizes, least = _least_of_kept(futures, row)
+    shifted = row._replace(sizes=_added(row.sizes, least_sizes, 1), bound=row.bound - least)
+    cut, scale = rounded(futures.widest, shifted, record)
+    return cut._replace(
+        sizes=_added(cut.sizes, least_sizes, -scale), bound=cut.bound + scale * least
+    )
 
-    The cut counts on the better limit, so its right side rises by the difference.
+
+def _least_of_kept(futures: Futures, row: Row) -> tuple[dict[Place, Fraction], Fraction]:
+    """Return what the kept terms are at least: coefficients on counts, and a constant."""
+    sizes: dict[Place, Fraction] = {}
+    constant = ZERO
+    for quantity, size in row.kept:
+        kind, group, period = quantity
+        if kind == "power":
+            plant, offers = futures.widest.plants[group], (Offer(down(-size), 0, 0),) * len(ROLES)
+            most = _earnings(offers, plant.limits[period], plant.unit.min_up == 1)
+            sizes |= {(count, group, period): -each for count, each in enumerate(most) if each}
+        elif kind not in EXCESSES:
+            boxes = (market.box(quantity) for market in futures.markets)
+            constant += futures.expected(min(size * box.low, size * box.high) for box in boxes)
+    return sizes, constant
+
+
+def _added(
+    sizes: dict[Place, Fraction], others: dict[Place, Fraction], factor: Fraction | int
+) -> dict[Place, Fraction]:
+    return sizes | {place: sizes.get(place, ZERO) + factor * size for place, size in others.items()}
+
+
+def rounded(market: Market, row: Row, record: dict[str, Any]) -> tuple[Row, Fraction]:
+    """Mixed-integer rounding, with the `complemented` counts measured down from their most.
+
+    Returns the row, and the factor on the terms that are not whole, none of which may be negative.
     """
-    kept = {_read_box(market, prices.periods, entry) for entry in record.get("kept", ())}
-    revenues = {box: prices.revenue(box) for box in kept}
-    counted_on = sum(abs(revenue) * (box.high - box.low) for box, revenue in revenues.items())
-    boxes = tuple((box.quantity, revenue) for box, revenue in revenues.items())
-    cut = rounded(market, row._replace(bound=row.bound + counted_on, boxes=boxes), record)
-    pairs = zip(revenues, cut.boxes, strict=True)
-    at_worst = sum(min(size * box.low, size * box.high) for box, (_, size) in pairs)
-    return cut._replace(bound=cut.bound + at_worst)
-
-
-def _read_box(market: Market, periods: range, entry: Any) -> Box:
-    """Return a box of a store or a link, whose limits are the same in every future."""
-    kind, _, period = entry
-    for box in market.boxes(index(period, periods.stop, periods.start)):
-        if box.quantity == tuple(entry) and kind != "output":
-            return box
-    raise ProofError("a rounding keeps a quantity that no store or link has")
-
-
-def rounded(market: Market, row: Row, record: dict[str, Any]) -> Row:
-    """Mixed-integer rounding, with the `complemented` counts measured down from their most."""
     complemented = {read_place(market, entry) for entry in record["complemented"]}
     divisor = number(record["divisor"], 1e-100)
     most = {place: market.counts[place[1]] for place in complemented & row.sizes.keys()}
@@ -118,10 +132,11 @@ def rounded(market: Market, row: Row, record: dict[str, Any]) -> Row:
         sign = -1 if place in most else 1
         whole, part = divmod(sign * size / divisor, 1)
         sizes[place] = sign * (whole + min(part / fraction, Fraction(1)))
-    slack = {cell: value / (divisor * fraction) for cell, value in row.slack.items()}
+    scale = 1 / (divisor * fraction)
+    slack = {cell: scale * value for cell, value in row.slack.items()}
+    kept = tuple((quantity, scale * size) for quantity, size in row.kept)
     bound = math.ceil(right) + sum(sizes[place] * count for place, count in most.items())
-    boxes = tuple((quantity, size / (divisor * fraction)) for quantity, size in row.boxes)
-    return Row(sizes, slack, Fraction(bound), boxes=boxes)
+    return Row(sizes, slack, Fraction(bound), kept=kept), scale
 
 
 def _no_good(market: Market, row: Row, values: dict[Place, int]) -> Row:
@@ -129,7 +144,7 @@ def _no_good(market: Market, row: Row, values: dict[Place, int]) -> Row:
     cells = {(group, period) for _, group, period in row.sizes}
     best = sum(market.counts[cell[0]] * _most(market, row, values, *cell) for cell in cells)
     merged = any(market.counts[group] > 1 for _, group, _ in values)
-    if best >= row.bound or merged or any(row.slack.values()):
+    if best >= row.bound or merged or any(row.slack.values()) or row.kept:
         raise ProofError("a conflict does not follow from its prices")
     signs = {place: Fraction(1 - 2 * value) for place, value in values.items()}
     return Row(signs, {}, Fraction(1 - sum(values.values())))

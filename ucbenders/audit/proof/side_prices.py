@@ -20,7 +20,7 @@ class SidePrices:
 
     Costs count with `weights`, by period, and a breach is a cost of the last period of its sum.
     `constant` is the sum of price times right-hand side, less what the rows give way.
-    `earned` is what derived rows pay the boxes besides.
+    `earned` is what derived rows pay some quantities besides: for a breach, no more than it costs.
     """
 
     def __init__(
@@ -34,8 +34,8 @@ class SidePrices:
         self._market, self._weights, self._periods = market, weights, periods
         self._earnings: dict[Quantity, Fraction] = defaultdict(Fraction, earned)
         self._on_units: dict[int, list[tuple[int, Sequence[UnitTerm]]]] = defaultdict(list)
-        self._charged: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
         self.constant = sum((self._price(*entry) for entry in entries), ZERO)
+        self._sources = [market.box(each) for each in earned if market.is_source(each)]
 
     def _price(self, kind: Any, place: Any, period: Any, value: Any) -> Fraction:
         """Price one row, and return its part of the constant."""
@@ -44,9 +44,9 @@ class SidePrices:
             raise ProofError("a derived row prices a side row that reaches outside its periods")
         price = number(value, -LARGEST if kind == "level" else 0)
         if row.breach_price is not None:  # above this price, a breach would pay
-            left = self._weights[period] * row.breach_price - self._charged[place, period]
+            left = self._weights[period] * row.breach_price - self._earnings[kind, place, period]
             price = min(price, left)
-            self._charged[place, period] += price
+            self._earnings[kind, place, period] += price
         grains = down(price)
         price = Fraction(grains, GRAIN)
         for quantity, coefficient in row.boxes:
@@ -58,18 +58,24 @@ class SidePrices:
         return price * row.right - abs(price) * give
 
     def least_of_boxes(self, period: int, bus_prices: Sequence[int]) -> Fraction:
-        """Return the least net cost of all boxes in `period`, at `bus_prices` in grains."""
+        """Return the least net cost of all boxes in `period`, at `bus_prices` in grains.
+
+        For a source that derived rows pay, it has the change that this makes.
+        """
         total = ZERO
         for box in self._market.boxes(period):
             if box.low or box.high:
-                margin = self._weights[period] * box.cost - self.revenue(box, bus_prices)
-                total += margin * (box.low if margin > 0 else box.high)
+                total += self._least(box, bus_prices, self._earnings.get(box.quantity, ZERO))
+        for box in self._sources:
+            if box.quantity[2] == period:
+                total += self._least(box, bus_prices, self._earnings[box.quantity])
+                total -= self._least(box, bus_prices, ZERO)
         return total
 
-    def revenue(self, box: Box, bus_prices: Sequence[int]) -> Fraction:
-        """Return what one more of the box's quantity earns."""
+    def _least(self, box: Box, bus_prices: Sequence[int], earned: Fraction) -> Fraction:
         at_buses = (Fraction(bus_prices[bus], GRAIN) * share for bus, share in box.injections)
-        return sum(at_buses, self._earnings.get(box.quantity, ZERO))
+        margin = self._weights[box.quantity[2]] * box.cost - sum(at_buses, earned)
+        return margin * (box.low if margin > 0 else box.high)
 
     def add_to(self, offers: list[Sequence[Offer]], group: int) -> None:
         """Add what the rows pay a unit of `group` to its `offers`, by period and role.

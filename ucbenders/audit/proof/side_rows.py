@@ -16,6 +16,9 @@ from ucbenders.model.constraints import Constraint, Term, spans
 from ucbenders.model.series import at, by_period
 from ucbenders.model.storage import Storage, has_switches
 
+LIMITS = ("minimum", "maximum")
+"""The kinds of a constraint's rows. As a `Quantity`, such a row stands for its own breach."""
+
 SWITCH_ROWS = {
     "charge_max": ("charge", 1),
     "charge_min": ("charge", -1),
@@ -75,7 +78,7 @@ class SideRows:
 
     def row(self, kind: Any, place: Any, period: Any) -> SideRow:
         """Return the row that a certificate names, if the case has it."""
-        owners = self._case.constraints if kind in ("minimum", "maximum") else self._case.storage
+        owners = self._case.constraints if kind in LIMITS else self._case.storage
         row = self._row(kind, index(place, len(owners)), index(period, self._case.periods))
         if row is None:
             raise ProofError(
@@ -84,7 +87,7 @@ class SideRows:
         return row
 
     def _make(self, kind: Any, place: int, period: int) -> SideRow | None:
-        if kind in ("minimum", "maximum"):
+        if kind in LIMITS:
             return self._limit_on_use(kind, place, period)
         store, here = self._case.storage[place], range(period, period + 1)
         if kind == "level":

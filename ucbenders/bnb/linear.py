@@ -17,14 +17,14 @@ from ucbenders.bnb.background import run_until
 from ucbenders.bnb.problem import Array, Constraints, Units
 
 ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
-    ("highs-ds", {"presolve": False, "simplex_dual_edge_weight_strategy": "devex"}),
+    ("highs-ds", {"presolve": False, "simplex_dual_edge_weight_strategy": "steepest"}),
     ("highs-ds", {}),
     ("highs-ipm", {}),
 )
 """Methods and options, in the order in which a numerically troubled LP tries them."""
 
-SMALL_LP = 3000
-"""From this many columns on, presolve and exact edge weights pay: the first attempt goes last."""
+SMALL_LP, LARGE_LP = 3000, 12_000
+"""In columns. Only a large LP gains from presolve, and none that is small from an interior point."""
 
 MANY_FREE = 0.1
 """Of the columns, with no bound. The simplex method can then take minutes to find no solution."""
@@ -135,11 +135,11 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
 def _attempts(lower: Array, upper: Array) -> list[tuple[str, dict[str, Any]]]:
     """Return the `ATTEMPTS` in the order that suits an LP with those bounds on its columns."""
     plain, presolved, interior_point = ATTEMPTS
-    if len(lower) < SMALL_LP:
-        return [plain, presolved, interior_point]
-    if (np.isinf(lower) & np.isinf(upper)).mean() > MANY_FREE:
+    if len(lower) >= SMALL_LP and (np.isinf(lower) & np.isinf(upper)).mean() > MANY_FREE:
         return [interior_point, presolved, plain]
-    return [presolved, interior_point, plain]
+    if len(lower) >= LARGE_LP:
+        return [presolved, interior_point, plain]
+    return [plain, presolved, interior_point]
 
 
 def _has_least_cost(cost: Array, lower: Array, upper: Array) -> bool:

@@ -6,6 +6,7 @@ of work is about a millisecond on a laptop. Each thread has its own clock.
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,8 +42,11 @@ def uncharged() -> Iterator[None]:
 
 
 def of_lp(size: float, entries: float, iterations: float) -> float:
-    """Return the work of one call of `linprog`. `size` is its rows and columns together."""
-    return 2.5 + size / 400 + entries * iterations / 1.35e6
+    """Return the work of one call of `linprog`. `size` is its rows and columns together.
+
+    Later iterations take longer, since the basis fills in.
+    """
+    return 2.5 + size / 400 + iterations * math.sqrt(entries * iterations) / 1.8e5
 
 
 def of_typical_lp(size: float) -> float:

@@ -25,7 +25,7 @@ from ucbenders.dispatch.fixed_program import FixedProgram
 from ucbenders.dispatch.fleet import Fleet
 from ucbenders.dispatch.grid import AnyLimit
 from ucbenders.dispatch.merit_order import MeritOrder, SupplyCurves, Tolls
-from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, system_terms, with_limits
+from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, bus_prices_of, with_limits
 from ucbenders.dispatch.outcome import Dispatch, DispatchError, infeasible
 from ucbenders.dispatch.point import RAN_BEFORE, RUNS_AFTER
 from ucbenders.dispatch.system import System
@@ -104,7 +104,7 @@ class Dispatcher:
 
     def _with_tolls(self, scenario: System, limits: Expected) -> MeritOrder:
         multipliers = with_limits(Multipliers.of(scenario), limits)
-        at_buses = system_terms(scenario, multipliers).bus_prices
+        at_buses = bus_prices_of(scenario, multipliers)
         at_units = UnitPrices.of(scenario, multipliers, at_buses).energy
         tolls = Tolls(-at_units, -at_buses[scenario.sources.bus])
         curves = SupplyCurves(self._system, self.fleet, self._roles, with_sources=True, tolls=tolls)

@@ -261,10 +261,9 @@ def system_terms(
     """
     grid, sources, reserves = system.grid, system.sources, system.reserves
     weight = 0.0 if multipliers.feasibility else 1.0
-    prices = multipliers.energy[grid.island].astype(float)
+    prices = bus_prices_of(system, multipliers)
     rows = (multipliers.reserve * reserves.required).sum(axis=0)
     for limit, value in multipliers.lines.items():
-        prices[:, limit.period] -= value * limit.sign * grid.shift_factors(limit.line, limit.outage)
         rows[limit.period] -= value * grid.rating(limit)
     rows += (prices * grid.load).sum(axis=0)
 
@@ -283,6 +282,15 @@ def system_terms(
     net_cost = shortfall_cost - reserves.members.T @ multipliers.reserve
     of_shortfalls = (np.minimum(net_cost, 0) * reserves.most_shortfall).sum(axis=0)
     return SystemTerms(prices, rows, of_sources + of_shortfalls, paid)
+
+
+def bus_prices_of(system: System, multipliers: Multipliers) -> Array:
+    """Return (buses, periods): the price of energy, less that of the lines which a MW loads."""
+    grid = system.grid
+    prices = multipliers.energy[grid.island].astype(float)
+    for limit, value in multipliers.lines.items():
+        prices[:, limit.period] -= value * limit.sign * grid.shift_factors(limit.line, limit.outage)
+    return prices
 
 
 def _least(net_cost: Array, low: Array, high: Array) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ucbenders.benders.ledger import Ledger
 from ucbenders.bnb.problem import Array
-from ucbenders.dispatch.multipliers import UnitPrices, system_terms
+from ucbenders.dispatch.multipliers import UnitPrices, bus_prices_of
 from ucbenders.dispatch.outcome import DispatchError
 from ucbenders.dispatch.point import MIDDLE, Point
 from ucbenders.heuristics.mending_cuts import (
@@ -63,7 +63,7 @@ def repair_steps(
     system, fleet = ledger.system, ledger.system.fleet
     paths = paths or Paths(fleet)
     start = merit_order_prices(system)
-    energy, reserve = UnitPrices.of(system, start, system_terms(system, start).bus_prices)
+    energy, reserve = UnitPrices.of(system, start, bus_prices_of(system, start))
     dearest = np.abs(fleet.curves.cost(fleet.high[MIDDLE])) + np.abs(energy) * fleet.high[MIDDLE]
     switching = fleet.coldest_start_cost + fleet.stop_cost
     weight = 100 * (dearest.max(axis=1) + switching + system.scale.money)[:, None]

@@ -15,7 +15,7 @@ Each term is what a rounding of the sum would lose.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -68,8 +68,8 @@ def aggregates(
     size = float(np.median(system.fleet.high[MIDDLE].max(axis=1)))
     limits = quantities.limits(point.counts)
     distance = _distance(system, quantities, point, limits)
-    candidates = [known, *_line_rows(system, quantities, point, NEAR * size)]
-    near = _near_rows(candidates, point, limits, NEAR * size)
+    candidates = [known, *_line_rows(system, quantities, point, targets, NEAR * size)]
+    near = _near_rows(candidates, point, limits, targets, NEAR * size)
 
     found: dict[tuple[int, int], dict[int, tuple[int, _Sum]]] = defaultdict(dict)
     for period, groups in targets.items():
@@ -113,7 +113,11 @@ def _distance(
 
 
 def _line_rows(
-    system: System, quantities: Quantities, point: Operation, margin: float
+    system: System,
+    quantities: Quantities,
+    point: Operation,
+    periods: Collection[int],
+    margin: float,
 ) -> list[PricedRows]:
     """Return the line limits that `point` is within `margin` of, if it has every output."""
     grid = system.grid
@@ -121,7 +125,8 @@ def _line_rows(
         return []
     by_period: dict[int, list[Limit]] = defaultdict(list)
     for limit in grid.violated(point.supply, np.full(grid.normal.shape, -margin)):
-        by_period[limit.period].append(limit)
+        if limit.period in periods:
+            by_period[limit.period].append(limit)
     families = []
     for rank in range(max(map(len, by_period.values()), default=0)):
         limits = [own[rank] for own in by_period.values() if rank < len(own)]
@@ -156,14 +161,18 @@ class _PeriodRows(NamedTuple):
 
 
 def _near_rows(
-    candidates: Sequence[PricedRows], point: Operation, limits: tuple[Array, Array], margin: float
+    candidates: Sequence[PricedRows],
+    point: Operation,
+    limits: tuple[Array, Array],
+    wanted: Collection[int],
+    margin: float,
 ) -> dict[int, _PeriodRows]:
-    """Return, by period, the rows on it alone that have less than `margin` to spare."""
+    """Return, by `wanted` period, the rows on it alone that have less than `margin` to spare."""
     quantities, periods = point.values.shape
     found = defaultdict(list)
     for rows in candidates:
         spare, helps = rows.spare(point, rows.use(point, limits)), rows.helps
-        for row in np.flatnonzero(spare < margin).tolist():
+        for row in np.flatnonzero((spare < margin) & np.isin(rows.period, list(wanted))).tolist():
             if len((cut := rows.cuts[row]).periods) == 1:
                 own, dense = slice(*helps.indptr[row : row + 2]), np.zeros(quantities)
                 dense[helps.indices[own] // periods] = helps.data[own]

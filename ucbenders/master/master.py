@@ -28,8 +28,8 @@ from ucbenders.model.storage import has_switches
 SIZE_OF_STATUS, SIZE_OF_OUTPUT, SIZE_OF_SEGMENT = 8, 4, 4
 """About the rows and columns that each adds, for one group in one period."""
 
-DEAR_LP = 1000
-"""In work: about a second."""
+DEAR_LP = 2000
+"""In work: about two seconds."""
 
 
 def estimated_size(system: System, retained: Array | None) -> float:

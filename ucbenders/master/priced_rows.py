@@ -17,7 +17,7 @@ from scipy import sparse
 from ucbenders.bnb import work
 from ucbenders.bnb.assembly import assemble, by_row
 from ucbenders.bnb.problem import Array
-from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, system_terms
+from ucbenders.dispatch.multipliers import Multipliers, UnitPrices, bus_prices_of, system_terms
 from ucbenders.dispatch.sources import SHORT
 from ucbenders.dispatch.system import System
 from ucbenders.master.capacity import tightest_row
@@ -57,7 +57,7 @@ def family_with_variables(
     """Return the rows of `multipliers`, which have the right signs, in the scenarios' mean."""
     fleet, sources, side = system.fleet, system.sources, system.side
     work.charge(WORK_OF_FAMILY + (quantities.size + fleet.most.size) / CELLS_PER_WORK)
-    bus_prices = system_terms(system, multipliers).bus_prices
+    bus_prices = bus_prices_of(system, multipliers)
     slack = _help_of_slack(system, multipliers, bus_prices)
     terms = system_terms(system, multipliers, slack)
     on_energy, on_reserve = UnitPrices.of(system, multipliers, bus_prices, terms.side)

@@ -39,7 +39,7 @@ FREE_SHARE = 0.6
 DISPATCHES_PER_LP = 15
 """About what the LP of a master that retains every output takes, in dispatches of a schedule."""
 
-DEAR_WITH_LINES, DEAR_BESIDE_STORES = 300, 3000
+DEAR_WITH_LINES, DEAR_BESIDE_STORES = 600, 6000
 """The work of an LP from which a master is better off with cuts for its lines."""
 
 

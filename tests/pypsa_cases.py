@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 FOLDER = Path(__file__).parent / "data" / "pypsa"
+AWKWARD = FOLDER.with_name("pypsa-faults")
 REFUSED = "10-committable-link-store"
 COSTS = json.loads((FOLDER / "expected.json").read_text())
 del COSTS[REFUSED]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.pypsa_cases import COSTS, FOLDER, REFUSED
+from tests.pypsa_cases import AWKWARD, COSTS, FOLDER, REFUSED
 from ucbenders import CaseError, InputError, Status, load_case
 from ucbenders.formats.pypsa.attributes import ATTRIBUTES, is_output
 from ucbenders.model.fingerprint import case_hash
@@ -80,6 +80,21 @@ def test_outputs_and_prices_are_pypsas_own():
 
     optimize(theirs)
     assert theirs.buses_t.v_ang.empty  # it belonged to the solve before
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "key", "blank", "cost"),
+    [
+        ("blank-constraint-type", "global_constraints", "type", "", 6400),
+        ("custom-constraint-row", "global_constraints", "type", np.nan, 6400),
+        ("blank-bus-carrier", "buses", "carrier", "", 11_700),
+    ],
+)
+def test_a_blank_in_memory_is_not_the_default(name, kind, key, blank, cost, caplog):
+    network = pypsa.Network(AWKWARD / name)
+    network.components[kind].static[key] = blank
+    assert optimize(network, gap=1e-9).objective == pytest.approx(cost)
+    assert f"{key}: is empty" in caplog.text
 
 
 def test_a_random_network_keeps_pypsas_rows_at_pypsas_cost():

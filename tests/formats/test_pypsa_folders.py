@@ -1,11 +1,12 @@
 """PyPSA's exported folders. The costs that are written out here follow from its rules by hand."""
 
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.pypsa_cases import COSTS, FOLDER, REFUSED
+from tests.pypsa_cases import AWKWARD, COSTS, FOLDER, REFUSED
 from ucbenders import CaseError, InputError, load_case, save_case, solve, verify
 
 TINY = {
@@ -101,6 +102,11 @@ RULES = {
         | {"generators": "name,bus,p_nom,marginal_cost\ng,B,100,10\ndear,A,100,100"},
         3 * (300 + 2000),
     ),
+    "an empty carrier does not matter without a loop": (
+        {"buses": "name,carrier\nA,\nB,", "lines": "name,bus0,bus1,x,s_nom\nl,B,A,1,30"}
+        | {"generators": "name,bus,p_nom,marginal_cost\ng,B,100,10\ndear,A,100,100"},
+        3 * (300 + 2000),
+    ),
     "a DC network divides flows by resistance": (
         {"buses": "name,carrier\nA,DC\nB,DC"}
         | {"lines": "name,bus0,bus1,x,r,s_nom\nl,B,A,1,1,30\nm,B,A,1,3,30"}
@@ -146,6 +152,13 @@ REFUSALS = {
     "Store 's', e_min_pu": {"stores": "name,bus,e_nom,e_min_pu\ns,A,1,-1"},
     "loop with no impedance": {"lines": "name,bus0,bus1,s_nom\nl,A,B,1\nm,A,B,1"},
     "export_standard_types": {"lines": "name,bus0,bus1,type\nl,A,B,Al/St"},
+    "Bus 'A', carrier: is empty": {
+        "buses": "name,carrier\nA,\nB,",
+        "lines": "name,bus0,bus1,x,v_ang_max\nl,A,B,1,9",
+    },
+    "carrier_attribute: is empty": {
+        "global_constraints": "name,type,carrier_attribute\ncap,operational_limit,"
+    },
     "investment periods": {"snapshots": ",period,timestep\n0,2030,a"},
     "get_scenario": {"scenarios": "scenario,weight\nlow,1"},
     "Store 's', carrier: .* GlobalConstraint 'cap'": {
@@ -189,3 +202,18 @@ def test_a_carrier_that_escapes_an_emission_cap_is_pointed_out(read, caplog):
     read(generator("carrier", "Coal") | cap | {"carriers": "name,co2_emissions\ncoal,1"})
     assert "'Coal' is not among the carriers" in caplog.text
     assert "did you mean 'coal'" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["blank-constraint-type", "custom-constraint-row"])
+def test_a_constraint_with_no_type_is_left_out_with_a_warning(name, caplog):
+    assert solve(load_case(AWKWARD / name), gap=1e-9).objective == pytest.approx(6400)
+    assert "type: is empty, so the constraint is not modelled" in caplog.text
+
+
+@pytest.mark.parametrize(("carrier", "cost"), [("AC", 8900), ("DC", 11_700)])
+def test_an_empty_carrier_that_decides_the_flows_has_to_be_named(tmp_path, carrier, cost):
+    folder = shutil.copytree(AWKWARD / "blank-bus-carrier", tmp_path / "grid")
+    with pytest.raises(CaseError, match=r"grid: Bus 'a', carrier: is empty, .* Write AC, or DC"):
+        load_case(folder)
+    (folder / "buses.csv").write_text(f"name,carrier\na,{carrier}\nb,\nc,\n")
+    assert solve(load_case(folder), gap=1e-9).objective == pytest.approx(cost)

@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ucbenders.formats.conventions import bus_tie, constant_or_series, is_no_limit, with_finite_ties
-from ucbenders.formats.pypsa.components import Component, Components
+from ucbenders.formats.pypsa.components import Component, Components, bus_carrier
 from ucbenders.formats.pypsa.impedances import per_unit, with_type
 from ucbenders.formats.pypsa.refusals import USE_PYPSA
 from ucbenders.model.limits import MAX_POWER
@@ -40,7 +40,8 @@ def grid_of(network: Components) -> Grid:
     grid, buses = Grid(), network.named("buses")
     if not branches:
         return grid
-    keys, bridges = _impedance_keys(branches, buses), _bridges(branches)
+    bridges = _bridges(branches)
+    keys = _impedance_keys(branches, bridges, buses)
     impedances = {each: per_unit(each, keys[each], buses) for each in branches}
     ties = [each for each in branches if not impedances[each] and each not in bridges]
     for tie in _in_loops(ties):
@@ -69,7 +70,7 @@ def _ends(branch: Component) -> tuple[str, str]:
 
 
 def _impedance_keys(
-    branches: Sequence[Component], buses: Mapping[str, Component]
+    branches: Sequence[Component], bridges: set[Component], buses: Mapping[str, Component]
 ) -> dict[Component, str]:
     """Return by branch the attribute by which flows divide in its island."""
     import networkx  # slow to import, and only a network with lines needs it
@@ -77,10 +78,18 @@ def _impedance_keys(
     islands = networkx.utils.UnionFind(buses)
     for branch in branches:
         islands.union(*_ends(branch))
-    carriers: dict[str, str] = {}
-    for name, bus in buses.items():
-        carriers.setdefault(islands[name], bus.text("carrier", "AC"))
-    return {each: "x" if carriers[islands[each.text("bus0")]] == "AC" else "r" for each in branches}
+    first_buses = {islands[name]: bus for name, bus in reversed(list(buses.items()))}
+    keys = {}
+    for branch in branches:
+        first = first_buses[islands[branch.text("bus0")]]
+        carrier = first.text("carrier", "AC") if branch in bridges else bus_carrier(first)
+        if not carrier and branch not in bridges:
+            text = (
+                "is empty, so flows in its island divide by resistance. For reactance, make it AC"
+            )
+            first.caution("carrier", text)
+        keys[branch] = "x" if carrier == "AC" else "r"
+    return keys
 
 
 def _bridges(branches: Sequence[Component]) -> set[Component]:
@@ -101,8 +110,7 @@ def _limit(branch: Component, buses: Mapping[str, Component]) -> float | Sequenc
     """Return the rating, or the flow at the largest angle gap if that is less."""
     limits = branch.scaled("s_max_pu", 1, branch.number("s_nom"))
     angle = branch.number("v_ang_max", math.inf)
-    carrier = branch.text("carrier") or buses[branch.text("bus0")].text("carrier", "AC")
-    if math.isfinite(angle) and (branch.kind == "transformers" or carrier == "AC"):
+    if math.isfinite(angle) and _is_ac(branch, buses):
         if any(_phase_shifts(branch)):
             what = "an angle limit together with a phase shift"
             branch.refuse("v_ang_max", what, "State the limit in s_max_pu")
@@ -111,6 +119,12 @@ def _limit(branch: Component, buses: Mapping[str, Component]) -> float | Sequenc
     if all(map(is_no_limit, limits)):
         return None
     return constant_or_series([min(limit, MAX_POWER) for limit in limits])
+
+
+def _is_ac(branch: Component, buses: Mapping[str, Component]) -> bool:
+    if branch.kind == "transformers":
+        return True
+    return (branch.text("carrier") or bus_carrier(buses[branch.text("bus0")])) == "AC"
 
 
 def _phase_shifts(branch: Component) -> list[float]:

@@ -61,6 +61,9 @@ class Component(Entry):
 
     Values are text from a file, or Python's own types. An attribute that is absent has PyPSA's
     default, which the caller names.
+
+    PyPSA exports empty text as an empty cell, but imports an empty cell as the default. So where
+    the default is not empty, a component that is `in_cells` may have had either.
     """
 
     kind: str
@@ -68,6 +71,7 @@ class Component(Entry):
     static: Mapping[str, Any]
     snapshots: Snapshots
     faults: Faults
+    in_cells: bool = False
     varying: dict[str, Sequence[Any]] = field(default_factory=dict)
     piecewise: list[str] = field(default_factory=list)
 
@@ -79,11 +83,25 @@ class Component(Entry):
         self.fault(key, f"ucbenders cannot model {what}. {remedy}")
 
     def text(self, key: str, default: str = "") -> str:
+        """Return text. An empty cell has the default, and empty text in memory stays empty."""
         value = self.static.get(key)
+        if value == "" and not self.in_cells:
+            return ""
         return default if is_blank(value) else str(value)
 
+    def is_left_blank(self, key: str) -> bool:
+        """Tell an attribute that is there, but empty."""
+        return key in self.static and is_blank(self.static[key])
+
+    def sure_text(self, key: str, default: str, remedy: str) -> str:
+        """Return text on which the optimum depends. An empty cell is then a fault."""
+        if self.in_cells and self.is_left_blank(key):
+            doubt = f"is empty, which PyPSA imports as {default!r} but solves otherwise in memory"
+            self.fault(key, f"{doubt}. {remedy}")
+        return self.text(key, default)
+
     def flag(self, key: str, default: bool = False) -> bool:
-        word = self.text(key, str(default))
+        word = self.text(key) or str(default)
         if word.lower() not in _FLAGS:
             self.fault(key, f"must be True or False, but is {shown(word)}")
         return _FLAGS.get(word.lower(), default)
@@ -173,6 +191,11 @@ class Components:
         return {
             name: f"{name} ({KINDS[kind]})" if name in taken else name for name in self.named(kind)
         }
+
+
+def bus_carrier(bus: Component) -> str:
+    """Return the carrier of a bus, where the optimum depends on it."""
+    return bus.sure_text("carrier", "AC", "Write AC, or DC for flows that divide by resistance")
 
 
 def exceeds(value: float, limit: float) -> bool:

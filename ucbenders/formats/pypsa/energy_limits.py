@@ -22,6 +22,11 @@ _ON_INVESTMENT = (
     "transmission_expansion_cost_limit",
     "transmission_volume_expansion_limit",
 )
+# Such a row stands for a constraint in the user's own code, and holds its shadow price.
+_NO_TYPE = (
+    "is empty, so the constraint is not modelled, nor is any that code adds to PyPSA's model. "
+    "For a cap on emissions, give it the type primary_energy"
+)
 _SENSES = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "==", "=": "=="}
 
 
@@ -36,6 +41,9 @@ def energy_limits(network: Components, drawing: Collection[str]) -> list[Constra
             limits = {"minimum": least, "maximum": most}
             constraints += _constraints(generator, f"{generator.name} (energy)", terms, limits)
     for rule in network.tables.get("global_constraints", ()):
+        if rule.is_left_blank("type"):
+            rule.caution("type", _NO_TYPE)
+            continue
         terms = _terms(_counted(network, rule), drawing, "carrier")
         for side, name in side_names(rule).items():
             constraints += _constraints(rule, name, terms, {side: rule.number("constant")})
@@ -65,14 +73,12 @@ def _constraints(
 
 def _counted(network: Components, rule: Component) -> dict[Component, list[float]]:
     """Return by generator what each MWh adds to a global constraint, by snapshot."""
-    kind, attribute = (
-        rule.text("type", "primary_energy"),
-        rule.text("carrier_attribute", "co2_emissions"),
-    )
+    kind = rule.text("type", "primary_energy")
     if kind == "operational_limit":
-        rates = {attribute: 1.0}
+        remedy = "Name the carrier whose output it limits"
+        rates = {rule.sure_text("carrier_attribute", "co2_emissions", remedy): 1.0}
     elif kind == "primary_energy":
-        rates = _carrier_rates(network, rule, attribute)
+        rates = _carrier_rates(network, rule, rule.text("carrier_attribute", "co2_emissions"))
     else:
         if kind not in _ON_INVESTMENT:
             remedy = f"Use primary_energy or operational_limit, {USE_PYPSA}"

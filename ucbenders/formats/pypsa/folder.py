@@ -88,7 +88,7 @@ def _read_kind(folder: Path, kind: str, snapshots: Snapshots, faults: Faults) ->
         if name in components or not name:
             faults.add(f"{kind}.csv", f"lists {shown(name)} twice" if name else "a name is missing")
         static = {key: cells[row] for key, cells in table.columns.items()}
-        components[name] = Component(kind, name, static, snapshots, faults)
+        components[name] = Component(kind, name, static, snapshots, faults, in_cells=True)
     for path in sorted(folder.glob(f"{kind}-*.csv")):
         key = path.stem.removeprefix(f"{kind}-")
         if key.endswith("-pw"):

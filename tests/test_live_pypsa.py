@@ -9,6 +9,7 @@ import pytest
 from tests.pypsa_cases import AWKWARD, COSTS, FOLDER, REFUSED
 from ucbenders import CaseError, InputError, Status, load_case
 from ucbenders.formats.pypsa.attributes import ATTRIBUTES, is_output
+from ucbenders.formats.pypsa.standard_types import STANDARD_TYPES
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.pypsa import optimize, to_case
 
@@ -122,6 +123,13 @@ def test_every_attribute_of_this_pypsa_has_been_considered():
     for kind, known in ATTRIBUTES.items():
         own = set(network.components[kind].defaults.index) - {"name"}
         assert {key for key in own - known if not is_output(key)} == set()
+
+
+@pytest.mark.parametrize("kind", STANDARD_TYPES)
+def test_the_standard_types_are_this_pypsas(kind):
+    types = pypsa.Network().components[kind].static
+    keys = list(next(iter(STANDARD_TYPES[kind].values())))
+    assert types[keys].to_dict("index") == STANDARD_TYPES[kind]
 
 
 def test_the_manuals_example_runs():

@@ -151,7 +151,7 @@ REFUSALS = {
     "StorageUnit 's', p_set": {"storage_units": "name,bus,p_set\ns,A,0"},
     "Store 's', e_min_pu": {"stores": "name,bus,e_nom,e_min_pu\ns,A,1,-1"},
     "loop with no impedance": {"lines": "name,bus0,bus1,s_nom\nl,A,B,1\nm,A,B,1"},
-    "export_standard_types": {"lines": "name,bus0,bus1,type\nl,A,B,Al/St"},
+    "add it to line_types": {"lines": "name,bus0,bus1,type\nl,A,B,mine"},
     "Bus 'A', carrier: is empty": {
         "buses": "name,carrier\nA,\nB,",
         "lines": "name,bus0,bus1,x,v_ang_max\nl,A,B,1,9",
@@ -217,3 +217,34 @@ def test_an_empty_carrier_that_decides_the_flows_has_to_be_named(tmp_path, carri
         load_case(folder)
     (folder / "buses.csv").write_text(f"name,carrier\na,{carrier}\nb,\nc,\n")
     assert solve(load_case(folder), gap=1e-9).objective == pytest.approx(cost)
+
+
+def test_a_standard_type_needs_no_definition():
+    case = load_case(AWKWARD / "standard-line-type")
+    assert case.network.lines[0].susceptance == pytest.approx(380**2 / (0.246 * 40))
+    assert solve(case, gap=1e-9).objective == pytest.approx(10_900)
+
+
+def test_a_standard_transformer_has_its_rating(read):
+    case = read({"transformers": "name,bus0,bus1,type\nt,A,B,160 MVA 380/110 kV"})
+    assert case.network.lines[0].limit == 160
+
+
+def test_a_networks_own_type_goes_before_the_standard_one(read):
+    lines = {"lines": "name,bus0,bus1,type,length\nl,A,B,NAYY 4x50 SE,2"}
+    case = read(lines | {"line_types": "name,x_per_length\nNAYY 4x50 SE,0.25"})
+    assert case.network.lines[0].susceptance == 2
+
+
+@pytest.mark.parametrize(("reactance", "is_warned"), [(0.166, False), (0.5, True)])
+def test_a_solved_line_that_belies_its_type_is_pointed_out(read, caplog, reactance, is_warned):
+    header = "name,bus0,bus1,type,length,r,x,x_pu_eff"
+    case = read({"lines": f"{header}\nl,A,B,NAYY 4x50 SE,2,1.284,{reactance},{reactance}"})
+    assert case.network.lines[0].susceptance == pytest.approx(1 / 0.166)
+    assert ("export_standard_types=True" in caplog.text) == is_warned
+
+
+def test_a_misspelt_type_is_the_only_fault_of_its_loop(read):
+    with pytest.raises(CaseError, match="did you mean 'NAYY 4x50 SE'") as caught:
+        read({"lines": "name,bus0,bus1,type\nl,A,B,NAYY 4x50SE\nm,A,B,NAYY 4x50SE"})
+    assert "impedance" not in str(caught.value)

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 
 from ucbenders.formats.conventions import bus_tie, constant_or_series, is_no_limit, with_finite_ties
 from ucbenders.formats.pypsa.components import Component, Components, bus_carrier
-from ucbenders.formats.pypsa.impedances import per_unit, with_type
+from ucbenders.formats.pypsa.impedances import per_unit
 from ucbenders.formats.pypsa.refusals import USE_PYPSA
 from ucbenders.model.limits import MAX_POWER
 from ucbenders.model.network import Line
@@ -32,11 +32,8 @@ class Grid:
 
 
 def grid_of(network: Components) -> Grid:
-    """Translate the active lines and transformers, whose buses are known to exist."""
-    branches = []
-    for kind, types_kind in (("lines", "line_types"), ("transformers", "transformer_types")):
-        types = network.named(types_kind)
-        branches += [with_type(branch, types) for branch in network.active(kind)]
+    """Translate the active lines and transformers, whose buses exist and types are applied."""
+    branches = [*network.active("lines"), *network.active("transformers")]
     grid, buses = Grid(), network.named("buses")
     if not branches:
         return grid

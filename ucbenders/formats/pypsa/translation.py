@@ -12,6 +12,7 @@ from ucbenders.formats.pypsa.branches import grid_of
 from ucbenders.formats.pypsa.components import Components
 from ucbenders.formats.pypsa.energy_limits import energy_limits
 from ucbenders.formats.pypsa.generators import fleet_of
+from ucbenders.formats.pypsa.impedances import with_types
 from ucbenders.formats.pypsa.links import links_of
 from ucbenders.formats.pypsa.refusals import refuse_unmodelled
 from ucbenders.formats.pypsa.storage import storage_of
@@ -31,6 +32,7 @@ def translate(network: Components) -> Case:
     """Return the case. Raises `CaseError`, naming all that is faulty or cannot be modelled."""
     _check_weightings(network)
     network.faults.stop_if_any()
+    network = with_types(network)
     refuse_unmodelled(network)
     if not _has_known_buses(network):
         network.faults.stop()

@@ -248,3 +248,75 @@ def test_a_misspelt_type_is_the_only_fault_of_its_loop(read):
     with pytest.raises(CaseError, match="did you mean 'NAYY 4x50 SE'") as caught:
         read({"lines": "name,bus0,bus1,type\nl,A,B,NAYY 4x50SE\nm,A,B,NAYY 4x50SE"})
     assert "impedance" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "place"),
+    [
+        ("old-pypsa-link-p-set", 7800, "Link 'k1', p_set"),
+        ("old-pypsa-phase-shift", 7100, "Transformer 't', phase_shift"),
+    ],
+)
+def test_an_old_export_costs_what_its_release_says(name, cost, place, caplog):
+    assert solve(load_case(AWKWARD / name), gap=1e-9).objective == pytest.approx(cost)
+    assert f"{place}: is not read, since PyPSA 0.35.2" in caplog.text
+
+
+FAR_GENERATOR = {"generators": "name,bus,p_nom,marginal_cost\ng,B,100,10\ndear,A,100,100"}
+FIRST_USES = [
+    ("p_set", "1.2.2", "1.2.3", generator("p_set", "20")),
+    (
+        "p_set",
+        "0.35.2",
+        "1.0.0",
+        generator("p_set", "20") | series("generators-p_set", "dear", "", "", 30),
+    ),
+    ("e_set", "1.2.2", "1.2.3", {"stores": "name,bus,e_nom,e_set\ns,A,9,9"}),
+    (
+        "v_ang_max",
+        "1.3.0",
+        "1.4.0",
+        FAR_GENERATOR | {"lines": "name,bus0,bus1,x,s_nom,v_ang_max\nl,B,A,0.01,90,9"},
+    ),
+    (
+        "phase_shift",
+        "1.2.4",
+        "1.3.0",
+        FAR_GENERATOR
+        | {"lines": "name,bus0,bus1,x,s_nom\nl,B,A,0.01,45"}
+        | {"transformers": "name,bus0,bus1,x,s_nom,phase_shift\nt,B,A,0.4,40,30"}
+        | {"loads": "name,bus,p_set\nload,A,80"},
+    ),
+    (
+        "ramp_limit_start_up",
+        "1.0.7",
+        "1.1.0",
+        generator("committable,up_time_before,ramp_limit_start_up", "True,0,0.2"),
+    ),
+]
+
+
+@pytest.mark.parametrize(("key", "before", "first", "files"), FIRST_USES)
+def test_an_attribute_counts_from_the_release_that_first_used_it(
+    read, caplog, key, before, first, files
+):
+    def cost(version):
+        case = read(files | {"network": f"name,pypsa_version\nn,{version}"})
+        return solve(case, gap=1e-9).objective
+
+    assert cost(first) == pytest.approx(cost("1.4.0"))
+    assert "is not read" not in caplog.text
+    assert cost(before) != pytest.approx(cost(first))
+    assert f"{key}: is not read, since PyPSA {before}" in caplog.text
+
+
+def test_a_set_point_that_old_storage_ignored_is_not_refused(read, caplog):
+    old = {"network": "name,pypsa_version\nn,1.0.7", "storage_units": "name,bus\ns,A"}
+    assert len(read(old | series("storage_units-p_set", "s", 1, 2, 3)).storage) == 1
+    assert "StorageUnit 's', p_set: is not read" in caplog.text
+
+
+def test_an_old_start_up_limit_in_the_first_snapshot_is_pointed_out(read, caplog):
+    columns = "committable,up_time_before,ramp_limit_up,ramp_limit_start_up"
+    read(generator(columns, "True,0,0.5,0.2") | {"network": "name,pypsa_version\nn,1.0.7"})
+    assert "ramp_limit_start_up: holds for a start in the first snapshot too" in caplog.text

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 from ucbenders.formats.faults import Faults
 from ucbenders.formats.pypsa.attributes import is_output
 from ucbenders.formats.pypsa.components import KINDS, Component, Components, Snapshots, is_blank
-from ucbenders.formats.pypsa.refusals import RULES_VERSION, refuse_dimensions, release
+from ucbenders.formats.pypsa.refusals import refuse_dimensions
+from ucbenders.formats.pypsa.releases import RULES_VERSION, release
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.extras import require

@@ -8,10 +8,8 @@ from collections.abc import Collection
 from ucbenders.formats.faults import Faults
 from ucbenders.formats.pypsa.attributes import ATTRIBUTES, is_output
 from ucbenders.formats.pypsa.components import KINDS, Component, Components
+from ucbenders.formats.pypsa.releases import RULES_VERSION, release
 from ucbenders.model.errors import nearest, shown
-
-RULES_VERSION = (1, 4)
-"""The release of PyPSA whose rules the translation follows."""
 
 USE_PYPSA = "or solve with network.optimize()"
 
@@ -26,11 +24,6 @@ _MISSPELT = 0.85  # the likeness, out of 1, above which a user's own column look
 def nominal_attribute(kind: str) -> str | None:
     """Return the attribute that holds the size of a component of this kind, if it has one."""
     return _NOMINAL.get(kind)
-
-
-def release(version: str) -> tuple[int, ...]:
-    """Return the major and the minor number of a version."""
-    return tuple(int(number) for number in re.findall(r"\d{1,9}", version)[:2])
 
 
 def refuse_dimensions(faults: Faults, *, has_periods: bool, has_scenarios: bool) -> None:
@@ -54,13 +47,6 @@ def refuse_unmodelled(network: Components) -> None:
             _refuse_planning(component, nominal)
     for process in network.active("processes"):
         process.refuse(None, "a process", f"Use a Link if it has two ports, {USE_PYPSA}")
-    if release(network.version) != RULES_VERSION:
-        rules = ".".join(map(str, RULES_VERSION))
-        network.faults.caution(
-            "pypsa_version",
-            f"is {shown(network.version) if network.version else 'not given'}, but the network is "
-            f"read by the rules of PyPSA {rules}. Others differ in ramps and initial statuses",
-        )
     for kind in ATTRIBUTES:
         keys = [
             key for each in network.tables.get(kind, ()) for key in (*each.static, *each.varying)

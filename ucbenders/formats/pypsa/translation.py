@@ -15,6 +15,7 @@ from ucbenders.formats.pypsa.generators import fleet_of
 from ucbenders.formats.pypsa.impedances import with_types
 from ucbenders.formats.pypsa.links import links_of
 from ucbenders.formats.pypsa.refusals import refuse_unmodelled
+from ucbenders.formats.pypsa.releases import follow_release
 from ucbenders.formats.pypsa.storage import storage_of
 from ucbenders.model.case import Case
 from ucbenders.model.errors import shown, suggestion
@@ -33,6 +34,7 @@ def translate(network: Components) -> Case:
     _check_weightings(network)
     network.faults.stop_if_any()
     network = with_types(network)
+    follow_release(network)
     refuse_unmodelled(network)
     if not _has_known_buses(network):
         network.faults.stop()

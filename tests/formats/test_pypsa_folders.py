@@ -320,3 +320,20 @@ def test_an_old_start_up_limit_in_the_first_snapshot_is_pointed_out(read, caplog
     columns = "committable,up_time_before,ramp_limit_up,ramp_limit_start_up"
     read(generator(columns, "True,0,0.5,0.2") | {"network": "name,pypsa_version\nn,1.0.7"})
     assert "ramp_limit_start_up: holds for a start in the first snapshot too" in caplog.text
+
+
+def test_a_link_may_deliver_nothing_in_a_snapshot(tmp_path):
+    case = load_case(AWKWARD / "link-zero-efficiency")
+    result = solve(case, gap=1e-9, certificate=tmp_path / "proof")
+    assert result.objective == pytest.approx(17_870)
+    assert verify(case, result, tmp_path / "proof").holds
+
+
+def test_a_reservoir_that_keeps_nothing_still_takes_a_surplus(read, tmp_path):
+    lake = {"storage_units": "name,bus,p_nom,efficiency_store\nlake,A,30,0"}
+    case = read(
+        lake | generator("p_max_pu", "1") | series("generators-marginal_cost", "g", -5, 10, 10)
+    )
+    result = solve(case, gap=1e-9, certificate=tmp_path / "proof")
+    assert result.objective == pytest.approx(-5 * 80 + 2 * 500)
+    assert verify(case, result, tmp_path / "proof").holds

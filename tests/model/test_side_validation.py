@@ -47,7 +47,7 @@ FAULTY = {
     "links[0] ('L').target: there is no bus named 'c'": link(target="c"),
     "the link has both its ends": link(target="a"),
     "flow_min: 10 is above the maximum flow": link(flow_min=10),
-    "efficiency: must be at least": link(efficiency=0),
+    "efficiency: must not be negative": link(efficiency=-1),
     "the constraint has no terms": constraint([]),
     "terms[0].unit: there is no unit or renewable named 'g'": constraint([Term("g", on=1)]),
     "terms[1].unit: 'G' has an earlier term": constraint([OUTPUT, OUTPUT]),
@@ -76,6 +76,8 @@ SOUND = {
 
 DOUBTFUL = {
     "Give each way a link of its own": link(flow_min=-9, efficiency=0.9),
+    "the link delivers nothing": link(efficiency=0),
+    "may take power but keeps none": store(charge_efficiency=0),
     "is 97, so the link gives more than it takes": link(efficiency=97),
     "counts nothing": constraint([Term("G")]),
     "a breach is free": constraint(price=0),

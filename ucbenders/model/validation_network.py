@@ -13,6 +13,7 @@ from ucbenders.model.validation_values import (
     MONEY,
     Checker,
     Range,
+    is_zero,
     named_records,
     names_of,
 )
@@ -24,7 +25,7 @@ _SUSCEPTANCE = Range(
     advice="for a bus tie, give a million times that of the lines beside it",
 )
 _LEAST_SUSCEPTANCE = 1 / limits.MAX_SUSCEPTANCE
-_LINK_EFFICIENCY = Range(limits.MIN_EFFICIENCY, 1 / limits.MIN_EFFICIENCY)
+_LINK_EFFICIENCY = Range(0, 1 / limits.MIN_EFFICIENCY)
 
 
 def check_network(check: Checker, network: Network) -> Collection[str]:
@@ -66,6 +67,9 @@ def _check_link(check: Checker, path: FieldPath, link: Link, buses: Collection[s
     check.series((*path, "cost"), link.cost, MONEY)
     if check.series((*path, "efficiency"), link.efficiency, _LINK_EFFICIENCY) and has_minimum:
         _mention_gains(check, path, link)
+        if is_zero(link.efficiency):
+            text = "is 0, so the link delivers nothing. For no losses, give 1"
+            check.caution((*path, "efficiency"), text)
 
 
 def _mention_gains(check: Checker, path: FieldPath, link: Link) -> None:

@@ -11,16 +11,16 @@ from ucbenders.model import limits
 from ucbenders.model.errors import FieldPath, shown
 from ucbenders.model.series import at
 from ucbenders.model.storage import LOSSLESS, Storage, switches
-from ucbenders.model.validation_values import CAPACITY, MONEY, POWER, Checker, Range
+from ucbenders.model.validation_values import CAPACITY, MONEY, POWER, Checker, Range, is_zero
 
 _A_SHARE = "it is a share: for 90%, give 0.9"
-_EFFICIENCY = Range(limits.MIN_EFFICIENCY, 1, advice=_A_SHARE)
+_EFFICIENCY = Range(limits.MIN_EFFICIENCY, 1, advice=_A_SHARE)  # the level's row divides by it
 _SCALED_EFFICIENCY = Range(limits.MIN_EFFICIENCY, 1 / limits.MIN_EFFICIENCY)
-_LOSS = Range(0, 1, advice=_A_SHARE)
+_SHARE = Range(0, 1, advice=_A_SHARE)
 _LEVEL = Range(0, limits.MAX_POWER)  # MWh
 
 _SERIES = {
-    "standing_loss": _LOSS,
+    "standing_loss": _SHARE,
     "inflow": POWER,
     **dict.fromkeys(("charge_cost", "discharge_cost", "spill_cost", "level_cost"), MONEY),
 }
@@ -46,7 +46,10 @@ def check_store(check: Checker, path: FieldPath, store: Storage, units: Collecti
 
 def _check_efficiencies(check: Checker, path: FieldPath, store: Storage) -> None:
     """A shorter period draws less for each MW. So a series may pass 1, if no round trip gains."""
-    has_charge = check.series((*path, "charge_efficiency"), store.charge_efficiency, _EFFICIENCY)
+    has_charge = check.series((*path, "charge_efficiency"), store.charge_efficiency, _SHARE)
+    if has_charge and is_zero(store.charge_efficiency) and not is_zero(store.charge_max):
+        text = "is 0, so the store may take power but keeps none. For no losses, give 1"
+        check.caution((*path, "charge_efficiency"), text)
     path, discharge = (*path, "discharge_efficiency"), store.discharge_efficiency
     allowed = _SCALED_EFFICIENCY if isinstance(discharge, tuple) else _EFFICIENCY
     if not (check.series(path, discharge, allowed) and has_charge):

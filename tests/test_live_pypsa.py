@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.pypsa_cases import AWKWARD, COSTS, FOLDER, REFUSED
-from ucbenders import CaseError, InputError, Status, load_case
+from ucbenders import CaseError, InputError, Status, load_case, solve
 from ucbenders.formats.pypsa.attributes import ATTRIBUTES, is_output
 from ucbenders.formats.pypsa.standard_types import STANDARD_TYPES
 from ucbenders.model.fingerprint import case_hash
@@ -43,6 +43,33 @@ def small_network():
 @pytest.mark.parametrize("name", COSTS)
 def test_a_live_network_is_the_case_of_its_folder(name):
     assert case_hash(to_case(pypsa.Network(FOLDER / name))) == case_hash(load_case(FOLDER / name))
+
+
+@pytest.mark.parametrize("name", COSTS)
+def test_a_netcdf_file_is_the_case_of_its_folder(name, tmp_path):
+    pypsa.Network(FOLDER / name).export_to_netcdf(tmp_path / f"{name}.nc")
+    assert load_case(tmp_path / f"{name}.nc") == load_case(FOLDER / name)
+
+
+def test_a_netcdf_file_keeps_its_blanks_and_its_release(tmp_path):
+    network = pypsa.Network(AWKWARD / "blank-bus-carrier")
+    network.buses["carrier"] = ""
+    network.generators["p_set"] = [np.nan, 1.0]
+    dataset = network.export_to_netcdf()
+    dataset.attrs["network_pypsa_version"] = "0.35.2"
+    dataset.to_netcdf(tmp_path / "old.nc")
+    assert solve(load_case(tmp_path / "old.nc"), gap=1e-9).objective == pytest.approx(11_700)
+
+
+def test_a_netcdf_file_that_is_no_case_is_refused_with_the_cause(tmp_path):
+    network, path = small_network(), tmp_path / "n.nc"
+    network.set_scenarios(["low", "high"])
+    network.export_to_netcdf(path)
+    with pytest.raises(CaseError, match="get_scenario"):
+        load_case(path)
+    path.write_bytes(path.read_bytes()[:2000])
+    with pytest.raises(InputError, match="not a readable netCDF file"):
+        load_case(path)
 
 
 def test_a_refused_network_is_left_unsolved():

@@ -171,6 +171,7 @@ REFUSALS = {
     "p_max_pu: must be a number at snapshot b": series("generators-p_max_pu", "g", 1, "", 1),
     "has 2 rows, but there are 3": series("loads-p_set", "load", 1, 2),
     "a column 'lode'": series("loads-p_set", "lode", 1, 2, 3),
+    "removed components behind": series("links-p_set", "cable", 1, 2, 3),
     "no bus named 'C'": {"loads": "name,bus\nload,C"},
     "name it 'p_min_pu'": generator("P min pu (share)", "0.5"),
     "'name' must be the first": {"loads": "bus,name\nA,load"},
@@ -191,10 +192,14 @@ def test_another_release_and_a_misspelt_column_are_pointed_out(read, caplog):
     assert "did you mean 'committable'" in caplog.text
 
 
-def test_a_netcdf_file_is_told_how_to_get_here(tmp_path):
-    (tmp_path / "network.nc").write_bytes(b"\x89HDF\r\n\x1a\n\0")
-    with pytest.raises(InputError, match="export_to_csv_folder"):
-        load_case(tmp_path / "network.nc")
+@pytest.mark.parametrize(
+    ("name", "remedy"), [("n.nc", "'pypsa' extra"), ("n.h5", "export_to_netcdf")]
+)
+def test_a_binary_network_that_cannot_be_read_has_a_remedy(tmp_path, monkeypatch, name, remedy):
+    monkeypatch.setitem(sys.modules, "netCDF4", None)
+    (tmp_path / name).write_bytes(b"\x89HDF\r\n\x1a\n\0")
+    with pytest.raises(InputError, match=remedy):
+        load_case(tmp_path / name)
 
 
 def test_a_carrier_that_escapes_an_emission_cap_is_pointed_out(read, caplog):

@@ -17,12 +17,20 @@ from ucbenders.formats.faults import Faults
 from ucbenders.formats.json_record import Record
 from ucbenders.formats.json_text import parse_json
 from ucbenders.formats.output import atomic_folder, atomic_output, write_text
-from ucbenders.formats.pypsa.folder import is_pypsa_folder, read_components
+from ucbenders.formats.pypsa.folder import is_pypsa_folder, saved_in_folder
+from ucbenders.formats.pypsa.netcdf import NETCDF_MARKS, saved_in_netcdf
+from ucbenders.formats.pypsa.saved import read_components
 from ucbenders.formats.pypsa.translation import translate
+from ucbenders.formats.pypsa.workbook import is_pypsa_workbook, saved_in_workbook
 from ucbenders.formats.source import ZIP_MARK, case_name, decode, read_bytes
 from ucbenders.formats.tables.csv_folder import read_folder, table_stem, write_folder
 from ucbenders.formats.tables.read_case import read_tables
-from ucbenders.formats.tables.workbook import is_workbook_name, read_workbook, write_workbook
+from ucbenders.formats.tables.workbook import (
+    Workbook,
+    is_workbook_name,
+    read_workbook,
+    write_workbook,
+)
 from ucbenders.formats.tables.write_case import case_grids
 from ucbenders.formats.ucjl_scenarios import read_scenario_files
 from ucbenders.model.case import Case
@@ -31,7 +39,6 @@ from ucbenders.model.errors import CaseError, Fault, InputError, suggestion
 from ucbenders.model.validation import describe
 
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-_NETCDF_MARKS = (b"\x89HDF", b"CDF\x01", b"CDF\x02")
 _ORLIB_HEADING = re.compile(rf"^[ \t]*({'|'.join(orlib.KEYWORDS)})\b", re.MULTILINE)
 _HEADING_CHARACTERS = 4096
 # Endings that promise a format that we do not write, and so do not name a folder.
@@ -44,10 +51,10 @@ def load_case(source: Source | Iterable[Source]) -> Case:
     Parameters
     ----------
     source
-        The name of a built-in case, a folder of CSV tables, a folder that PyPSA exported, or a
-        file: an ``.xlsx`` workbook, our JSON, PGLib-UC, UnitCommitment.jl or OR-Library. Files
-        are told apart by content, and may be gzipped. A path that exists goes before a built-in
-        name.
+        The name of a built-in case, a folder of CSV tables, a network that PyPSA exported as a
+        folder, a workbook or netCDF, or a file: an ``.xlsx`` workbook, our JSON, PGLib-UC,
+        UnitCommitment.jl or OR-Library. Files are told apart by content, and may be gzipped. A
+        path that exists goes before a built-in name.
 
         Or else UnitCommitment.jl's one file for each scenario: a list of them, their folder,
         or a pattern such as ``"day/s*.json"``.
@@ -106,9 +113,9 @@ def save_case(case: Case, path: str | PathLike[str]) -> None:
 
 
 def _read_folder(folder: Path) -> Case:
-    if is_pypsa_folder(folder):
-        return translate(read_components(folder))
     faults = Faults(folder)
+    if is_pypsa_folder(folder):
+        return translate(read_components(saved_in_folder(folder, faults), case_name(folder)))
     tables = read_folder(folder, faults)
     if not tables and (files := json_files(folder)):
         return read_scenario_files(files, case_name(folder))
@@ -119,14 +126,11 @@ def _read_file(path: Path) -> Case:
     faults, data = Faults(path), read_bytes(path)
     name = case_name(path)
     if data.startswith(ZIP_MARK):
-        return read_tables(read_workbook(data, path, faults), faults, name)
+        return _read_workbook(Workbook(data, path), faults, name)
     if data.startswith(_OLD_EXCEL_MARK):
         raise InputError(f"{path} is an old or encrypted Excel file: save it as a plain .xlsx")
-    if data.startswith(_NETCDF_MARKS):
-        raise InputError(
-            f"{path} is a netCDF or HDF5 file. If it is a PyPSA network, save it with "
-            "export_to_csv_folder, or open it and call ucbenders.pypsa.optimize"
-        )
+    if data.startswith(NETCDF_MARKS):
+        return translate(read_components(saved_in_netcdf(data, path, faults), name))
 
     text = decode(data, path)
     if not text or text.isspace():
@@ -144,8 +148,14 @@ def _read_file(path: Path) -> Case:
         parse_json(text, path)  # to say where it stops being JSON
     raise InputError(
         f"{path}: not a known format (ucbenders JSON, .xlsx, PGLib-UC, UnitCommitment.jl, "
-        "OR-Library)"
+        "OR-Library, PyPSA's netCDF)"
     )
+
+
+def _read_workbook(book: Workbook, faults: Faults, name: str) -> Case:
+    if is_pypsa_workbook(book):
+        return translate(read_components(saved_in_workbook(book, faults), name))
+    return read_tables(read_workbook(book, faults), faults, name)
 
 
 def _read_json(data: object, path: Path, name: str) -> Case:

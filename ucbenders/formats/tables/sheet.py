@@ -75,6 +75,13 @@ def read_sheet(
     return grid
 
 
+def read_plain_sheet(values: Any, formulas: Any, book: WorkbookMarks, faults: Faults) -> Grid:
+    """Read a sheet all of whose cells count."""
+    grid, results = _read_cells(values, formulas, faults)
+    _check_formulas(sheet_label(values.title), results, book, faults)
+    return grid
+
+
 def _may_be_read(name: str, heading: str, lists_scenarios: bool) -> bool:
     if match_column(name, heading)[0] or is_scenario_heading(name, heading, ()):
         return True

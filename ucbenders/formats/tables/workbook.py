@@ -6,7 +6,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import zip_longest
 from os import PathLike
 from pathlib import Path
@@ -17,7 +18,7 @@ from ucbenders.formats.source import check_size
 from ucbenders.formats.tables.cells import Cell, Grid
 from ucbenders.formats.tables.layout import read_grids
 from ucbenders.formats.tables.names import sort_out
-from ucbenders.formats.tables.sheet import SHEET_ROWS, read_sheet, sheet_label
+from ucbenders.formats.tables.sheet import SHEET_ROWS, read_plain_sheet, read_sheet, sheet_label
 from ucbenders.formats.tables.sheet_marks import WorkbookMarks
 from ucbenders.formats.tables.table import Table
 from ucbenders.model.errors import InputError, shown
@@ -29,36 +30,58 @@ _MEASURED_ROWS = 50  # enough to find a column's width
 _WIDEST_COLUMN = 100  # characters
 
 
-def read_workbook(data: bytes, path: Path, faults: Faults) -> dict[str, Table]:
-    """Read each table of a workbook."""
-    openpyxl = require("openpyxl", "xlsx")
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+class Workbook:
+    """The content of a file, opened both for its values and for its formulas."""
+
+    def __init__(self, data: bytes, path: Path) -> None:
+        openpyxl = require("openpyxl", "xlsx")
+        self._path = path
+        with self._reading():
+            archive = zipfile.ZipFile(io.BytesIO(data))
             size = sum(part.file_size for part in archive.infolist())  # no part can exceed its own
             check_size(size, path, "the decompressed content")
-            warnings.simplefilter("ignore")  # of styles and other parts that we do not need
-            values, formulas = (
+            self._values, self._formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
                 for computed in (True, False)
             )
-            titles = [sheet.title for sheet in values.worksheets]
-            found = sort_out(((title, sheet_label(title), title) for title in titles), faults)
-            marks = WorkbookMarks(archive)
-            grids = {
-                name: read_sheet(
-                    name,
-                    values[title],
-                    formulas[title],
-                    marks,
-                    faults,
-                    lists_scenarios="scenarios" in found,
-                )
-                for name, title in found.items()
-            }
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets damage out as errors of every kind
-        raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from error
+            self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
+            self._marks = WorkbookMarks(archive)
+
+    def first_row(self, title: str) -> Sequence[object]:
+        """Return the values in the first row of a sheet."""
+        with self._reading():
+            return next(self._values[title].iter_rows(max_row=1, values_only=True), ())
+
+    def plain_grid(self, title: str, faults: Faults) -> Grid:
+        """Read a sheet that is none of our tables."""
+        with self._reading():
+            return read_plain_sheet(self._values[title], self._formulas[title], self._marks, faults)
+
+    def table_grid(self, name: str, title: str, faults: Faults, *, lists_scenarios: bool) -> Grid:
+        """Read the sheet of the table `name`."""
+        with self._reading():
+            sheets = self._values[title], self._formulas[title]
+            return read_sheet(name, *sheets, self._marks, faults, lists_scenarios=lists_scenarios)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # of styles and other parts that we do not need
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl lets damage out as errors of every kind
+            raise InputError(f"{self._path}: not a readable .xlsx workbook ({error})") from error
+
+
+def read_workbook(book: Workbook, faults: Faults) -> dict[str, Table]:
+    """Read each table of a workbook."""
+    found = sort_out(((title, sheet_label(title), title) for title in book.titles), faults)
+    grids = {
+        name: book.table_grid(name, title, faults, lists_scenarios="scenarios" in found)
+        for name, title in found.items()
+    }
     faults.stop_if_any()  # what follows from an uncalculated formula would only mislead
     return read_grids(grids, {name: sheet_label(title) for name, title in found.items()}, faults)
 

@@ -102,6 +102,12 @@ BAD_CONSTRAINTS = {
     "no row gives a value for period 2": ("cap,1,,yes,,1,\ncap,3,,yes,,1,", TERMS),
     "column period: '4' is not a period": ("cap,4,,,,1,", TERMS),
     "row 2 ('cap'): the constraint limits nothing": ("cap,1,3,,,,", TERMS),
+    "column maximum: must be a number, but is 'NaN'": ("cap,,,,0,NaN,", TERMS),
+    "column maximum: must be a number, but is 'n/a'": ("cap,,,,,n/a,", TERMS),
+    "row 3 ('cap'), column minimum: must be a number, but is '-'": (
+        "cap,,,yes,0,9,\ncap,2,,yes,-,,",
+        TERMS,
+    ),
     "column minimum: 2.0 is above the maximum": ("cap,,,,2,1,", TERMS),
     "column name: the constraint has no terms": ("cap,,,,,1,", "constraint,unit,on"),
     "has no 'Cap'; did you mean 'cap'?": ("cap,,,,,1,", TERMS + "Cap,gas,1,,"),

@@ -71,6 +71,11 @@ def _limit(profile: Profile, key: str, covered: range, horizon: Horizon) -> Any:
     """Return None, a number, or a series whose ends repeat outside the `covered` periods."""
     if not covered:
         return UNREAD  # the periods are at fault, and have been reported
+    if lost := [row for row in profile.rows if row.cell(key) != "" and not row.has(key)]:
+        for row in lost:
+            problem = f"must be a number, but is {shown(row.cell(key))}"
+            row.fault(key, f"{problem}; for no limit, leave the cell empty")
+        return UNREAD
     series = profile.series_of(key, _figure, None)
     if not isinstance(series, tuple):
         return series

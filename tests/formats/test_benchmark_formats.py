@@ -89,6 +89,11 @@ def test_an_orlib_file_that_counts_no_cascades_may_end_with_stray_numbers(tmp_pa
         ("3 2 0.0", "3 2 9.0", "line 15, cooling_cost: must be 0"),
         ("0 0.01", "0 -0.01", "line 15, cost_c: the cost is not convex"),
         ("60.0 50.0", "60.0 -5", "line 16, ramp_down: must not be negative"),
+        (
+            "60.0 50.0",
+            "60.0 50.0\nRampConstraints 1 1",
+            "line 17: a RampConstraints line must follow",
+        ),
         ("RampConstraints 30", "RampConstrains 30", "the nearest known is 'RampConstraints'"),
         ("5.0\nHydroSection\nHydroCascadeSection\n", "", "cut short"),
     ],
@@ -96,6 +101,12 @@ def test_an_orlib_file_that_counts_no_cascades_may_end_with_stray_numbers(tmp_pa
 def test_an_orlib_fault_is_told_by_line(tmp_path, old, new, message):
     (tmp_path / "sample.mod").write_text(ORLIB.replace(old, new))
     assert message in refusal(tmp_path / "sample.mod")
+
+
+def test_an_orlib_unit_may_lack_the_ramps_that_others_have(tmp_path, caplog):
+    (tmp_path / "sample.mod").write_text(ORLIB.replace("RampConstraints 60.0 50.0\n", ""))
+    assert [unit.ramp_up for unit in load_case(tmp_path / "sample.mod").units] == [None, 30]
+    assert "line 15: has no RampConstraints line" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,7 @@ HEADER = "name,p_min,p_max,cost_b"
         ("startup-limit-below-pmin", 9650, "can never stop"),
         ("rounded-straight-curve", 833.33, "within its rounding"),
         ("initial-power-above-max", 1600, "above the maximum output"),
+        ("no-ramp-section.mod", 1600, None),
         ("nan-ramp", 1200, None),
         ("date-and-hour", 2600, None),
         ("hour-ending.xlsx", 24_120, None),

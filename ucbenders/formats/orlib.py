@@ -1,7 +1,7 @@
 """The ``.mod`` text of the OR-Library unit commitment instances.
 
-A heading gives the sizes and the loads. Each unit then has a line of figures and a line of
-ramps. There is no start-up or shut-down limit, and a start has one constant cost.
+A heading gives the sizes and the loads. Each unit then has a line of figures, and may have a line
+of ramps. There is no start-up or shut-down limit, and a start has one constant cost.
 
 A hydro unit has a line of figures, and then its inflow in each period. It counts in volumes of
 water, each of which gives `energy_per_volume` MWh: as a store, it counts in those MWh.
@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NoReturn
 
 from ucbenders.formats.conventions import is_no_limit
@@ -97,16 +98,7 @@ def read_orlib(text: str, faults: Faults, name: str) -> Case:
     if any(abs(amount) > 0 for amount in _series(reserve, skip=2)):
         reserve[0].fault(None, "a SpinningReserve other than 0 is not read: its unit is not known")
 
-    heading, *lines = sections["ThermalSection"]
-    count = _count(sections["NumThermal"][0])
-    is_ramp = [line.words[0] == _RAMP_KEYWORD for line in lines]
-    if len(lines) != 2 * count or is_ramp != [False, True] * count:
-        heading.stop(
-            f"NumThermal is {count}, so as many unit lines must follow, each with a "
-            f"{_RAMP_KEYWORD} line; there are {is_ramp.count(False)} and {is_ramp.count(True)}"
-        )
-    units = [_unit(index, lines[2 * index], lines[2 * index + 1]) for index in range(count)]
-    storage = _reservoirs(sections, periods)
+    units, storage = _units(sections), _reservoirs(sections, periods)
     return faults.build_case(units=units, demand=demand, storage=storage, name=name)
 
 
@@ -151,12 +143,33 @@ def _series(lines: list[_Line], skip: int) -> list[float]:
     return [line.figure(f"period {at + 1}", word) for at, (line, word) in enumerate(words)]
 
 
-def _unit(index: int, line: _Line, ramp_line: _Line) -> Unit:
+def _units(sections: dict[str, list[_Line]]) -> list[Unit]:
+    heading, *lines = sections["ThermalSection"]
+    ramp_lines: dict[_Line, _Line | None] = {}  # by the line of each unit
+    for before, line in pairwise([heading, *lines]):
+        if line.words[0] != _RAMP_KEYWORD:
+            ramp_lines[line] = None
+        elif before in ramp_lines:
+            ramp_lines[before] = line
+        else:
+            line.stop(f"a {_RAMP_KEYWORD} line must follow the line of its unit")
+    count = _count(sections["NumThermal"][0])
+    if len(ramp_lines) != count:
+        heading.stop(f"NumThermal is {count}, but {len(ramp_lines)} unit lines follow")
+    if any(ramp_lines.values()):
+        for line in (line for line, ramp_line in ramp_lines.items() if ramp_line is None):
+            line.caution(None, f"has no {_RAMP_KEYWORD} line, unlike others, and so ramps freely")
+    return [_unit(index, *pair) for index, pair in enumerate(ramp_lines.items())]
+
+
+def _unit(index: int, line: _Line, ramp_line: _Line | None) -> Unit:
     line.trace(("units", index), {**_COST_KEYS, "name": "index", "startup_costs": "start_cost"})
     figures = line.figures(_UNIT_FIGURES)
-    ramps = ramp_line.figures(_RAMPS, skip=1)
-    for field in ramps:
-        ramp_line.trace(("units", index, field), {"": field})
+    ramps = dict.fromkeys(_RAMPS)
+    if ramp_line:
+        ramps = ramp_line.figures(_RAMPS, skip=1)
+        for field in ramps:
+            ramp_line.trace(("units", index, field), {"": field})
     for key in ("cooling_cost", "banking_cost"):
         if abs(figures[key]) > 0:
             line.fault(key, "must be 0: start-up costs that grow by formula are not read")

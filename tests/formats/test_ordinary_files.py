@@ -217,3 +217,23 @@ def test_ucjl_raises_a_low_startup_limit_but_keeps_a_low_shutdown_limit(tmp_path
 def test_published_ucjl_files_are_loaded(outside_cases, name, warning, caplog):
     load_case(outside_cases / "ucjl" / name)
     assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("written", "meant", "other"),
+    [
+        ("102.0", "102", "120"),
+        ("102", "102.0", "120"),
+        ("7", "007", "17"),
+        ("Bus 12", "bus12", "Bus 1"),
+    ],
+)
+def test_a_name_written_otherwise_is_suggested_before_one_spelt_alike(
+    tmp_path, written, meant, other
+):
+    tables = {
+        "units": f"{HEADER},bus\nmill,0,200,30,{written}",
+        "demand": "period\n1",
+        "buses": f"name,load\n{other},5\n{meant},5",
+    }
+    assert f"did you mean '{meant}'?" in refusal(write_tables(tmp_path, **tables))

@@ -13,8 +13,9 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from ucbenders.model import limits
-from ucbenders.model.errors import Fault, FieldPath, shown, suggestion
+from ucbenders.model.errors import Fault, FieldPath, shown
 from ucbenders.model.series import at
+from ucbenders.model.validation_names import name_suggestion
 
 Record = TypeVar("Record")
 
@@ -185,7 +186,7 @@ class Checker:
             return False
         if value in known:
             return True
-        hint = suggestion(value, known) if len(self.faults) < limits.MAX_FAULTS else ""
+        hint = name_suggestion(value, known) if len(self.faults) < limits.MAX_FAULTS else ""
         return self.fault(path, f"there is no {kind} named {shown(value)}{hint}")
 
     def references(self, path: FieldPath, values: Any, known: Collection[str], kind: str) -> None:

@@ -14,7 +14,8 @@ from ucbenders.formats.pypsa.components import Component, Components
 from ucbenders.formats.pypsa.refusals import USE_PYPSA
 from ucbenders.formats.pypsa.storage import is_cyclic
 from ucbenders.model.constraints import Constraint, Term
-from ucbenders.model.errors import shown, suggestion
+from ucbenders.model.errors import shown
+from ucbenders.model.validation_names import name_suggestion
 
 # These limit only what is extendable, which is refused in its own right.
 _ON_INVESTMENT = (
@@ -110,7 +111,7 @@ def _carrier_rates(network: Components, rule: Component, attribute: str) -> dict
     for generator in network.active("generators"):
         if (name := generator.text("carrier")) and name not in carriers:
             text = f"{shown(name)} is not among the carriers, so {rule.place()} does not count it"
-            generator.caution("carrier", text + suggestion(name, carriers))
+            generator.caution("carrier", text + name_suggestion(name, carriers))
     return {name: carrier.number(attribute) for name, carrier in carriers.items()}
 
 

@@ -17,7 +17,8 @@ from ucbenders.formats.faults import Faults
 from ucbenders.formats.pypsa.attributes import is_output
 from ucbenders.formats.pypsa.components import KINDS, Component, Components, Snapshots, as_number
 from ucbenders.formats.pypsa.refusals import refuse_dimensions
-from ucbenders.model.errors import shown, suggestion
+from ucbenders.model.errors import shown
+from ucbenders.model.validation_names import name_suggestion
 
 Rows: TypeAlias = Sequence[Sequence[Any]]
 """A header, and then the rows that are not empty. The header and the first column are text."""
@@ -125,7 +126,7 @@ def _read_series(
             components[name].varying[key] = cells
         else:
             problem = f"has a column {shown(name)}, which {saved.label(kind)} does not list"
-            faults.add(place, problem + (suggestion(name, components) or _IF_STALE))
+            faults.add(place, problem + (name_suggestion(name, components) or _IF_STALE))
 
 
 def _read_table(saved: SavedNetwork, title: str) -> _Table:

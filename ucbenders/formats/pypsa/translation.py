@@ -18,10 +18,11 @@ from ucbenders.formats.pypsa.refusals import refuse_unmodelled
 from ucbenders.formats.pypsa.releases import follow_release
 from ucbenders.formats.pypsa.storage import storage_of
 from ucbenders.model.case import Case
-from ucbenders.model.errors import shown, suggestion
+from ucbenders.model.errors import shown
 from ucbenders.model.network import Bus, Link, Network
 from ucbenders.model.series import by_period
 from ucbenders.model.storage import Storage
+from ucbenders.model.validation_names import name_suggestion
 
 _PORTS = {
     **dict.fromkeys(("generators", "loads", "storage_units", "stores"), ("bus",)),
@@ -87,7 +88,7 @@ def _has_known_buses(network: Components) -> bool:
         if (name := component.text(key)) not in buses
     ]
     for component, key, name in strays:
-        problem = f"there is no bus named {shown(name)}{suggestion(name, buses)}"
+        problem = f"there is no bus named {shown(name)}{name_suggestion(name, buses)}"
         component.fault(key, problem if name else "is missing")
     return not strays
 

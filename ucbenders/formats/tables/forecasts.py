@@ -15,7 +15,8 @@ from ucbenders.formats.tables.names import forecast_subject
 from ucbenders.formats.tables.overrides import DEMAND, EVERY, RESERVE, Overrides, Target
 from ucbenders.formats.tables.scenario_list import has_scenario_columns
 from ucbenders.formats.tables.table import Table
-from ucbenders.model.errors import shown, suggestion
+from ucbenders.model.errors import shown
+from ucbenders.model.validation_names import name_suggestion
 
 _SYSTEM_SERIES = {"demand": DEMAND, "reserve": RESERVE}
 _FIELDS = {"renewables": "renewables", "buses": "bus_loads", "units": "capacities"}
@@ -51,7 +52,7 @@ class _Things:
             )
             return Target("renewables", name)
         else:
-            hint = suggestion(name, [*self._known, *_SYSTEM_SERIES])
+            hint = name_suggestion(name, [*self._known, *_SYSTEM_SERIES])
             advice = hint or "; list a new renewable in the renewables table"
             problem = f"there is no renewable, bus or unit named {shown(name)}{advice}"
         table.faults.add(place, problem)

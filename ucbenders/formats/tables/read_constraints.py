@@ -16,7 +16,8 @@ from ucbenders.formats.tables.labels import label_of
 from ucbenders.formats.tables.profiles import Profile, group_rows, profiles_of, read_profiles
 from ucbenders.formats.tables.table import Row, Table
 from ucbenders.model.constraints import Constraint, Term
-from ucbenders.model.errors import FieldPath, shown, suggestion
+from ucbenders.model.errors import FieldPath, shown
+from ucbenders.model.validation_names import name_suggestion
 
 
 def read_constraints(tables: Mapping[str, Table], horizon: Horizon) -> list[Constraint]:
@@ -26,7 +27,7 @@ def read_constraints(tables: Mapping[str, Table], horizon: Horizon) -> list[Cons
     names = dict.fromkeys(rows.name for rows in profiles)
     for name, rows in term_rows.items():
         if name not in names:
-            problem = f"the constraints table has no {shown(name)}{suggestion(name, names)}"
+            problem = f"the constraints table has no {shown(name)}{name_suggestion(name, names)}"
             rows[0].fault("constraint", problem)
     constraints = []
     for index, profile in enumerate(profiles):

@@ -15,9 +15,10 @@ from ucbenders.formats.tables.unit_columns import (
     is_given,
     read_duration,
 )
-from ucbenders.model.errors import FieldPath, shown, suggestion
+from ucbenders.model.errors import FieldPath, shown
 from ucbenders.model.limits import size_problem
 from ucbenders.model.units import LONG_OFF, Unit
+from ucbenders.model.validation_names import name_suggestion
 
 _NAMES_OF_TOTALS = ("total", "totals", "sum", "grand total")
 
@@ -46,7 +47,7 @@ def read_units(tables: Mapping[str, Table], overrides: Overrides, minutes: float
     for groups in details:
         for name, rows in groups.items():
             if name not in names:
-                problem = f"there is no unit named {shown(name)}{suggestion(name, names)}"
+                problem = f"there is no unit named {shown(name)}{name_suggestion(name, names)}"
                 rows[0].fault("unit", problem)
     units = []
     for index, row in enumerate(table.rows):

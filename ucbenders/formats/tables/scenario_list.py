@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ucbenders.formats.tables.cells import percentage
 from ucbenders.formats.tables.columns import is_forecast, key_of
 from ucbenders.formats.tables.table import Row, Table
-from ucbenders.model.errors import shown, suggestion
+from ucbenders.model.errors import shown
+from ucbenders.model.validation_names import name_suggestion
 
 _TOTAL_WORDS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "somme", "suma")
 _WEIGHT_ROUNDING = 0.02  # relative: three weights of 0.33 may stand over a total of 1
@@ -49,7 +50,7 @@ def read_weights(tables: Mapping[str, Table]) -> dict[str, float]:
             name, (table, place) = unlisted[0], named[unlisted[0]]
             problem = f"{source} has no scenario {shown(name)}"
             others = f", nor {len(unlisted) - 1:,} more of this table's" if unlisted[1:] else ""
-            table.faults.add(place, problem + others + suggestion(name, weights))
+            table.faults.add(place, problem + others + name_suggestion(name, weights))
             table.faults.stop()
     _refuse_skipped_columns(tables)
     return weights

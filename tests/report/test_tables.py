@@ -93,3 +93,26 @@ def test_a_failure_leaves_the_older_workbook(failed, tmp_path):
     with pytest.raises(uc.InputError, match="not of this version"):
         uc.write_tables(replace(case, shed_price=1), result, tmp_path / "r.xlsx")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["older"]
+
+
+def test_a_name_that_is_also_a_key_gets_a_header_of_its_own(tmp_path):
+    names = ["period", "period (name)", "scenario", "period_label"]
+    units = [
+        uc.Unit(name, 0, mw, uc.QuadraticCost(0, mw, 0), label=name)
+        for mw, name in enumerate(names, start=1)
+    ]
+    scenarios = [uc.Scenario("low", 1, demand=[9]), uc.Scenario("high", 1)]
+    case = uc.Case(units, [10], period_labels=["noon"], scenarios=scenarios)
+    result = uc.solve(case)
+    book = sheets(case, result, tmp_path / "r.xlsx")
+    assert all(len({cell.value for cell in rows[0]}) == len(rows[0]) for rows in book.values())
+    assert written(case, result, tmp_path / "r")["scenario_power"][1] == {
+        "scenario": "high",
+        "period": "1",
+        "period_label": "noon",
+        "period (name) (name)": "1",
+        "period (name)": "2",
+        "scenario (name)": "3",
+        "period_label (name)": "4",
+    }
+    assert uc.result_frames(case, result)["power"].reset_index().columns.is_unique

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from ucbenders.audit.constraints import excesses
@@ -61,7 +61,24 @@ def result_tables(reviewed: Review) -> dict[str, ResultTable]:
         }
     history = [tuple(vars(bounds).values()) for bounds in result.history]
     tables["history"] = ResultTable(["seconds"], ["lower_bound", "upper_bound", "phase"], history)
-    return {name: table for name, table in tables.items() if table.rows and table.columns}
+    return {
+        name: _with_distinct_headers(table, case)
+        for name, table in tables.items()
+        if table.rows and table.columns
+    }
+
+
+def _with_distinct_headers(table: ResultTable, case: Case) -> ResultTable:
+    """Head the column of a unit that is named ``period`` with ``period (name)``, and so on."""
+    taken = {*table.keys, *(["period_label"] if case.period_labels else [])}
+    names, columns = set(table.columns), []
+    for name in table.columns:
+        header = name
+        while header in taken or (header != name and header in names):
+            header += " (name)"
+        taken.add(header)
+        columns.append(header)
+    return replace(table, columns=columns)
 
 
 def _summary(reviewed: Review) -> Iterator[tuple[str, Any]]:

@@ -35,6 +35,8 @@ HEADER = "name,p_min,p_max,cost_b"
         ("rounded-straight-curve", 833.33, "within its rounding"),
         ("initial-power-above-max", 1600, "above the maximum output"),
         ("no-ramp-section.mod", 1600, None),
+        ("wide-renewables", 4800, "each column is a renewable: 'hill', 'coast'"),
+        ("date-start-end", 6300, "assumed: no minimum up time"),
         ("nan-ramp", 1200, None),
         ("date-and-hour", 2600, None),
         ("hour-ending.xlsx", 24_120, None),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -64,9 +65,12 @@ _PERIOD = Column("period", None, _TIME, required=True)
 _PERIOD_LABEL = Column("period_label", None)
 _DEMAND = Column("demand", MW, "load")
 _RESERVE = "reserves spinning_reserve reserve_requirement"
+_STARTS = "from begin start_time start_date interval_start period_start"
+_STOPS = "to until end_time end_date interval_end period_end"
+_INTERVAL = (Column("start", None, _STARTS), Column("end", None, _STOPS))
 _SPAN = (
-    Column("period", None, f"{_TIME} first_period from start"),
-    Column("last_period", None, "to end until"),
+    Column("period", None, f"{_TIME} first_period start {_STARTS}"),
+    Column("last_period", None, f"end {_STOPS}"),
 )
 _ENDS = (
     Column("source", None, "from from_bus source_bus", required=True),
@@ -108,6 +112,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
     "demand": (
         _SCENARIO,
         _PERIOD,
+        *_INTERVAL,
         _PERIOD_LABEL,
         _DEMAND,
         Column("reserve", RESERVE, _RESERVE),
@@ -231,6 +236,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
 _FORECAST = (
     _SCENARIO,
     _PERIOD,
+    *_INTERVAL,
     _DEMAND,
     Column("reserve", MW, _RESERVE),
     Column("value", MW, "mw power p_max available"),
@@ -276,6 +282,15 @@ def is_forecast(table: str) -> bool:
     return table not in TABLES and table != SCHEDULE
 
 
+def with_period(columns: Sequence[Column | None], *, has_times: bool) -> list[Column | None]:
+    """Let a start, or else an end, be the period. Beside other times, neither is read."""
+    start, end = _INTERVAL
+    if has_times:
+        return [None if column in _INTERVAL else column for column in columns]
+    stand_in = start if start in columns else end
+    return [_PERIOD if column == stand_in else column for column in columns]
+
+
 def key_of(text: str) -> str:
     """Reduce a name to its letters and digits, so that case and spacing do not count."""
     return re.sub(r"[\W_]", "", _folded(text))
@@ -299,7 +314,7 @@ def match_column(table: str, header: str) -> tuple[Column | None, str]:
 
 def nearest_column(table: str, header: str) -> str | None:
     """Return the name of the column that `header` may be a misspelling of, if any."""
-    spellings = _spellings(table)
+    spellings = {key: each for key, each in _spellings(table).items() if each not in _INTERVAL}
     match = nearest(_without_unit(header), spellings, NEAR)
     return None if match is None else spellings[match].name
 

@@ -35,8 +35,14 @@ def format_csv(rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def find_delimiter(table: str, text: str) -> str:
-    """Choose the delimiter that turns an early row into the most known columns of `table`."""
-    return max(_DELIMITERS, key=lambda mark: find_header(table, _early_rows(text, mark))[0])
+    """Choose the delimiter that turns an early row into the most known columns, then the most."""
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        rows = _early_rows(text, delimiter)
+        count, start = find_header(table, rows)
+        return count, len(rows[start]) if count else 0
+
+    return max(_DELIMITERS, key=fit)
 
 
 def find_columns(table: str, text: str, delimiter: str, names: Collection[str]) -> list[int]:

@@ -15,21 +15,24 @@ from ucbenders.formats.tables.columns import (
     Column,
     columns_of,
     is_coefficient,
+    is_forecast,
     is_remark,
     key_of,
     match_column,
     nearest_column,
+    with_period,
 )
-from ucbenders.formats.tables.names import IF_A_FORECAST
+from ucbenders.formats.tables.names import IF_SERIES
 from ucbenders.formats.tables.own_columns import (
     VARYING_COLUMN,
-    is_forecast_heading,
     is_scenario_heading,
+    is_series_heading,
     listed_scenario,
     name_and_unit,
     own_column,
 )
 from ucbenders.formats.tables.table import Table
+from ucbenders.formats.tables.wide import may_be_wide
 from ucbenders.model.errors import shown, unknown
 
 HEADER_SEARCH_ROWS = 50  # titles and notes may stand above the header
@@ -64,7 +67,11 @@ def find_header(name: str, grid: Grid) -> tuple[int, int]:
 
 def read_header(table: Table, name: str, header: Sequence[str], row_number: int) -> list[Column]:
     """Note where each column is, and return those found. The table already has its rows."""
-    headings = [_with_own_column(table, name, each) for each in _headings(name, header)]
+    headings = _headings(name, header)
+    known = {each.column.name for each in headings if each.column}
+    may_name_things = "period" in known and may_be_wide(name, known)
+    headings = [_with_own_column(table, name, each, may_name_things) for each in headings]
+    table.is_wide = may_name_things and bool(table.own_columns)
     if name in LABELLED and (label := _label_heading(table, headings)):
         headings[headings.index(label)] = replace(label, column=LABEL)
     columns = []
@@ -85,7 +92,7 @@ def read_header(table: Table, name: str, header: Sequence[str], row_number: int)
                 table.faults.add(place, column.unit_problem)
     for column in columns_of(name):
         is_by_scenario = bool(table.own_columns) and column.name == VARYING_COLUMN.get(name)
-        if column.required and column not in columns and not is_by_scenario:
+        if column.required and column not in columns and not (is_by_scenario or table.is_wide):
             table.report_missing(column.name)
             if column.measure is None:
                 table.faults.stop()  # with no names or periods, its rows mean nothing
@@ -99,14 +106,21 @@ def _headings(name: str, header: Sequence[str]) -> list[_Heading]:
         for position, text in enumerate(header)
         if text
     ]
-    dated = {each.position: CALENDAR.get(key_of(each.text.partition("(")[0])) for each in headings}
-    periods = [each for each in headings if each.column and each.column.name == "period"]
-    if all(dated[each.position] for each in periods):
+    columns = with_period([each.column for each in headings], has_times=_has_times(headings))
+    headings = [replace(each, column=own) for each, own in zip(headings, columns, strict=True)]
+    if not _has_times(headings):
         return headings
-    return [
-        _Heading(each.position, each.text, dated[each.position] or each.column, each.unit)
-        for each in headings
-    ]
+    return [replace(each, column=_calendar_column(each) or each.column) for each in headings]
+
+
+def _has_times(headings: Sequence[_Heading]) -> bool:
+    """Tell whether a column gives periods, and not just their days."""
+    periods = (each for each in headings if each.column and each.column.name == "period")
+    return not all(map(_calendar_column, periods))
+
+
+def _calendar_column(heading: _Heading) -> Column | None:
+    return CALENDAR.get(key_of(heading.text.partition("(")[0]))
 
 
 def _label_heading(table: Table, headings: Sequence[_Heading]) -> _Heading | None:
@@ -122,13 +136,14 @@ def _label_heading(table: Table, headings: Sequence[_Heading]) -> _Heading | Non
     return None
 
 
-def _with_own_column(table: Table, name: str, heading: _Heading) -> _Heading:
-    """Give an unknown heading a column, if it names a scenario or a series of a forecast."""
+def _with_own_column(table: Table, name: str, heading: _Heading, may_name_things: bool) -> _Heading:
+    """Give an unknown heading a column, if it names a scenario or the thing whose series it has."""
     if heading.column:
         return heading
     if not is_scenario_heading(name, heading.text, table.scenarios):
         content = (row.cell_at(heading.position) for row in table.rows)
-        if not is_forecast_heading(name, heading.text) or cells.is_label(content):
+        is_series = (may_name_things or is_forecast(name)) and is_series_heading(heading.text)
+        if not is_series or cells.is_label(content):
             return heading
     is_listed = heading.text in table.scenarios
     own_name, unit = (heading.text, "") if is_listed else name_and_unit(heading.text)
@@ -164,5 +179,6 @@ def _judge_unknown(
     else:
         problem = unknown("column", meant, (column.name for column in columns_of(name)))
         problem += " (to have it skipped, start its header with 'note')"
-        may_be_forecast = meant is None and name in (*VARYING_COLUMN, "scenarios")
-        table.faults.add(place, f"{problem}. {IF_A_FORECAST}" if may_be_forecast else problem)
+        may_be_series = meant is None and name in (*VARYING_COLUMN, "scenarios")
+        is_misnamed = may_be_series and not table.is_wide
+        table.faults.add(place, f"{problem}. {IF_SERIES}" if is_misnamed else problem)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
 from ucbenders.formats.tables import labels
+from ucbenders.formats.tables.columns import key_of
 from ucbenders.formats.tables.labels import Reading, date_of, label_of, time_of
 from ucbenders.formats.tables.table import Row
 from ucbenders.model.errors import shown
@@ -39,12 +41,27 @@ class Horizon:
         if not (row.has("period") or row.has("last_period") or date_of(row)):
             return None
         first = self._named(row, "period")
-        last = self._named(row, "last_period") if row.has("last_period") else first
+        last = self._last(row, first) if first and row.has("last_period") else first
         if not first or not last:
             return range(0)
         if last[-1] < first[0]:
             row.fault("last_period", "is before the first period")
         return range(first[0], last[-1] + 1)
+
+    def _last(self, row: Row, first: list[int]) -> list[int]:
+        """Return the periods that end a span. An end is read as the demand table writes its own."""
+        is_an_end = key_of(row.table.headers["last_period"]) != "lastperiod"
+        if not (is_an_end and self.rows[0].has("end")):
+            return self._named(row, "last_period")
+        end = time_of(row, "last_period")
+        ending = [] if self._is_local_time(end) else self._by_end.get(self._end_key(end), [])
+        if (at := bisect_left(ending, first[0])) < len(ending):
+            return [ending[at]]
+        following = self._named(row, "last_period")
+        return [period - 1 for period in following] if ":" in end else following
+
+    def _end_key(self, end: str) -> tuple[int | None, ...]:
+        return *_time_key(end), self.reading(end)
 
     def _named(self, row: Row, key: str) -> list[int]:
         """Return the periods that a cell names: one, a whole day, or none if it is at fault."""
@@ -142,6 +159,11 @@ class Horizon:
     @cached_property
     def _by_time(self) -> dict[tuple[int | None, int | None], list[int]]:
         return self._grouped(lambda row: _time_key(time_of(row)))
+
+    @cached_property
+    def _by_end(self) -> dict[tuple[int | None, ...], list[int]]:
+        ends = self._grouped(lambda row: self._end_key(time_of(row, "end")))
+        return {key: periods for key, periods in ends.items() if set(key) != {None}}
 
     @cached_property
     def _by_label(self) -> dict[str, list[int]]:

@@ -11,6 +11,7 @@ from ucbenders.formats.tables.cells import Cell, Grid
 from ucbenders.formats.tables.columns import ANY, Column, columns_of
 from ucbenders.formats.tables.header import find_header, read_header
 from ucbenders.formats.tables.table import Row, Table
+from ucbenders.formats.tables.wide import stacked
 from ucbenders.model.errors import shown
 
 _FIGURE = re.compile(r"\W*\d")
@@ -58,7 +59,7 @@ def _read_table(name: str, table: Table, grid: Grid) -> Table:
     table.marks = cells.decimal_marks(
         row.cell(column.name) for column in columns if column.measure for row in table.rows
     )
-    return table
+    return stacked(name, table) if table.is_wide else table
 
 
 def _is_blank_or_comment(values: Sequence[Cell]) -> bool:

@@ -31,7 +31,10 @@ _STAND_IN_WORDS = {
 _FORECAST_NAME = re.compile(r"(.+?)[\s_.-]+scenarios|scenarios[\s_.-]+(.+)", re.IGNORECASE)
 _FORECAST_WORD = re.compile(r"scen|forecast|ensemble|demand|wind|solar", re.IGNORECASE)
 
-IF_A_FORECAST = "If this table holds scenarios, name it like demand_scenarios or wind_scenarios"
+IF_SERIES = (
+    "A column for each farm or bus goes in renewables or buses, beside the period alone. If the "
+    "table has a column for each scenario, name it like demand_scenarios or wind_scenarios"
+)
 
 
 def forecast_subject(name: str) -> str | None:
@@ -67,7 +70,7 @@ def sort_out(named: Iterable[tuple[str, str, Source]], faults: Faults) -> dict[s
         elif meant := nearest(key_of(name), TABLES, _MISSPELT_TABLE_LIKENESS):
             faults.add(label, f"unknown table; did you mean {meant!r}?")
         else:
-            hint = f". {IF_A_FORECAST}" if _FORECAST_WORD.search(name) else ""
+            hint = f". {IF_SERIES}" if _FORECAST_WORD.search(name) else ""
             message = "%s: %s is not one of the tables, and is not read%s"
             logger.warning(message, faults.source, label, hint)
     return found

@@ -1,4 +1,4 @@
-"""Columns that the user names: one for each scenario, or in a forecast for each thing that varies.
+"""Columns that the user names: one for each scenario, or for each thing that varies.
 
 An unknown column of figures is otherwise a fault, and must stay one. Loads by zone, or a misspelt
 heading, may not pass for scenarios.
@@ -19,9 +19,10 @@ _STATED_UNIT = re.compile(
     re.IGNORECASE,
 )
 _NUMBERED_SCENARIO = re.compile(r"(s|sc|scen|scenario|member|ens)\d+")
-# Figures that come with forecasts, but are not one of them.
+# Figures that come with series, but are not one of them.
 _NOT_A_SERIES = re.compile(
     r"unnamed\d+|index|id|weight|prob(ability)?|mean|average|avg|std|total|sum|actuals?"
+    r"|demand|load|reserve"
 )
 
 
@@ -54,10 +55,10 @@ def is_scenario_heading(table: str, heading: str, listed: Collection[str]) -> bo
     return listed_scenario(name, listed) is not None
 
 
-def is_forecast_heading(table: str, heading: str) -> bool:
-    """Tell a heading over figures that, in a forecast, names a series."""
+def is_series_heading(heading: str) -> bool:
+    """Tell a heading over figures that, in a forecast or a wide table, names a series."""
     name, _ = name_and_unit(heading)
-    return is_forecast(table) and not (is_remark(name) or _NOT_A_SERIES.fullmatch(key_of(name)))
+    return not (is_remark(name) or _NOT_A_SERIES.fullmatch(key_of(name)))
 
 
 def own_column(name: str) -> Column:

@@ -22,12 +22,12 @@ from ucbenders.formats.tables.labels import (
     date_of,
     day_and_number,
     hours,
-    is_in_small_hours,
     label_of,
     moment,
     number,
     time_of,
 )
+from ucbenders.formats.tables.steps import check_ends, report_gap, usual_step
 from ucbenders.formats.tables.table import Row, Table
 from ucbenders.model.errors import shown
 from ucbenders.model.limits import horizon_problem
@@ -36,19 +36,15 @@ _HOUR_HEADER = re.compile(r"hour.*|hr|he|(time|t)(h|hours)")
 _FEWEST_ROWS_FOR_A_STEP = 3  # hours 1 and 3 alone more likely lack a row than last two hours
 # The length of a period, by the most that a day has of them when its clocks go back.
 _MINUTES_BY_PERIODS_IN_A_DAY = {25: 60, 50: 30, 100: 15, 300: 5}
-_CLOCK_CHANGE = (
-    "If this is a change of clocks for daylight saving, give all times in UTC or with their UTC "
-    "offsets, as in 2030-03-31 03:00+02:00, or number the periods 1, 2, 3"
-)
 
 
 @dataclass(frozen=True)
 class _Attempt:
-    """The horizon under one reading. `gap` is the first position that breaks its step."""
+    """The horizon under one reading. `gap` is the first of its `values` to break their step."""
 
     horizon: Horizon
+    values: list[int]
     gap: int | None
-    is_an_hour_out: bool
 
 
 def read_horizon(table: Table, stated_minutes: float | None) -> Horizon:
@@ -62,20 +58,24 @@ def read_horizon(table: Table, stated_minutes: float | None) -> Horizon:
     readings = _readings(table, labels, is_dated, stated_minutes)
     usable = [reading for reading in readings if all(reading(text) is not None for text in labels)]
     attempts = [_attempt(reading, labels, rows) for reading in usable]
+    is_read = any(attempt.gap is None for attempt in attempts)
+    if not is_read and (in_hours := _in_hours(table, labels, stated_minutes)):
+        attempts = [in_hours]
     sound = [attempt.horizon for attempt in attempts if attempt.gap is None]
 
-    if not sound and (horizon := _in_hours(table, labels, stated_minutes)):
-        return horizon
     if not attempts:
         _report_unreadable(rows, labels, readings)
-    elif not sound:
-        # Under the wrong order of day and month, the first break is just the first midnight.
-        _report_gap(max(attempts, key=lambda attempt: attempt.gap or 0))
     elif any((other.minutes, other.rows) != (sound[0].minutes, sound[0].rows) for other in sound):
         problem = "the dates are ambiguous, day first or month first: write them as 2030-01-31"
         rows[0].fault("period", problem)
-    else:
+    elif sound:
+        check_ends(sound[0], sound[0].minutes or stated_minutes or 60)
         return sound[0]
+    else:
+        # Under the wrong order of day and month, the first break is just the first midnight.
+        best = max(attempts, key=lambda attempt: attempt.gap or 0)
+        report_gap(best.horizon, best.values, best.gap or 1)
+        return best.horizon
     return Horizon(rows, None, number, {row + 1: row for row in range(len(labels))})
 
 
@@ -113,20 +113,20 @@ def _minutes_to_fill_a_day(table: Table) -> int:
     return minutes
 
 
-def _in_hours(table: Table, labels: list[str], stated_minutes: float | None) -> Horizon | None:
+def _in_hours(table: Table, labels: list[str], stated_minutes: float | None) -> _Attempt | None:
     """Read hours such as 0, 2, 4 or 0, 0.5, 1, if the header or the settings bear that out."""
     if any(hours(label) is None for label in labels):
         return None
     attempt = _attempt(hours, labels, table.rows)
     minutes = attempt.horizon.minutes
-    if attempt.gap is not None or not minutes:
+    if minutes is None or (minutes == 60 and attempt.gap):  # whole hours are numbered periods
         return None
     if minutes == stated_minutes:
-        return attempt.horizon
+        return attempt
     if _is_headed_hour(table) and len(labels) >= _FEWEST_ROWS_FOR_A_STEP and DAY % minutes == 0:
         text = f"the hours are {minutes} minutes apart, which is taken for the length of a period"
         table.faults.caution(table.label, text)
-        return attempt.horizon
+        return attempt
     return None
 
 
@@ -139,7 +139,7 @@ def _attempt(reading: Reading, labels: list[str], rows: list[Row]) -> _Attempt:
     order = sorted(range(len(values)), key=values.__getitem__)
     values = [values[index] for index in order]
     steps = [after - before for before, after in pairwise(values)]
-    step = 1 if reading is number else min(filter(None, steps), default=None)
+    step = 1 if reading is number else usual_step(values)
     gap = next((at for at, size in enumerate(steps, start=1) if size != step), None)
 
     positions = {value: position for position, value in enumerate(values)}
@@ -148,7 +148,7 @@ def _attempt(reading: Reading, labels: list[str], rows: list[Row]) -> _Attempt:
         positions = {value % DAY: at for value, at in positions.items() if is_one_day}
     minutes = None if reading is number else step
     horizon = Horizon([rows[index] for index in order], minutes, reading, positions)
-    return _Attempt(horizon, gap, gap is not None and _is_an_hour_out(steps[gap - 1], step or 0))
+    return _Attempt(horizon, values, gap)
 
 
 def _with_closing_midnights(values: list[int]) -> list[int]:
@@ -160,11 +160,6 @@ def _with_closing_midnights(values: list[int]) -> list[int]:
     return closed
 
 
-def _is_an_hour_out(size: int, step: int) -> bool:
-    """Tell a step between two times that skips an hour or repeats one."""
-    return size in (0, step + 60, step - 60 + DAY)
-
-
 def _report_unreadable(rows: list[Row], labels: list[str], readings: list[Reading]) -> None:
     best = max(readings, key=lambda reading: sum(reading(text) is not None for text in labels))
     for row, label in zip(rows, labels, strict=True):
@@ -173,18 +168,3 @@ def _report_unreadable(rows: list[Row], labels: list[str], readings: list[Readin
             if date_of(row):
                 problem = "must be a number or a time beside a date such as 2030-01-31, in all rows"
             row.fault("period", f"{problem}, but is {shown(label)}")
-
-
-def _report_gap(attempt: _Attempt) -> None:
-    gap = attempt.gap or 1
-    before, row = attempt.horizon.rows[gap - 1 : gap + 1]
-    if attempt.horizon.reading is number:
-        rule = (
-            "numbered periods must be consecutive, with none missing or repeated. For periods "
-            "that are not an hour long, number them 1, 2, 3 and set period_minutes, or give times"
-        )
-    else:
-        rule = "periods must be evenly apart, with none missing or repeated"
-        if attempt.is_an_hour_out and is_in_small_hours(label_of(row)):
-            rule += f". {_CLOCK_CHANGE}"
-    row.fault("period", f"{shown(label_of(row))} follows {shown(label_of(before))}: {rule}")

@@ -16,6 +16,8 @@ from ucbenders.model.limits import size_problem
 Reader: TypeAlias = Callable[[Row, str], Any]
 """From a row, and a column in which it has a value, to that value."""
 
+_LAST_IS_INCLUDED = "; a row holds up to and including its last period"
+
 _LEFT_TO_SCENARIOS: Any = object()
 """As a default: a gap is None, and the scenarios' own values must fill it."""
 
@@ -99,7 +101,8 @@ class Profile:
                 continue
             periods = [None] if span is None else span
             if any(period in values for period in periods):
-                row.fault(key, f"an earlier row already gives {shown(self.name)} this value")
+                problem = f"an earlier row already gives {shown(self.name)} this value"
+                row.fault(key, problem + _LAST_IS_INCLUDED * row.has("last_period"))
             else:
                 values.update(dict.fromkeys(periods, read(row, key)))
         usual = values.pop(None, None if default is _LEFT_TO_SCENARIOS else default)
@@ -114,6 +117,9 @@ class Profile:
         if key not in self.rows[0].table.positions:
             self.rows[0].table.report_missing(key)
             return UNREAD
+        for row, span in self._spans:
+            if span and period in span:
+                return row.number(key)  # which records that the cell needs a value
         label = label_of(self._horizon.rows[period])
         problem = f"no row gives a value for period {label}; a row with no period would fill gaps"
         return self.rows[0].fault(key, problem)

@@ -23,6 +23,7 @@ from ucbenders.formats.tables.read_units import read_units
 from ucbenders.formats.tables.scenario_list import read_weights
 from ucbenders.formats.tables.storage import read_storage
 from ucbenders.formats.tables.table import Row, Table
+from ucbenders.formats.tables.wide import require_buses
 from ucbenders.model.case import Case, Reserve, ReserveRule
 from ucbenders.model.errors import NEAR, FieldPath, nearest, shown, unknown
 from ucbenders.model.units import Contract, PriceSensitiveLoad, Renewable
@@ -84,6 +85,8 @@ def read_tables(tables: Mapping[str, Table], faults: Faults, name: str) -> Case:
     overrides = Overrides(weights, horizon)
     new_renewables = read_forecasts(tables, overrides)
     network = read_network(tables, overrides, hours)
+    if network and "renewables" in tables:
+        require_buses(tables["renewables"])
     units = read_units(tables, overrides, minutes)
     demand_table = DemandTable(tables["demand"], overrides)
     demand = demand_table.demand(network)

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 
 from ucbenders.formats.faults import Faults
 from ucbenders.formats.tables.cells import Cell, Grid, as_text, clock_text
-from ucbenders.formats.tables.columns import is_remark, match_column
+from ucbenders.formats.tables.columns import is_forecast, is_remark, match_column
 from ucbenders.formats.tables.header import find_header
 from ucbenders.formats.tables.own_columns import (
     VARYING_COLUMN,
-    is_forecast_heading,
     is_scenario_heading,
+    is_series_heading,
 )
 from ucbenders.formats.tables.sheet_marks import Merge, SheetMarks, WorkbookMarks
+from ucbenders.formats.tables.wide import may_be_wide
 from ucbenders.model import limits
 from ucbenders.model.errors import shown
 
@@ -63,7 +64,7 @@ def read_sheet(
     if count:
         _complete_header(grid, start, marks.merges)
         header = [as_text(cell) for cell in grid[start]]
-        read = {at for at, text in enumerate(header) if _may_be_read(name, text, lists_scenarios)}
+        read = _read_positions(name, header, lists_scenarios)
         results = [
             formula
             for formula in results
@@ -82,11 +83,19 @@ def read_plain_sheet(values: Any, formulas: Any, book: WorkbookMarks, faults: Fa
     return grid
 
 
-def _may_be_read(name: str, heading: str, lists_scenarios: bool) -> bool:
-    if match_column(name, heading)[0] or is_scenario_heading(name, heading, ()):
-        return True
-    may_be_listed = lists_scenarios and name in VARYING_COLUMN and not is_remark(heading)
-    return may_be_listed or is_forecast_heading(name, heading)
+def _read_positions(name: str, header: Sequence[str], lists_scenarios: bool) -> set[int]:
+    """Return the positions of the columns that may be read."""
+    columns = [match_column(name, heading)[0] for heading in header]
+    has_series = is_forecast(name) or may_be_wide(name, [each.name for each in columns if each])
+    may_be_listed = lists_scenarios and name in VARYING_COLUMN
+    return {
+        position
+        for position, heading in enumerate(header)
+        if columns[position]
+        or is_scenario_heading(name, heading, ())
+        or (may_be_listed and not is_remark(heading))
+        or (has_series and is_series_heading(heading))
+    }
 
 
 def _read_cells(

@@ -35,6 +35,8 @@ class Table:
         The names that the case's scenarios table lists.
     own_columns
         The key of each column that is named for a scenario, or for a thing that varies.
+    is_wide
+        It has no column of names: its own columns are named for renewables or buses.
     labels
         The place of each column that was skipped as a label, by its heading.
     """
@@ -49,6 +51,7 @@ class Table:
     in_percent: set[str] = field(default_factory=set)
     scenarios: Collection[str] = ()
     own_columns: dict[str, str] = field(default_factory=dict)
+    is_wide: bool = False
     labels: dict[str, str] = field(default_factory=dict)
 
     def take_unit(self, column: Column, unit: str) -> bool:

@@ -76,6 +76,7 @@ def test_a_farm_of_formulas_with_no_values_is_not_skipped(tmp_path):
 FAULTY = {
     "row 3, column 'coast': must not be negative": "period,hill,coast\n,1,1\n2,1,-1",
     "row 3, column 'coast': needs a value": "period,hill,coast\n1,1,4\n2,2,\n3,3,6",
+    "row 2, column 'hill': needs a value": "period,hill,coast\n1,,4\n2,,5\n3,,6",
     "row 3, column period: '4' is not a period": "period,hill,coast\n,1,1\n4,1,1",
     "column 'Total': unknown column": "period,hill,coast,Total\n,1,1,2",
     "column 'demand': unknown column": "period,hill,demand\n,1,1",

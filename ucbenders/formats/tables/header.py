@@ -141,9 +141,10 @@ def _with_own_column(table: Table, name: str, heading: _Heading, may_name_things
     if heading.column:
         return heading
     if not is_scenario_heading(name, heading.text, table.scenarios):
-        content = (row.cell_at(heading.position) for row in table.rows)
+        content = [row.cell_at(heading.position) for row in table.rows]
         is_series = (may_name_things or is_forecast(name)) and is_series_heading(heading.text)
-        if not is_series or cells.is_label(content):
+        lacks_values = may_name_things and all(map(cells.is_empty, content))  # and may not vanish
+        if not is_series or (cells.is_label(content) and not lacks_values):
             return heading
     is_listed = heading.text in table.scenarios
     own_name, unit = (heading.text, "") if is_listed else name_and_unit(heading.text)

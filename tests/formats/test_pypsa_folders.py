@@ -172,6 +172,7 @@ REFUSALS = {
     "has 2 rows, but there are 3": series("loads-p_set", "load", 1, 2),
     "a column 'lode'": series("loads-p_set", "lode", 1, 2, 3),
     "removed components behind": series("links-p_set", "cable", 1, 2, 3),
+    "lines.csv: is empty": {"lines": ""},
     "no bus named 'C'": {"loads": "name,bus\nload,C"},
     "name it 'p_min_pu'": generator("P min pu (share)", "0.5"),
     "'name' must be the first": {"loads": "bus,name\nA,load"},

@@ -130,8 +130,14 @@ def _read_series(
 
 
 def _read_table(saved: SavedNetwork, title: str) -> _Table:
-    """Read a table. One that is absent is empty."""
-    header, *rows = (saved.rows(title) if title in saved.tables else []) or [[""]]
+    """Read a table. One that is absent has no rows."""
+    if title not in saved.tables:
+        return _Table([], {})
+    if not (content := saved.rows(title)):
+        problem = "is empty, as after an export that failed: export again, or delete it"
+        saved.faults.add(saved.label(title), problem)
+        saved.faults.stop()
+    header, *rows = content
     columns = [(key, [row[at] for row in rows]) for at, key in enumerate(header) if at]
     columns = [(key, cells) for key, cells in columns if key or any(cells)]
     for key, count in Counter(key for key, _ in columns).items():

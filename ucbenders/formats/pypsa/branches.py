@@ -81,10 +81,8 @@ def _impedance_keys(
         first = first_buses[islands[branch.text("bus0")]]
         carrier = first.text("carrier", "AC") if branch in bridges else bus_carrier(first)
         if not carrier and branch not in bridges:
-            text = (
-                "is empty, so flows in its island divide by resistance. For reactance, make it AC"
-            )
-            first.caution("carrier", text)
+            text = "is empty, so flows in its island divide by resistance"
+            first.caution("carrier", f"{text}. For reactance, make it AC")
         keys[branch] = "x" if carrier == "AC" else "r"
     return keys
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -61,13 +60,13 @@ _UNIT = Column("unit", None, "name generator unit_name", required=True)
 _BUS = Column("bus", None, "node bus_name")
 _SCENARIO = Column("scenario", None, "scenario_name scenario_id scen")
 _TIME = "hour time timestamp datetime date interval t hr he hour_ending hour_beginning"
-_PERIOD = Column("period", None, _TIME, required=True)
+PERIOD = Column("period", None, _TIME, required=True)
 _PERIOD_LABEL = Column("period_label", None)
 _DEMAND = Column("demand", MW, "load")
 _RESERVE = "reserves spinning_reserve reserve_requirement"
 _STARTS = "from begin start_time start_date interval_start period_start"
 _STOPS = "to until end_time end_date interval_end period_end"
-_INTERVAL = (Column("start", None, _STARTS), Column("end", None, _STOPS))
+_INTERVAL = START, END = Column("start", None, _STARTS), Column("end", None, _STOPS)
 _SPAN = (
     Column("period", None, f"{_TIME} first_period start {_STARTS}"),
     Column("last_period", None, f"end {_STOPS}"),
@@ -111,7 +110,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
     ),
     "demand": (
         _SCENARIO,
-        _PERIOD,
+        PERIOD,
         *_INTERVAL,
         _PERIOD_LABEL,
         _DEMAND,
@@ -235,7 +234,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
 
 _FORECAST = (
     _SCENARIO,
-    _PERIOD,
+    PERIOD,
     *_INTERVAL,
     _DEMAND,
     Column("reserve", MW, _RESERVE),
@@ -248,7 +247,7 @@ SCHEDULE = "schedule"
 
 _SCHEDULE = (
     _SCENARIO,
-    _PERIOD,
+    PERIOD,
     Column("kind", None),
     Column("name", None, "unit generator unit_name", required=True),
     Column("on", None, "status commitment", required=True),
@@ -280,15 +279,6 @@ def columns_of(table: str) -> tuple[Column, ...]:
 def is_forecast(table: str) -> bool:
     """Tell a forecast, which goes by the name of its file or sheet."""
     return table not in TABLES and table != SCHEDULE
-
-
-def with_period(columns: Sequence[Column | None], *, has_times: bool) -> list[Column | None]:
-    """Let a start, or else an end, be the period. Beside other times, neither is read."""
-    start, end = _INTERVAL
-    if has_times:
-        return [None if column in _INTERVAL else column for column in columns]
-    stand_in = start if start in columns else end
-    return [_PERIOD if column == stand_in else column for column in columns]
 
 
 def key_of(text: str) -> str:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ucbenders.formats.tables import cells
 from ucbenders.formats.tables.cells import Cell, Grid
 from ucbenders.formats.tables.columns import (
     CALENDAR,
+    END,
     LABEL,
     LABELLED,
+    PERIOD,
+    START,
     Column,
     columns_of,
     is_coefficient,
@@ -20,8 +23,8 @@ from ucbenders.formats.tables.columns import (
     key_of,
     match_column,
     nearest_column,
-    with_period,
 )
+from ucbenders.formats.tables.labels import clock, has_time, number
 from ucbenders.formats.tables.names import IF_SERIES
 from ucbenders.formats.tables.own_columns import (
     VARYING_COLUMN,
@@ -67,7 +70,7 @@ def find_header(name: str, grid: Grid) -> tuple[int, int]:
 
 def read_header(table: Table, name: str, header: Sequence[str], row_number: int) -> list[Column]:
     """Note where each column is, and return those found. The table already has its rows."""
-    headings = _headings(name, header)
+    headings = _headings(table, name, header)
     known = {each.column.name for each in headings if each.column}
     may_name_things = "period" in known and may_be_wide(name, known)
     headings = [_with_own_column(table, name, each, may_name_things) for each in headings]
@@ -99,24 +102,45 @@ def read_header(table: Table, name: str, header: Sequence[str], row_number: int)
     return columns
 
 
-def _headings(name: str, header: Sequence[str]) -> list[_Heading]:
+def _headings(table: Table, name: str, header: Sequence[str]) -> list[_Heading]:
     """Match each heading. A date is the period if it stands alone, or else the period's day."""
     headings = [
         _Heading(position, text, *match_column(name, text))
         for position, text in enumerate(header)
         if text
     ]
-    columns = with_period([each.column for each in headings], has_times=_has_times(headings))
-    headings = [replace(each, column=own) for each, own in zip(headings, columns, strict=True)]
-    if not _has_times(headings):
+    stand_in = _period_stand_in(table, headings)
+    unread = () if stand_in else (START, END)
+    for index, heading in enumerate(headings):
+        if heading is stand_in or heading.column in unread:
+            headings[index] = replace(heading, column=PERIOD if heading is stand_in else None)
+    if all(map(_calendar_column, _period_headings(headings))):
         return headings
     return [replace(each, column=_calendar_column(each) or each.column) for each in headings]
 
 
-def _has_times(headings: Sequence[_Heading]) -> bool:
-    """Tell whether a column gives periods, and not just their days."""
-    periods = (each for each in headings if each.column and each.column.name == "period")
-    return not all(map(_calendar_column, periods))
+def _period_stand_in(table: Table, headings: Sequence[_Heading]) -> _Heading | None:
+    """Choose the start, or else the end, as the period, if no other column has more than days."""
+
+    def texts(heading: _Heading) -> Iterator[str]:
+        return (cells.as_text(row.cell_at(heading.position)) for row in table.rows)
+
+    bounds = [each for column in (START, END) for each in headings if each.column == column]
+    dates = _period_headings(headings)
+    if not (bounds and dates):
+        return next(iter(bounds), None)
+    if any(not _calendar_column(each) or any(map(has_time, texts(each))) for each in dates):
+        return None
+    # An end with a date of its own may be the next day, and would move every period's label.
+    is_within_day = (
+        number(text) is not None or clock(text) is not None for text in texts(bounds[0])
+    )
+    is_timed_start = bounds[0].column == START and any(map(has_time, texts(bounds[0])))
+    return bounds[0] if is_timed_start or any(is_within_day) else None
+
+
+def _period_headings(headings: Sequence[_Heading]) -> list[_Heading]:
+    return [each for each in headings if each.column and each.column.name == "period"]
 
 
 def _calendar_column(heading: _Heading) -> Column | None:

@@ -81,6 +81,11 @@ def without_offset(label: str) -> str:
     return in_full[: match.start("offset")].rstrip() if match and match["offset"] else label
 
 
+def has_time(label: str) -> bool:
+    """Tell a timestamp from a date, which a spreadsheet holds as its midnight."""
+    return ":" in _MIDNIGHT.sub("", label)
+
+
 def has_offset(label: str) -> bool:
     return without_offset(label) != label
 

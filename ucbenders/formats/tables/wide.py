@@ -32,7 +32,7 @@ class _Stacked(Row):
         self._row, self._key = row, key
 
     def place(self, key: str | None = None) -> str:
-        is_own = key is None or self.table.positions.get(key) in (0, 1)
+        is_own = key in (None, "name", *VARYING_COLUMN.values())
         return self._row.place(self._key if is_own else key)
 
 

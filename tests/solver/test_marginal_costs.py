@@ -3,20 +3,37 @@
 import math
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 from tests.solving import proven, unit
-from ucbenders import Bus, Case, Line, Network, load_case, solve
-from ucbenders.model.series import by_period
+from ucbenders import (
+    Bus,
+    Case,
+    CaseError,
+    Constraint,
+    Line,
+    Network,
+    QuadraticCost,
+    Term,
+    Unit,
+    load_case,
+    solve,
+)
+from ucbenders.model.constraints import spans
+from ucbenders.model.fingerprint import case_hash
+from ucbenders.model.realisation import scenario_cases, scenario_weights
+from ucbenders.model.series import at, by_period
 from ucbenders.testing import dispatch_cost, systems
 
 FAULTS = Path(__file__).parent.parent / "data" / "faults"
-EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
+EXAMPLES = round(25 * float(os.environ.get("UCBENDERS_EFFORT", 1)))
 STEP = 0.01  # MW
 
 
@@ -55,34 +72,86 @@ def with_tighter_line(case, name, period, change):
     return replace(case, network=replace(case.network, lines=lines))
 
 
-def assert_marginal(case, result, period):
-    cost = dispatch_cost(case, result.commitment)
-    lines = case.network.lines if case.network else ()
-    congestion = {line.name: [0] * case.periods for line in lines} | result.congestion
+def with_inflow(case, name, period, change):
+    def raised(store):
+        return {"inflow": moved(store.inflow, case, period, change)}
 
-    def slope(vary, name, change):
+    return replace(case, storage=swap(case.storage, name, raised))
+
+
+def with_shifted_limits(case, name, period, change):
+    def shifted(constraint):
+        limits = {key: getattr(constraint, key) for key in ("minimum", "maximum")}
+        if constraint.each_period:
+            return {key: moved(limit, case, period, change) for key, limit in limits.items()}
+        return {key: at(limit, 0) + change for key, limit in limits.items() if limit is not None}
+
+    return replace(case, constraints=swap(case.constraints, name, shifted))
+
+
+def slopes(case, commitment, vary):
+    """Return the least and the greatest slope of the cost in `vary`, with room for rounding."""
+    cost = dispatch_cost(case, commitment)
+
+    def slope(change):
         try:
-            varied = dispatch_cost(vary(case, name, period, change), result.commitment)
-        except ValueError:  # a limit or a requirement below zero
+            varied = dispatch_cost(vary(change), commitment)
+        except CaseError:  # a limit or a requirement below zero
             varied = None
         return ((math.inf if varied is None else varied) - cost) / change
 
-    for vary, prices in [
-        (with_load, result.prices),
-        (with_requirement, result.reserve_prices),
-        (with_tighter_line, congestion),
-    ]:
-        for name, series in prices.items():
-            price = series[period] * case.period_minutes / 60
-            low, high = sorted(slope(vary, name, change) for change in (-STEP, STEP))
-            error = 1e-3 + 1e-8 * abs(cost) / STEP
-            assert low - error <= price <= high + error, (vary.__name__, name)
+    error = 1e-3 + 1e-8 * abs(cost) / STEP
+    low, high = sorted(map(slope, (-STEP, STEP)))
+    return low - error, high + error
 
 
-@st.composite
-def scarce_systems(draw):
-    """Cases whose penalties are so low that loads are shed whole, and reserves given up."""
-    case = draw(systems(max_periods=2, infeasible=False))
+def assert_slopes(vary, prices, case, commitment, period):
+    for name, series in prices.items():
+        low, high = slopes(case, commitment, partial(vary, case, name, period))
+        assert low <= series[period] * case.period_minutes / 60 <= high, name
+
+
+def assert_energy_prices(case, result, period):
+    assert_slopes(with_load, result.prices, case, result.schedule.commitment, period)
+
+
+def assert_reserve_prices(case, result, period):
+    assert_slopes(with_requirement, result.reserve_prices, case, result.schedule.commitment, period)
+
+
+def assert_line_prices(case, result, period):
+    prices = {line.name: [0] * case.periods for line in case.network.lines} | result.congestion
+    assert_slopes(with_tighter_line, prices, case, result.schedule.commitment, period)
+
+
+def assert_water_values(case, result, period):
+    """Inflow, unlike what is in the store already, can be spilled."""
+    hours = case.period_minutes / 60
+    prices = {
+        store.name: {
+            period: -max(
+                result.water_values[store.name][period], -at(store.spill_cost, period) / hours
+            )
+        }
+        for store in case.storage
+    }
+    assert_slopes(with_inflow, prices, case, result.schedule.commitment, period)
+
+
+def assert_constraint_prices(case, result, period):
+    """Both limits move together, since an equation cannot be tightened. A price has no sign."""
+    for constraint in case.constraints:
+        prices = result.constraint_prices[constraint.name]
+        for span, price in zip(spans(constraint, case.periods), prices, strict=True):
+            if period in span or not constraint.each_period:
+                vary = partial(with_shifted_limits, case, constraint.name, period)
+                low, high = slopes(case, result.schedule.commitment, vary)
+                assert price >= 0
+                assert low <= price <= high or low <= -price <= high, constraint.name
+
+
+def with_low_penalties(draw, case):
+    """Have loads shed whole, and reserves given up."""
     penalty = st.sampled_from([0, 3, 15, 40])
     reserves = [
         replace(reserve, shortfall_price=draw(penalty)) if draw(st.booleans()) else reserve
@@ -91,10 +160,93 @@ def scarce_systems(draw):
     return replace(case, shed_price=draw(penalty), surplus_price=draw(penalty), reserves=reserves)
 
 
-@settings(max_examples=round(25 * EFFORT))
-@given(st.one_of(scarce_systems(), systems(max_periods=3, infeasible=False)), st.data())
-def test_every_price_is_a_marginal_cost(case, data):
-    assert_marginal(case, solve(case), data.draw(st.integers(0, case.periods - 1)))
+def with_equations(draw, case):
+    """Fix the use of each constraint at one of its limits, and perhaps a line's flow at zero."""
+    constraints = []
+    for constraint in case.constraints:
+        limit = constraint.minimum if constraint.maximum is None else constraint.maximum
+        price = draw(st.sampled_from([40, None, 2000]))
+        constraints.append(replace(constraint, minimum=limit, maximum=limit, price=price))
+    case = replace(case, constraints=constraints, shed_price=500, surplus_price=500)
+    if case.network and case.network.lines and draw(st.booleans()):
+        first, *others = case.network.lines
+        network = replace(case.network, lines=[replace(first, limit=0), *others])
+        case = replace(case, demand=(), network=network)
+    return case
+
+
+def with_quadratic_cost(draw, case):
+    """Add a unit whose cost needs the active-set method, and a cheaper one with an exact quota."""
+    bus = case.network.buses[0].name if case.network else None
+    smooth = Unit("smooth", 0, 60, QuadraticCost(0, 20, 0.2), must_run=True, bus=bus)
+    rationed = unit("rationed", 5, must_run=True, bus=bus)
+    amount, price = draw(st.integers(1, 9)), draw(st.sampled_from([400, None, 10]))
+    terms = [Term("rationed", power=1)]
+    quota = Constraint("quota", terms, minimum=amount, maximum=amount, price=price)
+    units = [*case.units, smooth, rationed]
+    return replace(case, units=units, constraints=[*case.constraints, quota])
+
+
+@st.composite
+def priced_systems(draw, **features):
+    """Stores have no modes here: prices hold at the modes chosen, which a result does not show."""
+    mix = {name: draw(st.booleans()) for name in ("scenarios", "storage", "constraints")}
+    case = draw(systems(max_units=2, max_periods=3, infeasible=False, **mix | features))
+    free = {"charge_min": 0, "discharge_min": 0, "simultaneous": True}
+    case = replace(case, storage=[replace(store, **free) for store in case.storage])
+    for change in (with_equations, with_low_penalties, with_quadratic_cost):
+        case = change(draw, case) if draw(st.booleans()) else case
+    return case
+
+
+def has_limited_line(case):
+    return any(line.limit is not None for line in case.network.lines)
+
+
+KINDS = {
+    "prices": (priced_systems(), assert_energy_prices),
+    "reserve_prices": (priced_systems().filter(lambda case: case.reserves), assert_reserve_prices),
+    "congestion": (priced_systems(links=True).filter(has_limited_line), assert_line_prices),
+    "water_values": (priced_systems(storage=True), assert_water_values),
+    "constraint_prices": (priced_systems(constraints=True), assert_constraint_prices),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_price_is_a_marginal_cost(kind):
+    cases, assert_prices = KINDS[kind]
+    seen = set()
+
+    @settings(max_examples=2 * EXAMPLES)  # some are drawn twice, or have no schedule
+    @given(cases, st.integers(0, 5))
+    def check(case, place):
+        if len(seen) == EXAMPLES or case_hash(case) in seen:
+            return
+        result, period = solve(case, gap=0.05), place % case.periods
+        if result.schedule is None:
+            return
+        outcomes = list(result.scenarios.values()) or [result]
+        for future, outcome in zip(scenario_cases(case), outcomes, strict=True):
+            assert_prices(future, outcome, period)
+        for name, expected in getattr(result, kind).items():
+            own = [getattr(outcome, kind).get(name, 0) for outcome in outcomes]
+            assert expected == approx(sum(map(np.multiply, scenario_weights(case), own)), abs=1e-9)
+        seen.add(case_hash(case))
+
+    check()
+    assert len(seen) == EXAMPLES
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "price"),
+    [
+        ("price-equality.json", "quota", 5),
+        ("price-equality-hard.json", "quota", 5),
+        ("price-equality-scenarios.json", "budget1", 5.751),
+    ],
+)
+def test_the_two_limits_of_an_equation_have_one_net_price(file, name, price):
+    assert solve(load_case(FAULTS / file)).constraint_prices[name] == approx([price], abs=1e-3)
 
 
 def test_a_reserve_that_is_given_up_whole_is_priced_at_its_shortfall_price():
@@ -111,7 +263,7 @@ def test_the_shed_price_caps_a_bus_unless_its_load_is_negative(load, price):
     case = with_load(load_case(FAULTS / "shed-price.json"), "b", 0, load - 10)
     result = proven(case)
     assert result.prices["b"] == approx([price])
-    assert_marginal(case, result, 0)
+    assert_energy_prices(case, result, 0)
 
 
 @pytest.mark.parametrize(("load", "price"), [(-1, -5), (0, -5), (1, -980)])
@@ -121,7 +273,7 @@ def test_the_surplus_price_floors_a_bus_unless_its_load_is_positive(load, price)
     case = Case([unit("A", 10, bus="a")], network=network, shed_price=1000, surplus_price=5)
     result = proven(case)
     assert result.prices["b"] == approx([price])
-    assert_marginal(case, result, 0)
+    assert_energy_prices(case, result, 0)
 
 
 def test_make_whole_counts_revenue_at_the_capped_price():

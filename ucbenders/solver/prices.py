@@ -9,11 +9,16 @@ limits that move with the load or the requirement too:
     shortfall ≤ requirement               the slope is min(π, shortfall price)
 
 A line's overflow has no limit, so its multipliers are already within the overflow price.
+
+Two limits that meet make an equation: a constraint's minimum and maximum, or a line's two
+directions at a limit of zero. Any amount may be added to both their multipliers, so only the
+difference is a price.
 """
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -88,12 +93,13 @@ def _settle_one(
 def constraint_prices(system: System, multipliers: Multipliers) -> Prices:
     """By constraint and sum: what one more unit of room would save."""
     constraints = system.case.constraints
-    savings = np.zeros((len(constraints), system.periods))
+    net = np.zeros((len(constraints), system.periods))
     for family, values in zip(system.side.rows, multipliers.side, strict=True):
         if family.kind in LIMIT_ROWS:
-            savings[family.owner] += values.clip(0) / family.scale
+            sign = 1 if family.kind == "maximum" else -1
+            net[family.owner] += sign * values.clip(0) / family.scale
     prices = {}
-    for constraint, own in zip(constraints, savings, strict=True):
+    for constraint, own in zip(constraints, np.abs(net), strict=True):
         ends = [span[-1] for span in spans(constraint, system.periods)]
         prices[constraint.name] = tuple(own[ends].clip(0, constraint.price).tolist())
     return prices
@@ -121,9 +127,12 @@ def _reserve_prices(system: System, multipliers: Multipliers) -> Array:
 
 def _congestion(system: System, multipliers: Multipliers) -> Array:
     """(lines, periods): what one more MW on each of a line's limits would save."""
-    savings = np.zeros_like(system.grid.normal)
+    net: dict[tuple[int, int, int], float] = defaultdict(float)
     for limit, value in multipliers.lines.items():
-        savings[limit.line, limit.period] += value
+        net[limit.line, limit.outage, limit.period] += limit.sign * value
+    savings = np.zeros_like(system.grid.normal)
+    for (line, _, period), value in net.items():
+        savings[line, period] += abs(value)
     return savings
 
 

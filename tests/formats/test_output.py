@@ -18,6 +18,12 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
+def test_a_full_disk_as_lxml_reports_it_is_explained(tmp_path):
+    error = type("SerialisationError", (Exception,), {"__module__": "lxml.etree"})("IO_ENOSPC")
+    with pytest.raises(InputError, match="No space left"), atomic_output(tmp_path / "r.xlsx"):
+        raise error
+
+
 def test_checking_a_path_leaves_nothing_behind(tmp_path):
     check_writable(tmp_path / "out.txt")
     assert not list(tmp_path.iterdir())

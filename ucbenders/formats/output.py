@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
+import errno
+import gc
 import gzip
+import logging
 import os
 import shutil
+import sys
 import tempfile
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 from ucbenders.model.errors import InputError
+
+logger = logging.getLogger("ucbenders")
+
+
+@contextmanager
+def surviving_failure() -> Iterator[None]:
+    """Log the failure of an output as an error, and go on: it must cost no other work."""
+    try:
+        yield
+    except InputError as error:
+        logger.error("%s", error)
 
 
 def check_writable(path: str | PathLike[str]) -> None:
@@ -28,8 +44,9 @@ def atomic_output(path: str | PathLike[str]) -> Iterator[Path]:
     written through, and a file that is replaced keeps its permissions.
     """
     with _scratch_file(path) as scratch:
-        yield scratch
-        if _is_stream(path):
+        with _dropping_failed_writers():
+            yield scratch
+        if is_stream(path):
             Path(path).write_bytes(scratch.read_bytes())
             return
         target = Path(os.path.realpath(path))
@@ -90,12 +107,48 @@ def _scratch_file(path: str | PathLike[str]) -> Iterator[Path]:
             raise InputError(f"cannot write {path}: it is a folder")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: it is read-only")
-        home = None if _is_stream(path) else target.parent
+        home = None if is_stream(path) else target.parent
         with tempfile.TemporaryDirectory(prefix=".ucbenders-", dir=home) as folder:
             yield Path(folder, Path(path).name)
 
 
-def _is_stream(path: str | PathLike[str]) -> bool:
+@contextmanager
+def _dropping_failed_writers() -> Iterator[None]:
+    """Collect what a writer leaves open when it fails, without the tracebacks that this brings.
+
+    openpyxl's archive and sheets try to finish their files when they are collected, and fail again.
+    """
+    try:
+        yield
+    except BaseException as error:
+        refusal = _as_os_error(error)
+        if refusal or isinstance(error, KeyboardInterrupt):
+            _collect_quietly(error)
+        if refusal and refusal is not error:
+            raise refusal from error
+        raise
+
+
+def _as_os_error(error: BaseException) -> OSError | None:
+    """openpyxl writes through lxml if that is installed, whose errors read like ``IO_ENOSPC``."""
+    if type(error).__module__ == "lxml.etree" and str(error).startswith("IO_"):
+        number = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+        return OSError(number, os.strerror(number))
+    return error if isinstance(error, OSError) else None
+
+
+def _collect_quietly(error: BaseException | None) -> None:
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        while error is not None:
+            traceback.clear_frames(error.__traceback__)
+            error = error.__context__
+        gc.collect()
+    finally:
+        sys.unraisablehook = hook
+
+
+def is_stream(path: str | PathLike[str]) -> bool:
     """Tell a pipe or a device, such as standard output, which must not be replaced."""
     return os.path.exists(path) and not os.path.isfile(path)
 

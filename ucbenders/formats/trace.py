@@ -11,7 +11,7 @@ import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from os import PathLike
-from typing import Self, TextIO
+from typing import BinaryIO, Self
 
 from ucbenders.formats.json_text import FORMAT_VERSION
 from ucbenders.formats.output import check_writable
@@ -25,7 +25,7 @@ class TraceFile:
     def __init__(self, path: str | PathLike[str]) -> None:
         check_writable(path)
         self._path = path
-        self._file: TextIO | None = None
+        self._file: BinaryIO | None = None
         self._failed = False
 
     def __enter__(self) -> Self:
@@ -35,7 +35,7 @@ class TraceFile:
         if error_type is None:
             self._append("")
         if self._file is not None:
-            with suppress(OSError):  # every line was flushed, or its failure was reported
+            with suppress(OSError):  # every line was written, or its failure was reported
                 self._file.close()
 
     def write(self, event: str, fields: Mapping[str, object]) -> None:
@@ -47,13 +47,24 @@ class TraceFile:
             return
         try:
             if self._file is None:
-                self._file = open(self._path, "w", encoding="utf-8", newline="\n")  # noqa: SIM115
+                self._file = open(self._path, "wb", buffering=0)  # noqa: SIM115
                 text = _line({"event": "header", "format_version": FORMAT_VERSION}) + text
-            self._file.write(text)
-            self._file.flush()
+            _write_whole(self._file, text.encode("utf-8"))
         except OSError as error:  # the solve is worth more than its trace
             self._failed = True
-            logger.warning("the trace %s ends early: %s", self._path, error.strerror or error)
+            logger.error("the trace %s ends early: %s", self._path, error.strerror or error)
+
+
+def _write_whole(file: BinaryIO, lines: bytes) -> None:
+    """A disk that fills up takes a part of a line, which is then cut off again."""
+    written = 0
+    try:
+        while written < len(lines):
+            written += file.write(lines[written:])
+    except OSError:
+        with suppress(OSError):  # as from a pipe
+            file.truncate(file.tell() - written)
+        raise
 
 
 def _line(record: Mapping[str, object]) -> str:

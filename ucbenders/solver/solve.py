@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import os
 import time
+from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import asdict, replace
 
 from ucbenders.benders.events import Callbacks
@@ -33,8 +36,13 @@ from ucbenders.solver.convex_hull import check_can_be_priced, priced_after_searc
 from ucbenders.solver.outcome import to_result
 from ucbenders.solver.single_tree import solve_single_tree
 
+logger = logging.getLogger("ucbenders")
+
 EXPLANATION_SECONDS = 30.0
 """The most time spent on narrowing down why a case is infeasible."""
+
+IGNORED_INTERRUPTS = 3
+"""Ctrl-C is often pressed again while a result is put together. Whoever goes on means it."""
 
 
 def solve(
@@ -73,11 +81,12 @@ def solve(
     start
         An earlier result or schedule. It is repaired, or dropped, if it no longer fits.
     certificate
-        Where to write the proof of the lower bound, for `ucbenders.verify`.
+        Where to write the proof of the lower bound, for `ucbenders.verify`. If that fails after
+        the search, the result is still returned: a note and a logged error say why.
     workers
         The number of local processes that dispatch scenarios. It does not change the result.
     executor
-        Where to dispatch them instead. It stays open.
+        Where to dispatch them instead, which may also be a Dask ``Client``. It stays open.
     convex_hull_prices
         Add `convex_hull` to a result that has a schedule. That comes after the search, and may
         take the time limit once more.
@@ -144,9 +153,6 @@ def _search(case: Case, request: Request, began: float, workers: Workers | None)
         stop_reason = StopReason.INTERRUPTED
     except PolicyError as error:
         raise InputError(str(error)) from None
-    if certificate is not None:
-        with atomic_output(certificate) as path:
-            path.write_bytes(certificate_bytes(ledger.system, ledger.proven.proof))
     options = {
         "method": request.method,
         "cuts": strategy.name,
@@ -155,14 +161,43 @@ def _search(case: Case, request: Request, began: float, workers: Workers | None)
         "time_limit": request.time_limit,
         "start": request.start is not None,
     }
-    result = to_result(ledger, stop_reason, options | asdict(tuning))
-    explanation = all_with_labels(conflicts, case.period_labels)
-    return result if ledger.incumbent else replace(result, explanation=explanation)
+    explanation = () if ledger.incumbent else all_with_labels(conflicts, case.period_labels)
+
+    def finish(was_interrupted: bool) -> Result:
+        failures = [] if certificate is None else _write_certificate(ledger, certificate)
+        reason = StopReason.INTERRUPTED if was_interrupted else stop_reason
+        result = to_result(ledger, reason, options | asdict(tuning))
+        return replace(result, explanation=explanation, notes=(*result.notes, *failures))
+
+    return despite_interrupts(finish)
+
+
+def _write_certificate(ledger: Ledger, path: str | os.PathLike[str]) -> list[str]:
+    """Return a note if that fails."""
+    try:
+        with atomic_output(path) as scratch:
+            scratch.write_bytes(certificate_bytes(ledger.system, ledger.proven.proof))
+    except InputError as error:
+        logger.error("%s", error)
+        return [f"there is no certificate: {error}"]
+    return []
+
+
+def despite_interrupts(finish: Callable[[bool], Result]) -> Result:
+    """Return the result of work that is done. `finish` is told whether it was interrupted."""
+    for attempt in range(IGNORED_INTERRUPTS):
+        with suppress(KeyboardInterrupt):
+            return finish(attempt > 0)
+    return finish(True)
+
+
+def is_interrupted(result: Result) -> bool:
+    return result.stop_reason is StopReason.INTERRUPTED
 
 
 def explained(case: Case, result: Result, time_limit: float | None) -> Result:
     """Narrow a proven infeasibility down to a few rules, by solving relaxed copies of `case`."""
-    if result.status is not Status.INFEASIBLE or result.explanation:
+    if result.status is not Status.INFEASIBLE or result.explanation or is_interrupted(result):
         return result
     left = math.inf if time_limit is None else time_limit - result.seconds
     began, seconds = time.monotonic(), min(left, EXPLANATION_SECONDS)
@@ -172,7 +207,7 @@ def explained(case: Case, result: Result, time_limit: float | None) -> Result:
     def is_infeasible(relaxed: Case) -> bool:
         limit = max(began + seconds - time.monotonic(), 0)
         trial = search(relaxed, Request(time_limit=limit, tuning=tuning))
-        if trial.stop_reason is StopReason.INTERRUPTED:
+        if is_interrupted(trial):
             raise KeyboardInterrupt
         return trial.status is Status.INFEASIBLE
 

@@ -16,23 +16,69 @@ from ucbenders.explain.alerts import alerts
 from ucbenders.explain.wording import period_list
 from ucbenders.model.case import Case
 from ucbenders.model.constraints import Constraint, covered_periods, spans
+from ucbenders.model.errors import InputError, shown
+from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.period_labels import with_labels
 from ucbenders.model.result import Result, Status, StopReason
-from ucbenders.model.schedule import DISPATCH_SERIES, Schedule
+from ucbenders.model.schedule import DISPATCH_SERIES, Schedule, length
+from ucbenders.model.summary import counted
 from ucbenders.solver.outcome import BOTH_AT_ONCE_ADVICE, both_at_once
 from ucbenders.solver.prices import make_whole
+from ucbenders.solver.windows import first_periods
 
 RUINOUS_GAP = 0.03
 """A window that a limit leaves with a wider gap, or with no bound, is named in a note."""
 
+GAP_NOTE_END = "of its own optimum"
+HURRY_ADVICE = "Raise it, or shorten the window"
+
 
 @dataclass(frozen=True)
 class Window:
-    """A solved window. Its series begin at the case's period `first`, and count up to `kept`."""
+    """A solved window. Its series begin at the case's period `first`, and count up to `kept`.
+
+    One that `is_inherited` stands for all the windows of an earlier run.
+    """
 
     first: int
     kept: int
     result: Result
+    is_inherited: bool = False
+
+
+def inherited_windows(case: Case, start: Result | Schedule) -> list[Window]:
+    """Return what the rolling horizon that gave `start` had finished, which is checked afresh."""
+    remedy = "Leave the start out, or solve the whole horizon from it"
+    if not isinstance(start, Result) or "window" not in start.options:
+        raise InputError(f"the start is not the result of a rolling horizon. {remedy}")
+    if start.case_hash != case_hash(case):
+        raise InputError(f"the start is not of this version of {case.name}. {remedy}")
+    if start.schedule is None:
+        return []
+    kept = length(start.schedule)
+    if fault := _fault_of_start(case, start, start.schedule, kept):
+        raise InputError(f"the start cannot be resumed: {fault}. {remedy}")
+    return [Window(0, kept, start, is_inherited=True)]
+
+
+def _fault_of_start(case: Case, start: Result, schedule: Schedule, kept: int) -> str | None:
+    if not 1 <= kept <= case.periods:
+        return f"it has {kept} periods, and the case {case.periods}"
+    covered = case if kept == case.periods else first_periods(case, kept)
+    if violations := check_schedule(covered, schedule).violations:
+        return violations[0].message
+    sizes = {
+        "prices": {bus.name: kept for bus in case.buses},
+        "reserve_prices": {reserve.name: kept for reserve in case.reserves},
+        "congestion": dict.fromkeys(start.congestion, kept),
+        "water_values": {store.name: kept for store in case.storage},
+        "constraint_prices": {each.name: len(spans(each, kept)) for each in covered.constraints},
+    }
+    for key, by_name in sizes.items():
+        for name, size in by_name.items():
+            if len(getattr(start, key).get(name, ())) != size:
+                return f"its {key} of {shown(name)} are not those of {counted(kept, 'period')}"
+    return None
 
 
 def joined_schedule(windows: Sequence[Window]) -> Schedule:
@@ -52,11 +98,12 @@ def joined_result(case: Case, windows: Sequence[Window]) -> Result:
         note = f"the joined schedule failed the check: {check.violations[0].message}"
         return Result(status=Status.UNKNOWN, stop_reason=StopReason.SEARCH_COMPLETE, notes=(note,))
     results = [window.result for window in windows]
+    solved = [window.result for window in windows if not window.is_inherited]
     prices = _splice(windows, attrgetter("prices"))
     reserve_prices = _splice(windows, attrgetter("reserve_prices"))
     return Result(
         status=Status.FEASIBLE,
-        stop_reason=_stop_reason(results),
+        stop_reason=_stop_reason(solved or results),
         objective=check.cost,
         schedule=schedule,
         costs=check.costs,
@@ -70,9 +117,10 @@ def joined_result(case: Case, windows: Sequence[Window]) -> Result:
         constraint_prices={each.name: _prices(case, each, windows) for each in case.constraints},
         statistics=_total_statistics(results),
         notes=(
-            _widest_gap(results),
+            *_inherited_notes(case, windows[0]),
+            *_widest_gap(solved),
             *_hurried(case, windows),
-            *_notes(case, results[-1], schedule),
+            *_notes(case, solved[-1].notes if solved else (), schedule),
         ),
         alerts=alerts(case, find_lapses(case, schedule, check)),
     )
@@ -114,21 +162,21 @@ def _hurried(case: Case, windows: Sequence[Window]) -> list[str]:
     periods = [
         period
         for start, window in zip(starts, windows, strict=True)
-        if is_hurried(window.result)
+        if is_hurried(window.result) and not window.is_inherited
         for period in range(start, window.kept)
     ]
     if not periods:
         return []
     note = (
         f"the schedule of {period_list(periods)} may be far too dear: the search reached its limit "
-        f"before it came within {RUINOUS_GAP:.0%} of a bound. Raise it, or shorten the window"
+        f"before it came within {RUINOUS_GAP:.0%} of a bound. {HURRY_ADVICE}"
     )
     return [with_labels(note, case.period_labels)]
 
 
-def _notes(case: Case, last: Result, joined: Schedule) -> list[str]:
+def _notes(case: Case, last: Sequence[str], joined: Schedule) -> list[str]:
     """Keep the last window's notes, but for those that name its periods, which are made anew."""
-    general = [note for note in last.notes if not note.endswith(BOTH_AT_ONCE_ADVICE)]
+    general = [note for note in last if not note.endswith(BOTH_AT_ONCE_ADVICE)]
     anew = both_at_once(joined, ABSOLUTE_TOLERANCE)
     return [*general, *(with_labels(note, case.period_labels) for note in anew)]
 
@@ -146,6 +194,17 @@ def _total_statistics(results: Sequence[Result]) -> dict[str, float]:
     return dict(totals)
 
 
-def _widest_gap(results: Sequence[Result]) -> str:
+def _widest_gap(results: Sequence[Result]) -> list[str]:
+    if not results:
+        return []
     widest = max(math.inf if result.gap is None else result.gap for result in results)
-    return f"rolling horizon: {len(results)} windows, each within {widest:.3%} of its own optimum"
+    windows = counted(len(results), "window")
+    return [f"rolling horizon: {windows}, each within {widest:.3%} {GAP_NOTE_END}"]
+
+
+def _inherited_notes(case: Case, first: Window) -> list[str]:
+    """Keep what an earlier run said of how well its windows were solved, and say where it ends."""
+    if not first.is_inherited:
+        return []
+    earlier = [note for note in first.result.notes if note.endswith((GAP_NOTE_END, HURRY_ADVICE))]
+    return [*earlier, with_labels(f"resumed after period {first.kept}", case.period_labels)]

@@ -9,14 +9,18 @@ a rough outlook. That gives way where it must, and only an unpaced window counts
 
 from __future__ import annotations
 
+import logging
 import math
 import time
 from contextlib import suppress
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 from ucbenders.benders.events import Callbacks, Round
 from ucbenders.benders.options import Request
+from ucbenders.formats.output import check_writable, surviving_failure
+from ucbenders.formats.results import save_result
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
@@ -24,13 +28,22 @@ from ucbenders.model.period_labels import with_labels
 from ucbenders.model.result import Bounds, Result, Status, StopReason
 from ucbenders.model.summary import money
 from ucbenders.solver.caveats import with_caveats
-from ucbenders.solver.joining import RUINOUS_GAP, Window, is_hurried, joined_result, joined_schedule
+from ucbenders.solver.joining import (
+    RUINOUS_GAP,
+    Window,
+    inherited_windows,
+    is_hurried,
+    joined_result,
+    joined_schedule,
+)
 from ucbenders.solver.outlook import Outlook
-from ucbenders.solver.solve import explained, search, solve
+from ucbenders.solver.solve import despite_interrupts, explained, is_interrupted, search, solve
 from ucbenders.solver.windows import first_periods, window_case
 
-IGNORED_INTERRUPTS = 3
-"""Ctrl-C is often pressed again while the windows are joined. Whoever goes on means it."""
+logger = logging.getLogger("ucbenders")
+
+SAVING_SECONDS, SAVING_SHARE = 5.0, 0.1
+"""Each save checks all periods so far. One is skipped while saves have taken more than these."""
 
 EASED_PACES = (63 / 64, 15 / 16, 3 / 4)
 """Tried in turn. Each lets a window take four times as much from the later ones, for one solve."""
@@ -42,19 +55,30 @@ PENALTY_NOISE = 1e-3
 """Money. A penalty below this is the rounding of a dispatch."""
 
 
-def solve_rolling(case: Case, *, window: int, step: int | None = None, **options: Any) -> Result:
+def solve_rolling(
+    case: Case,
+    *,
+    window: int,
+    step: int | None = None,
+    output: str | PathLike[str] | None = None,
+    **options: Any,
+) -> Result:
     """Solve `case` in windows of `window` periods, keeping `step` periods of each.
 
-    `options` are those of `solve`, but for `start`, `certificate` and `convex_hull_prices`. The gap
-    applies to each window and the time limit to all together. The joined schedule passes the
-    checker as one.
+    `options` are those of `solve`, but for `certificate` and `convex_hull_prices`. The gap applies
+    to each window and the time limit to all together. The joined schedule passes the checker as
+    one.
 
     No lower bound is claimed, unless one window covers the whole case. A window that the
     ones before it have made infeasible is solved again together with its predecessor.
     Stores keep their levels, and a constraint on a sum what is left of it.
 
     If `KeyboardInterrupt` or a limit ends it early, the status is `UNKNOWN`, there is no
-    `objective`, and the schedule and prices cover only the periods kept so far.
+    `objective`, and the schedule and prices cover only the periods kept so far. Given as
+    `start`, such a result is resumed after those periods.
+
+    `output` is a result file, which is brought up to date after each window. A failure to write it
+    is logged, and does not end the solve.
     """
     step = window if step is None else step
     if not 1 <= step <= window:
@@ -62,27 +86,30 @@ def solve_rolling(case: Case, *, window: int, step: int | None = None, **options
     if options.pop("convex_hull_prices", False):
         raise InputError("convex-hull prices are those of the whole horizon, so it cannot roll")
     request = Request(**options)
-    if request.start or request.certificate:
-        raise InputError("a rolling horizon takes no start, and has no bound to certify")
+    if request.certificate:
+        raise InputError("a rolling horizon has no bound to certify")
+    if output is not None:
+        check_writable(output)
     if window >= case.periods:
-        return solve(case, **options)
+        whole = solve(case, **options)
+        return despite_interrupts(lambda _: _saved(whole, output))
     if case.scenarios:
         raise InputError(
             "a rolling horizon cannot go with scenarios, since each leaves the units in a state of "
             "its own: solve the whole horizon, or roll one scenario"
         )
 
-    horizon = _Horizon(case, request, window, step)
+    horizon = _Horizon(case, request, window, step, output)
     with suppress(KeyboardInterrupt):
         horizon.roll()
-    for _ in range(IGNORED_INTERRUPTS):
-        with suppress(KeyboardInterrupt):
-            return horizon.result()
-    return horizon.result()
+    return despite_interrupts(lambda _: _saved(horizon.result(), output))
 
 
-def _is_interrupted(result: Result) -> bool:
-    return result.stop_reason is StopReason.INTERRUPTED
+def _saved(result: Result, output: str | PathLike[str] | None) -> Result:
+    if output is not None:
+        with surviving_failure():
+            save_result(result, output)
+    return result
 
 
 def _penalties(result: Result) -> float:
@@ -95,14 +122,24 @@ def _penalties(result: Result) -> float:
 class _Horizon:
     """One rolling solve. Wherever `roll` is interrupted, `result` has what was finished."""
 
-    def __init__(self, case: Case, request: Request, window: int, step: int) -> None:
-        self._case, self._request = case, request
+    def __init__(
+        self,
+        case: Case,
+        request: Request,
+        window: int,
+        step: int,
+        output: str | PathLike[str] | None,
+    ) -> None:
+        self._case, self._request = case, replace(request, start=None)
         self._window, self._step = window, step
         self._began, self._outlook = time.monotonic(), Outlook(case)
-        self._finished: list[Window] = []
+        self._finished = [] if request.start is None else inherited_windows(case, request.start)
+        self._is_resumed = bool(self._finished)
+        self._output, self._saving_seconds, self._has_save_failed = output, 0.0, False
         # Why the horizon ended early: an interrupt, unless a window fails first.
         self._failure = Result(status=Status.UNKNOWN, stop_reason=StopReason.INTERRUPTED)
-        self._latest = self._failure  # of any window, for its options and versions
+        # Of any window, for its options and versions.
+        self._latest = self._finished[-1].result if self._finished else self._failure
 
     @property
     def _kept(self) -> int:
@@ -111,12 +148,15 @@ class _Horizon:
 
     def roll(self) -> None:
         """Solve windows until all periods are kept, or one window cannot be finished."""
-        periods, end = self._case.periods, self._window
+        periods = self._case.periods
+        end = min(self._kept + self._window, periods)
         while self._kept < periods:
             first = max(self._kept - 1, 0)
             result = self._latest = self._solve_window(first, end)
+            if result.schedule is None and is_interrupted(result):
+                return
             if result.status is Status.INFEASIBLE and self._finished:
-                self._finished.pop()  # the next try reaches back over it, to the same end
+                self._back_up()  # the next try reaches back further, to the same end
                 continue
             is_start_fixed = end < periods and any(store.cyclic for store in self._case.storage)
             if result.status is Status.INFEASIBLE and is_start_fixed:
@@ -127,13 +167,37 @@ class _Horizon:
                 self._failure = self._explained(result)
                 return
             is_last = end == periods
-            is_interrupted = _is_interrupted(result)
-            if is_last or result.status is Status.OPTIMAL or not is_interrupted:
+            if is_last or result.status is Status.OPTIMAL or not is_interrupted(result):
                 kept = periods if is_last else end - self._window + self._step
                 self._finished.append(Window(first, kept, result))
-            if is_interrupted:
+            if is_interrupted(result):
                 return
+            if not is_last:
+                self._save_progress()
             end = min(end + self._step, periods)
+
+    def _back_up(self) -> None:
+        """Give up the last window, or one step of the periods that an earlier run kept."""
+        last = self._finished[-1]
+        if last.is_inherited and last.kept > self._step:
+            self._finished[-1] = replace(last, kept=last.kept - self._step)
+        else:
+            self._finished.pop()
+
+    def _save_progress(self) -> None:
+        began = self._seconds()
+        if self._output is None or self._saving_seconds > max(SAVING_SECONDS, SAVING_SHARE * began):
+            return
+        try:
+            if (so_far := self.result()).schedule:
+                save_result(so_far, self._output)
+        except InputError as error:
+            if not self._has_save_failed:
+                logger.warning(
+                    "the finished windows are not saved, but the solve goes on: %s", error
+                )
+            self._has_save_failed = True
+        self._saving_seconds += self._seconds() - began
 
     def _solve_window(self, first: int, end: int) -> Result:
         """Keep to the outlook as closely as is feasible, and brings no penalty that need not be."""
@@ -147,17 +211,17 @@ class _Horizon:
         if not has_carry_over or (unpaced := at_pace(0.0)) == paced:
             return self._search(paced, end, may_overrun=True)
         strict = self._search(paced, end, may_overrun=False)
-        if _is_interrupted(strict) or _penalties(strict) <= PENALTY_NOISE:
+        if is_interrupted(strict) or _penalties(strict) <= PENALTY_NOISE:
             return strict
         free = self._search(unpaced, end, may_overrun=strict.schedule is None)
-        if _is_interrupted(free) or (free.schedule is None and strict.schedule is None):
+        if is_interrupted(free) or (free.schedule is None and strict.schedule is None):
             return free
         bearable = _penalties(free) * (1 + self._request.gap) + PENALTY_NOISE
         if _penalties(strict) <= bearable:
             return strict
         for pace in EASED_PACES:
             eased = self._search(at_pace(pace), end, may_overrun=False)
-            if _is_interrupted(eased) or _penalties(eased) <= bearable:
+            if is_interrupted(eased) or _penalties(eased) <= bearable:
                 return eased
         return free
 
@@ -183,7 +247,7 @@ class _Horizon:
             return result
         again = within(windows_left / OVERRUN_SHARES)
         is_better = again.objective is not None and again.objective <= result.objective
-        return again if is_better or _is_interrupted(again) else result
+        return again if is_better or is_interrupted(again) else result
 
     def _without_bounds(self, phase: str) -> Callbacks:
         """Pass on a window's progress, but not its bounds, which are not the case's."""
@@ -217,6 +281,7 @@ class _Horizon:
             outcome = self._no_schedule()
         options = {
             "time_limit": self._request.time_limit,
+            "start": self._is_resumed,
             "window": self._window,
             "step": self._step,
         }

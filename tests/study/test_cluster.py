@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ from tests.uncertain_cases import windy_day
 from ucbenders import Callbacks, InputError, load_result, solve
 from ucbenders.cli.main import main
 from ucbenders.formats.cases import save_case
+from ucbenders.study import compare
 from ucbenders.study.cluster import dask_executor
 
 distributed = pytest.importorskip("distributed")
@@ -26,7 +28,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 @pytest.fixture
 def cluster(tmp_path, wait_for):
-    """Yield the scheduler's address, and the workers by process id."""
+    """Yield the scheduler's address, the workers by process id, and the scheduler."""
     (home := tmp_path / "elsewhere").mkdir()
     environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(home)}
     with ExitStack() as stack:
@@ -38,14 +40,14 @@ def cluster(tmp_path, wait_for):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--port", "0")
+        scheduler = start("scheduler", "--port", "0")
         workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
         announcement = home / "scheduler.json"
         wait_for(lambda: announcement.exists() and announcement.read_text().endswith("}"))
         address = json.loads(announcement.read_text())["address"]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, {worker.pid: worker for worker in workers}
+        yield address, {worker.pid: worker for worker in workers}, scheduler
 
 
 def is_running(process_id):
@@ -56,7 +58,7 @@ def is_running(process_id):
 
 
 def test_a_study_finishes_though_a_worker_is_killed_in_the_middle_of_a_run(cluster, wait_for):
-    address, workers = cluster
+    address, workers, _ = cluster
 
     def kill_the_stalled_worker():
         wait_for(Path("stalled").exists)
@@ -76,7 +78,7 @@ def test_a_study_finishes_though_a_worker_is_killed_in_the_middle_of_a_run(clust
 
 
 def test_scenarios_are_dispatched_on_the_cluster_though_a_worker_is_killed(cluster):
-    address, workers = cluster
+    address, workers, _ = cluster
     save_case(case := windy_day(4), "case.json")
     alone = solve(case, gap=0.05)
     line = f"solve case.json --gap 0.05 --scheduler {address} --output result.json"
@@ -89,6 +91,50 @@ def test_scenarios_are_dispatched_on_the_cluster_though_a_worker_is_killed(clust
     with dask_executor(address) as executor:
         result = solve(case, gap=0.05, executor=executor, callbacks=kill)
     assert (result.schedule, result.lower_bound) == (alone.schedule, alone.lower_bound)
+
+
+def test_a_solve_on_a_client_goes_on_here_when_the_scheduler_dies(cluster, wait_for, caplog):
+    address, _, scheduler = cluster
+    alone = solve(case := windy_day(4), gap=0.05)
+    with distributed.Client(address, set_as_default=False) as client:
+        assert solve(case, gap=0.05, executor=client).schedule == alone.schedule
+        assert "here" not in caplog.text
+
+        def kill(_):
+            scheduler.kill()
+            wait_for(lambda: client.status != "running")
+
+        result = solve(case, gap=0.05, executor=client, callbacks=Callbacks(on_incumbent=kill))
+    assert (result.schedule, result.lower_bound) == (alone.schedule, alone.lower_bound)
+    assert caplog.text.count("goes on here: the Dask scheduler is gone") == 1
+    assert solve(case, gap=0.05, executor=client).schedule == alone.schedule  # now closed
+
+
+def test_a_study_ends_with_lost_runs_when_the_scheduler_dies(cluster, wait_for):
+    address, _, scheduler = cluster
+    save_case(tiny_case(), "case.json")
+    line = "compare case.json --cuts mine.py:stall_once --method classic --output study.csv"
+    with ThreadPoolExecutor(1) as background:
+        background.submit(lambda: (wait_for(Path("stalled").exists), scheduler.kill()))
+        command = [sys.executable, "-m", "ucbenders", *line.split(), "--scheduler", address]
+        done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "1 run lost" in done.stderr and "Traceback" not in done.stderr
+    assert main(line.split()) == 0
+    assert ",optimal," in Path("study.csv").read_text()
+
+
+def test_one_worker_of_another_version_is_named_before_any_task(cluster):
+    def downgrade():
+        import ucbenders.model.version
+
+        ucbenders.model.version.VERSION = "0.0.1"
+
+    with distributed.Client(cluster[0], set_as_default=False) as client:
+        odd = max(client.nthreads())
+        client.run(downgrade, workers=[odd])
+        for work in (partial(solve, windy_day(4)), partial(compare, [tiny_case()])):
+            with pytest.raises(InputError, match=f"{odd} has ucbenders 0.0.1"):
+                work(executor=client)
 
 
 @pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1"])

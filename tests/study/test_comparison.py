@@ -2,9 +2,16 @@ import csv
 import multiprocessing
 import shutil
 import sys
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import DEFAULT, Mock
 
 import pytest
 
@@ -12,7 +19,8 @@ from tests.report.tiny import TINY_OPTIMUM, tiny_case
 from ucbenders import InputError, Scenario, Tuning, __version__
 from ucbenders.bnb import Policies
 from ucbenders.cuts import load_strategy
-from ucbenders.study import compare
+from ucbenders.formats.output import write_text
+from ucbenders.study import compare, run_table
 from ucbenders.study.isolation import run_isolated
 from ucbenders.study.plan import plan_runs
 from ucbenders.study.run import tuning_of
@@ -96,6 +104,37 @@ def test_runs_that_the_executor_lost_are_tried_again():
     _, asked = pretend()
     assert [run.cuts for run in asked] == ["classical"]
     assert [row["status"] for row in rows()] == ["optimal", "optimal"]
+
+
+def test_runs_are_lost_to_an_executor_that_is_shut_down_and_a_warning_says_so(caplog):
+    with ThreadPoolExecutor(1) as closed:
+        pass
+    assert [run.status for run in compare([tiny_case()], executor=closed).runs] == ["lost"]
+    assert "1 run lost" in caplog.text
+
+
+def test_a_worker_of_another_version_is_refused(monkeypatch):
+    monkeypatch.setattr("ucbenders.dispatch.workers.VERSION", "9.9")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match=r"install version 9\.9"):
+        compare([tiny_case()], executor=pool)
+
+
+def test_a_run_that_is_told_to_end_is_lost_and_not_crashed():
+    Path("mine.py").write_text("import signal\ndef end(e):\n    signal.raise_signal(15)\n")
+    (run,) = compare([tiny_case()], "mine.py:end", method="classic").runs
+    assert (run.status, run.error) == ("lost", "interrupted")
+
+
+@pytest.mark.parametrize(("failures", "levels"), [(2, ["WARNING"]), (3, ["WARNING", "ERROR"])])
+def test_a_file_that_fails_ends_no_study_and_catches_up_if_it_can(
+    monkeypatch, caplog, failures, levels
+):
+    outcomes = [InputError("the disk is full")] * failures + [DEFAULT]
+    monkeypatch.setattr(run_table, "write_text", Mock(wraps=write_text, side_effect=outcomes))
+    study, _ = pretend()
+    assert [run.status for run in study.runs] == ["optimal", "optimal"]
+    assert [record.levelname for record in caplog.records] == levels
+    assert len(run_table.load_runs(Path("study.csv"))) == (0 if "ERROR" in levels else 2)
 
 
 def test_more_seeds_add_only_the_new_runs_and_progress_counts_the_old():

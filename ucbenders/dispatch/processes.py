@@ -21,6 +21,9 @@ from typing import Any
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 """Processes that share a machine must not compete for it through their linear algebra."""
 
+STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+"""Those that ask a process to end: Ctrl-C, `kill` or a batch system, and a closed terminal."""
+
 
 def environment_for_child() -> dict[str, str]:
     """Return the environment in which another Python finds the same packages as this one."""

@@ -2,8 +2,8 @@
 
 A task names its case by a token. A worker that lacks the case says so, and only then is the case
 sent. So each worker gets it once, however late it joins. A scenario's dispatch depends on nothing
-but its task, so the result is the same whoever does it; and if the executor loses a task, it is
-done here instead.
+but its task, so the result is the same whoever does it; and if the executor loses a task, or
+falls silent, it is done here instead.
 """
 
 from __future__ import annotations
@@ -16,10 +16,20 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any
 
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.dispatcher import Expected, dispatch_scenarios
@@ -27,6 +37,8 @@ from ucbenders.dispatch.outcome import Dispatch, DispatchError
 from ucbenders.dispatch.processes import LocalProcesses
 from ucbenders.dispatch.system import System
 from ucbenders.model.case import Case
+from ucbenders.model.errors import InputError, VersionError
+from ucbenders.model.version import VERSION
 
 logger = logging.getLogger("ucbenders")
 
@@ -41,6 +53,78 @@ CASES_KEPT = 4
 
 POLL_SECONDS = 0.1
 """Short enough that Ctrl-C and the time limit seem to act at once."""
+
+PATIENCE_SECONDS = 10.0
+"""With no answer for this long, tasks are taken back one by one. The workers may only be slow."""
+
+_VERSION_NAME = "ucbenders.model.version:VERSION"  # where every release has it
+
+
+class Cluster:
+    """An executor or a Dask client, whose workers may have another version, or go away."""
+
+    def __init__(self, given: Any) -> None:
+        if not hasattr(given, "submit"):
+            kind = type(given).__name__
+            raise InputError(f"the executor must be an Executor or a Dask Client, not {kind}")
+        is_client = hasattr(given, "get_executor")
+        self._executor: Executor = given.get_executor(pure=False) if is_client else given
+        client = given if is_client else getattr(given, "_client", None)  # of Dask's own executor
+        self._client: Any = client if hasattr(client, "get_executor") else None
+        for address, version in self._dask_versions().items():
+            _check_version(address, version, VERSION)
+
+    def _dask_versions(self) -> dict[str, object]:
+        """Ask beforehand, since a Dask worker may not survive a task that it cannot unpickle."""
+        if self._client is not None and not self.is_gone:
+            with suppress(OSError):  # it is going, which its tasks will show
+                answers = self._client.run(resolve_name, _VERSION_NAME, on_error="return")
+                return {key: own for key, own in answers.items() if not isinstance(own, OSError)}
+        return {}
+
+    @property
+    def is_gone(self) -> bool:
+        """Whether a Dask client has lost its scheduler. Its futures may then never finish."""
+        return self._client is not None and self._client.status != "running"
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Raise `BrokenExecutor` if it is refused. Another version fails it by `VersionError`."""
+        if self.is_gone:
+            raise BrokenExecutor("the Dask scheduler is gone")
+        try:
+            return self._executor.submit(partial(_call_in_version, VERSION, function), *arguments)
+        except Exception as error:  # each kind of executor has its own
+            raise BrokenExecutor(str(error)) from error
+
+    def finished(self, futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
+        """Wait up to `seconds` for some. `wait` alone misses those that a shutdown cancelled."""
+        wait(futures, seconds, FIRST_COMPLETED)
+        return [future for future in futures if future.done() or self.is_gone]
+
+    def error_of(self, future: Future[Any]) -> BaseException | None:
+        """Say why a future that is `finished` has no result."""
+        if future.done() and not future.cancelled():
+            return future.exception()
+        return CancelledError("the Dask scheduler is gone" if self.is_gone else "it was called off")
+
+    def cancel(self, futures: Iterable[Future[Any]]) -> None:
+        for future in () if self.is_gone else futures:
+            future.cancel()
+
+
+def _call_in_version(version: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    _check_version(_worker_name(), resolve_name(_VERSION_NAME), version)
+    return function(*arguments)
+
+
+def _check_version(worker: str, found: object, wanted: str) -> None:
+    if found != wanted:
+        has = f"ucbenders {found}" if isinstance(found, str) else f"no ucbenders ({found})"
+        raise VersionError(f"the worker {worker} has {has}: install version {wanted} there too")
+
+
+def _worker_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +161,7 @@ def _run(task: _Task) -> list[Dispatch] | str:
     with _lock:
         if task.token not in _known:
             if task.pickled_case is None:
-                return f"{socket.gethostname()}:{os.getpid()}"
+                return _worker_name()
             _remember(task.token, pickle.loads(task.pickled_case))
         known, merging = _known[task.token], repr(task.members)
         if merging not in known.systems:
@@ -94,20 +178,27 @@ def workers_for(
     with ExitStack() as stack:
         if processes > 1:
             executor = stack.enter_context(LocalProcesses(processes))
-        yield stack.enter_context(closing(Workers(executor, case))) if executor else None
+        if executor is None or not case.scenarios:
+            yield None
+        else:
+            yield stack.enter_context(closing(Workers(executor, case)))
 
 
 class Workers:
     """Shares out the scenarios of `case` among the workers of `executor`."""
 
     def __init__(self, executor: Executor, case: Case) -> None:
-        self._executor: Executor | None = executor
+        self._cluster = Cluster(executor)
         self._case = case
+        self._is_broken = self._has_dispatched = False
+        self._patience = PATIENCE_SECONDS
+        self._unanswered: list[Future[Any]] = []  # of a round in which no worker was heard
         self._token = uuid.uuid4().hex
         with _lock:
             _remember(self._token, case)  # threads need no copy
 
     def close(self) -> None:
+        self._cluster.cancel(self._unanswered)
         with _lock:
             _known.pop(self._token, None)
 
@@ -121,32 +212,44 @@ class Workers:
             _Task(self._token, system.fleet.members, roles, dict(entries[k : k + size]), seconds)
             for k in range(0, len(entries), size)
         ]
-        done = self._gather(tasks, deadline)
-        return [
-            dispatch
-            for task in tasks
-            for dispatch in done.get(task)
-            or dispatch_scenarios(system, roles, task.limits, deadline)
-        ]
 
-    def _gather(self, tasks: list[_Task], deadline: float) -> dict[_Task, list[Dispatch]]:
+        def here(task: _Task) -> list[Dispatch]:
+            return dispatch_scenarios(system, roles, task.limits, deadline)
+
+        if any(future.done() for future in self._unanswered):
+            self._unanswered = []
+        done = {} if self._unanswered else self._gather(tasks, deadline, here)
+        self._has_dispatched = True
+        return [dispatch for task in tasks for dispatch in done.get(task) or here(task)]
+
+    def _gather(
+        self, tasks: list[_Task], deadline: float, here: Callable[[_Task], list[Dispatch]]
+    ) -> dict[_Task, list[Dispatch]]:
         """Return the answers to all tasks that the executor did not lose."""
         done: dict[_Task, list[Dispatch]] = {}
         running: dict[Future[list[Dispatch] | str], _Task] = {}
         asked_by: dict[_Task, str] = {}  # the tasks that now carry the case, and for whom
         waiting = list(tasks)
         deferred: list[_Task] = []  # until the case has reached the worker that asked
+        taken_back: list[Future[Any]] = []
+        last_heard = time.monotonic()
         try:
             while waiting or running:
                 for task in waiting:
                     if future := self._submit(task, with_case=task in asked_by):
                         running[future] = task
                 waiting = []
-                finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
+                finished = self._cluster.finished(running, POLL_SECONDS)
                 if time.monotonic() > deadline:
                     raise DispatchError("the time ran out")
-                for future in finished:
-                    task, answer = running.pop(future), self._answer(future)
+                answers = [(running.pop(future), self._answer(future)) for future in finished]
+                if finished:
+                    last_heard = time.monotonic()
+                elif running and time.monotonic() - last_heard > self._patience:
+                    future, task = running.popitem()
+                    taken_back.append(future)
+                    answers = [(task, here(task))]
+                for task, answer in answers:
                     if asked_by.pop(task, None):
                         waiting, deferred = waiting + deferred, []
                     if isinstance(answer, list):
@@ -157,27 +260,44 @@ class Workers:
                         asked_by[task] = answer
                         waiting.append(task)
         finally:
-            for future in running:
-                future.cancel()
+            self._cluster.cancel(running)
+        self._learn_from(taken_back, len(tasks))
         return done
 
+    def _learn_from(self, taken_back: list[Future[Any]], tasks: int) -> None:
+        """Give slow workers more time, and silent ones no more tasks."""
+        if any(future.done() for future in taken_back):
+            self._patience *= 2
+        elif len(taken_back) == tasks:
+            logger.warning("no worker answers, so the solve goes on here until one does")
+            self._unanswered = taken_back
+
     def _submit(self, task: _Task, with_case: bool) -> Future[list[Dispatch] | str] | None:
+        if self._is_broken:
+            return None
         if with_case:
             task = replace(task, pickled_case=pickle.dumps(self._case))
         try:
-            return self._executor.submit(_run, task) if self._executor else None
-        except (BrokenExecutor, RuntimeError, OSError) as error:
-            logger.warning("the executor takes no more tasks, so the solve goes on here: %s", error)
-            self._executor = None
+            return self._cluster.submit(_run, task)
+        except BrokenExecutor as error:
+            self._give_up(error)
             return None
 
-    @staticmethod
-    def _answer(future: Future[list[Dispatch] | str]) -> list[Dispatch] | str | None:
+    def _answer(self, future: Future[list[Dispatch] | str]) -> list[Dispatch] | str | None:
         """Return the result of a task, or None if it was lost."""
-        error = None if future.cancelled() else future.exception()
-        if isinstance(error, DispatchError):
+        error = self._cluster.error_of(future)
+        if error is None:
+            return future.result()
+        is_mismatch = isinstance(error, VersionError)
+        if isinstance(error, DispatchError) or (is_mismatch and not self._has_dispatched):
             raise error
-        if future.cancelled() or error:
+        if is_mismatch or self._cluster.is_gone:
+            self._give_up(error)
+        else:
             logger.warning("a worker lost some scenarios, which are dispatched here: %r", error)
-            return None
-        return future.result()
+        return None
+
+    def _give_up(self, cause: BaseException) -> None:
+        if not self._is_broken:
+            logger.warning("the executor takes no more tasks, so the solve goes on here: %s", cause)
+        self._is_broken = True

@@ -37,6 +37,10 @@ class CaseError(InputError):
         self._faults = tuple(faults)  # lets a reader point at its own rows and keys
 
 
+class VersionError(InputError):
+    """A worker has another version of this package, or none."""
+
+
 def list_faults(subject: str, lines: Sequence[str], *, complete: bool = True) -> str:
     """Join the descriptions of faults into one message."""
     if len(lines) == 1:

@@ -6,24 +6,24 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from queue import SimpleQueue
 from typing import TYPE_CHECKING
 
 from ucbenders.benders.options import METHODS, Tuning
 from ucbenders.formats.output import check_writable
 from ucbenders.model.case import Case
-from ucbenders.model.errors import InputError
+from ucbenders.model.errors import InputError, VersionError
+from ucbenders.model.summary import counted
 from ucbenders.study.isolation import run_isolated
 from ucbenders.study.outcome import Study
 from ucbenders.study.plan import Plan, plan_runs
 from ucbenders.study.run import LOST, Run, identity
-from ucbenders.study.run_table import load_runs, save_runs
+from ucbenders.study.run_table import RunFile, load_runs
 
 if TYPE_CHECKING:
     from ucbenders.bnb import Policies
@@ -66,7 +66,8 @@ def compare(
         One or more `Policies`, each tried with every strategy. Their names may sweep too.
     output
         A CSV file, brought up to date after each run. The runs that it already holds are not
-        repeated, and its rows with other options are kept.
+        repeated, and its rows with other options are kept. A failure to write it is logged, and
+        does not end the study.
     method, gap, time_limit, tuning
         As for `solve`.
     seeds
@@ -74,7 +75,8 @@ def compare(
     workers
         How many local runs at once. The default, one, gives the fairest times.
     executor
-        Where to run instead. Cases and strategy files are sent along; the executor stays open.
+        Where to run instead, which may also be a Dask ``Client``. Cases and strategy files are sent
+        along; the executor stays open.
     kill_after
         Seconds after which a run is hung. By default 1.25 times the time limit, plus 30.
     on_run
@@ -94,14 +96,18 @@ def compare(
     logger.info("%d of %d runs are already recorded", done, len(plan.runs))
 
     kill_after = kill_after or _OVERRUN * time_limit + _START_UP_SECONDS
-    with closing(_execute(plan, waiting, kill_after, workers, executor)) as outcomes:
+    outcomes = _execute(plan, waiting, kill_after, workers, executor)
+    with closing(outcomes), closing(RunFile(output)) as file:
         for count, run in enumerate(outcomes, done + 1):
             recorded[identity(run)] = run
-            if output is not None:
-                save_runs(recorded.values(), Path(output))
+            file.update(recorded.values())
             if on_run:
                 on_run(run, count, len(plan.runs))
-    return Study(tuple(recorded[identity(run)] for run in plan.runs))
+    runs = tuple(recorded[identity(run)] for run in plan.runs)
+    if lost := [run for run in runs if run.status == LOST]:
+        how_many = counted(len(lost), "run")
+        logger.warning("%s lost (%s). Resume the study to try again", how_many, lost[0].error)
+    return Study(runs)
 
 
 def _check_options(
@@ -129,34 +135,34 @@ def _execute(
     plan: Plan, runs: list[Run], kill_after: float, workers: int | None, given: Executor | None
 ) -> Generator[Run, None, None]:
     """Yield the runs as they finish. Closing the generator abandons the rest."""
+    from ucbenders.dispatch.workers import POLL_SECONDS, Cluster  # --help must not load NumPy
+
     # Local threads only watch processes. Unlike another executor's tasks, we can call them off.
     executor = ThreadPoolExecutor(workers or 1) if given is None else given
     abandoned = threading.Event() if given is None else None
-    futures: dict[Future[Run], Run] = {}
-    ready: SimpleQueue[Future[Run]] = SimpleQueue()
+    cluster, has_results = Cluster(executor), False
+    running: dict[Future[Run], Run] = {}
     try:
         for run in runs:
             task = run, plan.cases[run.case], plan.strategies[run.label], kill_after, abandoned
             try:
-                future = executor.submit(run_isolated, *task)
-            except BrokenExecutor as error:
+                future = cluster.submit(run_isolated, *task)
+            except BrokenExecutor as refusal:
                 future = Future()
-                future.set_exception(error)
-            futures[future] = run
-            future.add_done_callback(ready.put)
-        for _ in runs:
-            future = ready.get()
-            yield _outcome(future, futures[future])
+                future.set_exception(refusal)
+            running[future] = run
+        while running:
+            for future in cluster.finished(running, POLL_SECONDS):
+                run, error = running.pop(future), cluster.error_of(future)
+                if error is None:
+                    has_results = True
+                    yield future.result()
+                elif isinstance(error, VersionError) and not has_results:
+                    raise error
+                else:
+                    yield replace(run, status=LOST, error=f"{type(error).__name__}: {error}")
     finally:
-        for future in futures:
-            future.cancel()
+        cluster.cancel(running)
         if abandoned is not None:
             abandoned.set()
             executor.shutdown()
-
-
-def _outcome(future: Future[Run], run: Run) -> Run:
-    error = CancelledError("the executor gave up") if future.cancelled() else future.exception()
-    if error is None:
-        return future.result()
-    return replace(run, status=LOST, error=f"{type(error).__name__}: {error}")

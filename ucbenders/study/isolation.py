@@ -7,7 +7,6 @@ So the task that it gets is only a supervisor, and works alike in a thread, a po
 from __future__ import annotations
 
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
@@ -17,10 +16,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ucbenders.dispatch.processes import environment_for_child
+from ucbenders.dispatch.processes import STOP_SIGNALS, environment_for_child
 from ucbenders.model.case import Case
 from ucbenders.study.entries import Entry
-from ucbenders.study.run import CRASHED, HUNG, LOST, Run
+from ucbenders.study.run import CRASHED, HUNG, LOST, NO_ROOM_FOR_ANSWER, Run
 
 _POLL_SECONDS = 0.1
 _LONGEST_ERROR = 500
@@ -42,8 +41,10 @@ def run_isolated(
         exit_code = _supervise([str(task), str(answer)], log, kill_after, abandoned)
         if answer.exists():
             run = pickle.loads(answer.read_bytes())
-        elif exit_code == -signal.SIGINT or (abandoned and abandoned.is_set()):
+        elif -(exit_code or 0) in STOP_SIGNALS or (abandoned and abandoned.is_set()):
             run = replace(run, status=LOST, error="interrupted")
+        elif exit_code == NO_ROOM_FOR_ANSWER:
+            run = replace(run, status=LOST, error=f"its answer could not be written in {folder}")
         elif exit_code is None:
             run = replace(run, status=HUNG, error=f"killed after {kill_after:g} s")
         else:

@@ -14,7 +14,14 @@ from typing import Any
 
 from ucbenders.model.case import Case
 from ucbenders.study.failures import blame_strategy
-from ucbenders.study.run import CRASHED, NOT_APPLICABLE, Run, tuning_of, with_result
+from ucbenders.study.run import (
+    CRASHED,
+    NO_ROOM_FOR_ANSWER,
+    NOT_APPLICABLE,
+    Run,
+    tuning_of,
+    with_result,
+)
 
 NATIVE_MODULES = (
     "numpy.fft",
@@ -45,8 +52,11 @@ def main(task: Path, answer: Path) -> None:
         cause = blame_strategy(error) or f"{type(error).__name__}: {error}"
         run = replace(run, status=CRASHED, error=cause)
     unfinished = answer.with_suffix(".part")
-    unfinished.write_bytes(pickle.dumps(run))
-    unfinished.replace(answer)
+    try:
+        unfinished.write_bytes(pickle.dumps(run))
+        unfinished.replace(answer)
+    except OSError:
+        sys.exit(NO_ROOM_FOR_ANSWER)
 
 
 def _solve(run: Run, case: Case, plug_ins: dict[str, str | bytes]) -> Run:

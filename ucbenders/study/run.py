@@ -12,6 +12,9 @@ from ucbenders.model.summary import percent
 
 CRASHED, HUNG, LOST, NOT_APPLICABLE = "crashed", "hung", "lost", "not_applicable"
 
+NO_ROOM_FOR_ANSWER = 74
+"""The exit code of a run whose temporary folder is full, which is no fault of its strategy."""
+
 POLICIES = ("keep", "stabilise", "branch", "next_node")
 
 _PHASES = {"prices": "Lagrangian phase", "classic": "classic loop"}  # by their stored names

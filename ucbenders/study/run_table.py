@@ -5,18 +5,22 @@ from __future__ import annotations
 import csv
 import io
 import json
+import logging
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ucbenders.formats.json_text import check_version
-from ucbenders.formats.output import write_text
+from ucbenders.formats.output import surviving_failure, write_text
 from ucbenders.formats.source import decode, read_bytes
 from ucbenders.formats.tables.cells import Cell, parse_flag, unescape_formula
 from ucbenders.formats.tables.csv_text import format_csv
 from ucbenders.model.errors import InputError
 from ucbenders.study.run import POLICIES, Run
+
+logger = logging.getLogger("ucbenders")
 
 _VERSION = 2
 _COLUMNS = ["format_version", *(field.name for field in fields(Run))]
@@ -31,6 +35,32 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "float": float,
     "bool": parse_flag,
 }
+
+
+class RunFile:
+    """Keeps the file at `path`, if any, up to date. What one write misses, the next one adds."""
+
+    def __init__(self, path: str | PathLike[str] | None) -> None:
+        self._path = None if path is None else Path(path)
+        self._unsaved: list[Run] = []
+
+    def update(self, runs: Iterable[Run]) -> None:
+        was_behind, self._unsaved = bool(self._unsaved), list(runs)
+        try:
+            self._save()
+        except InputError as error:
+            if not was_behind:
+                logger.warning("the runs are not saved, but the study goes on: %s", error)
+
+    def close(self) -> None:
+        """Try once more after a failure or an interrupt."""
+        with surviving_failure():
+            self._save()
+
+    def _save(self) -> None:
+        if self._path is not None and self._unsaved:
+            save_runs(self._unsaved, self._path)
+        self._unsaved = []
 
 
 def save_runs(runs: Iterable[Run], path: Path) -> None:

@@ -1,6 +1,7 @@
 """`evaluate` prices a commitment as it is, and `mean_case` gives the plan to hold it against."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -14,7 +15,11 @@ from ucbenders import (
     InputError,
     Scenario,
     Status,
+    StopReason,
+    Storage,
     evaluate,
+    load_case,
+    load_commitment,
     load_result,
     mean_case,
     save_result,
@@ -22,6 +27,8 @@ from ucbenders import (
     verify,
 )
 from ucbenders.testing import commitments, dispatch_cost, switching_cost, systems
+
+FAULTS = Path(__file__).parent.parent / "data" / "faults"
 
 
 def peaky(**changes):
@@ -90,3 +97,27 @@ def test_a_broken_minimum_time_is_named():
 def test_a_commitment_of_another_shape_is_refused(commitment, message):
     with pytest.raises(InputError, match=message):
         evaluate(peaky(), commitment)
+
+
+@pytest.mark.parametrize("reason", [StopReason.TIME_LIMIT, StopReason.INTERRUPTED])
+def test_a_search_for_modes_that_is_stopped_keeps_its_best_and_says_so(monkeypatch, reason):
+    def stop(ledger, *_, **__):
+        if reason is StopReason.INTERRUPTED:
+            raise KeyboardInterrupt
+        ledger.deadline = 0
+        ledger.checkpoint()
+
+    monkeypatch.setattr("ucbenders.solver.solve.solve_single_tree", stop)
+    case = load_case(FAULTS / "evaluate-modes.json")
+    result = evaluate(case, load_commitment(FAULTS / "evaluate-modes.csv"), time_limit=3600)
+    assert (result.status, result.stop_reason) == (Status.FEASIBLE, reason)
+    assert "may cost less" in result.notes[-1]
+    assert result.lower_bound is None and verify(case, result).holds
+
+
+@pytest.mark.parametrize("simultaneous", [False, True])
+def test_no_time_at_all_is_not_taken_for_a_commitment_that_fails(simultaneous):
+    case = peaky(storage=[Storage("battery", 10, 5, 5, simultaneous=simultaneous)])
+    result = evaluate(case, {"base": [1, 1], "peaker": [1, 1]}, time_limit=0)
+    assert (result.status, result.stop_reason) == (Status.UNKNOWN, StopReason.TIME_LIMIT)
+    assert "there may be one" in result.explanation[0]

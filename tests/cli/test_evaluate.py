@@ -1,7 +1,13 @@
 import re
+import shutil
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
 
 from tests.solver.test_evaluate import peaky
-from ucbenders import load_result, mean_case, save_case
+from ucbenders import Storage, load_result, mean_case, save_case
+from ucbenders.solver import evaluation
 
 
 def test_a_plan_is_priced_on_other_scenarios_and_against_the_mean(cli):
@@ -28,7 +34,26 @@ def test_bad_input_names_its_cause(cli):
         ("evaluate peaky.json other.json", "other.json: the commitment"),
         ("evaluate case.json other.json --against-mean", "needs scenarios"),
         ("evaluate case.json other.json --output other.json", "it is an input"),
+        ("evaluate case.json other.json --time-limit -1", "error: the time limit"),
         ("solve peaky.json --workers 0", "at least 1"),
     ]:
         outcome = cli(line)
         assert outcome.code == 2 and message in outcome.err
+
+
+def test_a_limit_that_leaves_no_dispatch_exits_with_4_and_not_as_infeasible(cli):
+    for name in ("evaluate-modes.json", "evaluate-modes.csv"):
+        shutil.copy(Path(__file__).parent.parent / "data" / "faults" / name, name)
+    outcome = cli("evaluate evaluate-modes.json evaluate-modes.csv --time-limit 0")
+    assert (outcome.code, "stopped by the time limit" in outcome.out) == (4, True)
+
+
+@pytest.mark.parametrize(
+    ("modes", "flag", "limit"), [(True, "", 60), (False, "", None), (False, "--time-limit 60", 60)]
+)
+def test_the_default_limit_is_for_a_search_alone(cli, monkeypatch, modes, flag, limit):
+    save_case(peaky(storage=[Storage("battery", 10, 5, 5, simultaneous=not modes)]), "peaky.json")
+    cli("solve peaky.json --output plan.json")
+    monkeypatch.setattr(evaluation, "evaluate", spy := Mock(wraps=evaluation.evaluate))
+    assert cli(f"evaluate peaky.json plan.json {flag}").code == 0
+    assert spy.call_args.kwargs["time_limit"] == limit

@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
-from tests.report.tiny import tiny_case
-from ucbenders import __version__
+from tests.report.tiny import TINY_OPTIMUM, tiny_case
+from ucbenders import __version__, load_result
 from ucbenders.formats.cases import save_case
 
 COMMAND = [sys.executable, "-m", "ucbenders"]
@@ -28,20 +28,20 @@ def test_help_and_version_do_not_import_numpy(argument, expected):
 
 
 @posix_only
-def test_ctrl_c_writes_the_best_schedule_so_far(tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_to_stop_writes_the_best_schedule_so_far(tmp_path, name):
+    number = signal.Signals[name]
     command = [*COMMAND, "solve", "kazarlis-40-ramp", "--gap", "0", "--output", tmp_path / "r.json"]
     with subprocess.Popen(
         command,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(
-            signal.SIGINT, signal.SIG_DFL
-        ),  # background jobs ignore it
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # background jobs ignore some
     ) as process:
         try:
             next(line for line in process.stderr if line.startswith("*"))
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             out, err = process.communicate(timeout=120)
         finally:
             process.kill()
@@ -50,6 +50,39 @@ def test_ctrl_c_writes_the_best_schedule_so_far(tmp_path):
     assert len(result["commitment"]) == 40
     assert "(checked)" in out
     assert "Traceback" not in err
+
+
+KILLED_IN_THE_THIRD_WINDOW = """
+import os, signal, sys
+from ucbenders.cli.main import run
+from ucbenders.solver import rolling
+
+def window_case(case, past, periods, *pacing, cut_out=rolling.window_case):
+    if periods.stop == 3:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return cut_out(case, past, periods, *pacing)
+
+rolling.window_case = window_case
+run()
+"""
+
+
+@posix_only
+def test_a_rolling_horizon_that_is_killed_resumes_from_its_output(cli):
+    line = "solve case.json --window 1 --output r.json"
+    killed = subprocess.run([sys.executable, "-c", KILLED_IN_THE_THIRD_WINDOW, *line.split()])
+    assert killed.returncode == -signal.SIGKILL
+    assert load_result("r.json").commitment["peak"] == (0, 1)
+    resumed = cli(f"{line} --start r.json")
+    assert (resumed.code, "periods 1-1" in resumed.err) == (0, False)
+    assert load_result("r.json").objective == pytest.approx(TINY_OPTIMUM)
+
+
+@posix_only
+def test_a_pipe_gets_one_result_from_a_rolling_horizon(cli):
+    line = "solve case.json --window 1 --quiet --output /dev/stdout"
+    done = subprocess.run([*COMMAND, *line.split()], capture_output=True, check=True)
+    assert json.loads(done.stdout)["status"] == "feasible"
 
 
 @posix_only

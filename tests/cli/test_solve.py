@@ -60,6 +60,8 @@ def test_an_earlier_result_is_a_start(cli):
     cli("solve case.json --output first.json")
     assert cli("solve case.json --start first.json --output second.json").code == 0
     assert read("second.json")["options"]["start"]
+    rolled = cli("solve case.json --window 1 --start first.json")
+    assert "first.json: the start is not the result of a rolling horizon" in rolled.err
 
 
 def test_a_rolling_horizon_gives_one_whole_schedule(cli):
@@ -96,7 +98,6 @@ def test_stopping_with_no_schedule_exits_4(cli):
         ("case.json --cuts prise", "'price'"),
         ("case.json --step 2", "--step needs --window"),
         ("case.json --window 2 --certificate c", "--certificate cannot go with --window"),
-        ("case.json --window 2 --start r.json", "--start cannot go with --window"),
         ("case.json --start missing.json", "missing.json"),
     ],
 )
@@ -181,3 +182,9 @@ def test_an_interrupted_rolling_horizon_writes_its_finished_periods_and_says_so(
     assert verified.code == 1
     assert "only the first 2 of 3 periods, which are feasible" in verified.out
     assert cli("solve case.json --start r.json").code == 0
+
+    monkeypatch.setattr(rolling, "window_case", cut_out)
+    assert "it is an input" in cli("solve case.json --window 1 --start r.json --report r.json").err
+    resumed = cli("solve case.json --window 1 --start r.json --output r.json")
+    assert (resumed.code, "resumed after period 2" in resumed.out) == (0, True)
+    assert cli("verify case.json r.json").code == 0

@@ -15,6 +15,7 @@ from ucbenders.cli.arguments import CASE_HELP, add_search_arguments, tuning_from
 from ucbenders.cli.console import Exit, say, tell
 from ucbenders.cli.endings import CSV, warn_of_ending
 from ucbenders.cli.paths import check_outputs
+from ucbenders.formats.output import surviving_failure
 from ucbenders.model.errors import InputError
 from ucbenders.study.run import POLICIES
 
@@ -95,10 +96,13 @@ def run(options: argparse.Namespace) -> Exit:
         tell(f"ucbenders: interrupted. The same command resumes from {options.output}.")
         return Exit.INTERRUPTED
     say(str(study))
-    if options.convergence_plot is not None:
-        study.plot_convergence(options.convergence_plot)
-    if options.profile_plot is not None:
-        study.plot_profile(options.profile_plot)
+    for path, plot in (
+        (options.convergence_plot, study.plot_convergence),
+        (options.profile_plot, study.plot_profile),
+    ):
+        if path is not None:
+            with surviving_failure():
+                plot(path)
     return Exit.SUCCESS
 
 

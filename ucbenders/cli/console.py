@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from enum import IntEnum
 from typing import TextIO
 
+logger = logging.getLogger("ucbenders")
+
 # Names come from files, and a terminal would obey the control characters in them.
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code != 10}
 
@@ -19,7 +21,7 @@ class Exit(IntEnum):
 
     SUCCESS = 0
     NOT_VERIFIED = 1
-    BAD_INPUT = 2
+    BAD_INPUT = 2  # or an output that failed
     INFEASIBLE = 3
     NO_SCHEDULE = 4
     INTERRUPTED = 130
@@ -42,23 +44,36 @@ def _print(text: str, stream: TextIO | None) -> None:
     text = text.translate(_CONTROLS).encode(encoding, "backslashreplace").decode(encoding)
     try:
         print(text, file=stream, flush=True)
-    except BrokenPipeError:
-        # The reader has left, as `head` does. The work and its files must still be finished.
+    except OSError as error:  # the work and its files must still be finished
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
+        has_reader_left = isinstance(error, BrokenPipeError)  # as `head` does
+        if stream is sys.stdout and not has_reader_left:
+            logger.error("cannot write standard output: %s", error.strerror or error)
 
 
-class _Warnings(logging.Handler):
+class Log(logging.Handler):
+    """Prints warnings, and each of the `errors` once. An error is an output that failed."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.errors: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(f"ucbenders: warning: {record.getMessage()}")
+        message = record.getMessage()
+        if record.levelno < logging.ERROR:
+            tell(f"ucbenders: warning: {message}")
+        elif message not in self.errors:
+            self.errors.add(message)
+            tell(f"ucbenders: error: {message}")
 
 
 @contextmanager
-def showing_warnings() -> Iterator[None]:
-    """Print the library's warnings while the block runs."""
-    logger, handler = logging.getLogger("ucbenders"), _Warnings(logging.WARNING)
-    logger.addHandler(handler)
+def showing_log() -> Iterator[Log]:
+    """Print what the library logs while the block runs."""
+    log = Log()
+    logger.addHandler(log)
     try:
-        yield
+        yield log
     finally:
-        logger.removeHandler(handler)
+        logger.removeHandler(log)

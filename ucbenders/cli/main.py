@@ -18,7 +18,8 @@ from ucbenders.cli import (
     strategies,
     verify,
 )
-from ucbenders.cli.console import Exit, showing_warnings, tell
+from ucbenders.cli.console import Exit, showing_log, tell
+from ucbenders.cli.signals import signals_as_interrupts
 from ucbenders.model.errors import InputError
 from ucbenders.model.version import VERSION
 
@@ -67,8 +68,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     options = build_parser().parse_args(arguments)
     try:
-        with showing_warnings():
-            return options.run(options)
+        with signals_as_interrupts(), showing_log() as log:
+            code = options.run(options)
+        return Exit.BAD_INPUT if log.errors else code
     except KeyboardInterrupt:
         tell("ucbenders: interrupted")
         return Exit.INTERRUPTED

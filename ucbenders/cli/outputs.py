@@ -11,7 +11,7 @@ from pathlib import Path
 from ucbenders.cli import endings
 from ucbenders.cli.console import tell
 from ucbenders.cli.paths import check_outputs
-from ucbenders.formats.output import check_folder
+from ucbenders.formats.output import check_folder, surviving_failure
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.extras import require
@@ -68,29 +68,35 @@ def _check_tables_folder(folder: str, files: Sequence[str]) -> None:
     endings.warn_of_ending(folder, endings.FOLDER)
 
 
-def write_outputs(case: Case, result: Result, options: argparse.Namespace) -> None:
-    """Write all that can be written, and only then raise `InputError` for the rest."""
-    failures, periods = [], unfinished_after(result)
+def write_outputs(case: Case, result: Result, options: argparse.Namespace) -> list[str]:
+    """Write all that can be written, and return those paths. Log an error for each of the rest."""
+    written, periods = [], unfinished_after(result)
     for path, write in _writers(case, result, options):
-        try:
+        with surviving_failure():
             write(path)
-        except InputError as error:
-            failures.append(str(error))
-            continue
-        if periods is not None:
-            tell(f"ucbenders: {path} covers only the first {periods} of {case.periods} periods")
-    if failures:
-        raise InputError("\n".join(dict.fromkeys(failures)))
+            written.append(path)
+            if periods is not None:
+                tell(f"ucbenders: {path} covers only the first {periods} of {case.periods} periods")
+    return written
 
 
 def _writers(
     case: Case, result: Result, options: argparse.Namespace
 ) -> Iterator[tuple[str, Callable[[str], None]]]:
-    """Import only what is asked for, and check the schedule once for the page and the tables."""
+    """Import only what is asked for, and check the schedule once for the page and the tables.
+
+    Those two come last, since the result can make them again if the disk fills up.
+    """
     if (output := getattr(options, "output", None)) is not None:
         from ucbenders.formats.results import save_result
 
         yield output, lambda path: save_result(result, path)
+    if (csv := getattr(options, "schedule_csv", None)) is not None and result.schedule:
+        from ucbenders.formats.schedule_csv import save_schedule_csv
+
+        yield csv, lambda path: save_schedule_csv(result, path)
+    elif csv is not None:
+        tell(f"ucbenders: {csv} is not written, since there is no schedule")
     if options.report is not None or options.tables is not None:
         from ucbenders.report.page import write_page
         from ucbenders.report.review import review
@@ -102,9 +108,3 @@ def _writers(
             yield options.report, lambda path: write_page(reviewed(), path)
         if options.tables is not None:
             yield options.tables, lambda path: write_spreadsheet(reviewed(), path)
-    if (csv := getattr(options, "schedule_csv", None)) is not None and result.schedule:
-        from ucbenders.formats.schedule_csv import save_schedule_csv
-
-        yield csv, lambda path: save_schedule_csv(result, path)
-    elif csv is not None:
-        tell(f"ucbenders: {csv} is not written, since there is no schedule")

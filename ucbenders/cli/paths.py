@@ -25,7 +25,7 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
     for output in (path for path in outputs if path is not None):
         protect_inputs(output, sources)
         check_writable(output)
-        if any(_same_file(output, other) for other in taken):
+        if any(same_file(output, other) for other in taken):
             raise InputError(f"cannot write {output}: it is named for two outputs")
         taken.append(output)
 
@@ -38,7 +38,7 @@ def protect_inputs(output: str, inputs: Iterable[str]) -> None:
             is_inside = target.parent == Path(os.path.realpath(source))
             if is_inside and (part := _part_of_folder(target)):
                 raise InputError(f"cannot write {output}: it would be {part} of the input {source}")
-        elif _same_file(output, source):
+        elif same_file(output, source):
             raise InputError(f"cannot write {output}: it is an input of this command")
 
 
@@ -59,7 +59,8 @@ def _is_table(file: Path) -> bool:
     return bool(match_table(stem) or forecast_subject(stem))
 
 
-def _same_file(one: str, other: str) -> bool:
+def same_file(one: str, other: str) -> bool:
+    """Tell whether writing to one path would change the file at the other."""
     if os.path.exists(one) and os.path.exists(other):
         return os.path.isfile(one) and os.path.samefile(one, other)  # a device can be shared
     return os.path.realpath(one) == os.path.realpath(other)

@@ -21,6 +21,6 @@ def run(options: argparse.Namespace) -> Exit:
     from ucbenders.formats.results import load_result
 
     check_result_outputs(options, [*options.case, options.result])
-    write_outputs(load_case(options.case), load_result(options.result), options)
-    say(f"Wrote {' and '.join(filter(None, [options.report, options.tables]))}.")
+    if written := write_outputs(load_case(options.case), load_result(options.result), options):
+        say(f"Wrote {' and '.join(written)}.")
     return Exit.SUCCESS

@@ -1,14 +1,13 @@
 """Find a checked schedule, and prove how far from the optimum it can be.
 
-Ctrl-C stops the search and keeps the best schedule so far. Exit codes: 0 with a schedule,
-2 for bad input, 3 if proven infeasible, 4 if stopped with no schedule for the whole case.
+Ctrl-C or SIGTERM stops the search and keeps the best schedule so far. Exit codes: 0 with a
+schedule, 2 for bad input or an output that failed, 3 if proven infeasible, 4 if stopped with no
+schedule for the whole case.
 """
 
 from __future__ import annotations
 
 import argparse
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -22,7 +21,9 @@ from ucbenders.cli.arguments import (
 )
 from ucbenders.cli.console import Exit, say, tell
 from ucbenders.cli.outputs import add_output_arguments, check_result_outputs, write_outputs
-from ucbenders.cli.paths import add_case_argument
+from ucbenders.cli.paths import add_case_argument, same_file
+from ucbenders.cli.signals import uninterrupted
+from ucbenders.formats.output import is_stream
 from ucbenders.model.case import Case
 from ucbenders.model.errors import InputError
 from ucbenders.model.result import Result, Status, headline, unfinished_after
@@ -42,7 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     policies.add_argument("--stabilise", metavar="POLICY", help="where to separate")
     policies.add_argument("--branch", metavar="POLICY", help="what to branch on")
     policies.add_argument("--next-node", metavar="POLICY", help="which node is next")
-    parser.add_argument("--start", metavar="RESULT", help="begin from an earlier result")
+    parser.add_argument(
+        "--start", metavar="RESULT", help="begin from an earlier result; with --window, resume it"
+    )
     parser.add_argument(
         "--convex-hull-prices", action="store_true", help="add the prices with the least uplift"
     )
@@ -69,15 +72,13 @@ def run(options: argparse.Namespace) -> Exit:
             case, settings = _read_input(options)
             with where_to_dispatch(options) as where, _observers(case, options) as callbacks:
                 result = _solve(case, options, callbacks=callbacks, **settings, **where)
-                protection.enter_context(_uninterrupted())
+                protection.enter_context(uninterrupted())
         except KeyboardInterrupt:
             if result is None:
                 tell("ucbenders: interrupted before any schedule was found")
                 return Exit.NO_SCHEDULE
-        try:
-            write_outputs(case, result, options)
-        finally:  # a full disk must not cost the user the answer as well
-            _print(result, options)
+        written = write_outputs(case, result, options)
+        _print(result, options, is_saved=options.output in written)
     if _is_scheduled(result):
         return Exit.SUCCESS
     return Exit.INFEASIBLE if result.status is Status.INFEASIBLE else Exit.NO_SCHEDULE
@@ -96,7 +97,18 @@ def _read_input(options: argparse.Namespace) -> tuple[Case, dict[str, Any]]:
     case = load_case(options.case)
     if options.start is not None:
         settings["start"] = load_result(options.start)
+        if options.window is not None and options.window < case.periods:
+            _check_resumable(case, settings["start"], options.start)
     return case, settings
+
+
+def _check_resumable(case: Case, start: Result, path: str) -> None:
+    from ucbenders.solver.joining import inherited_windows
+
+    try:
+        inherited_windows(case, start)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _solve(case: Case, options: argparse.Namespace, **settings: Any) -> Result:
@@ -106,6 +118,8 @@ def _solve(case: Case, options: argparse.Namespace, **settings: Any) -> Result:
     if options.window is None:
         settings["convex_hull_prices"] = options.convex_hull_prices
         return solve(case, certificate=options.certificate, **settings)
+    is_file = options.output is not None and not is_stream(options.output)  # a pipe gets one result
+    settings["output"] = options.output if is_file else None
     return solve_rolling(case, window=options.window, step=options.step, **settings)
 
 
@@ -121,13 +135,13 @@ def _check_options(options: argparse.Namespace) -> None:
         raise InputError("--step needs --window")
     if options.window is not None and options.certificate is not None:
         raise InputError("--certificate cannot go with --window, which proves no overall bound")
-    if options.window is not None and options.start is not None:
-        raise InputError("--start cannot go with --window")
     if options.window is not None and options.convex_hull_prices:
         raise InputError("--convex-hull-prices cannot go with --window: they span the horizon")
     plug_ins = filter(None, (getattr(options, name) for name in ("cuts", *POLICIES)))
     files = [file for name in plug_ins for file in files_named(name)]
-    check_result_outputs(options, [*options.case, options.start, *files])
+    is_continued = options.window is not None and None not in (options.start, options.output)
+    is_in_place = is_continued and same_file(options.start, options.output)
+    check_result_outputs(options, [*options.case, None if is_in_place else options.start, *files])
 
 
 @contextmanager
@@ -146,28 +160,15 @@ def _observers(case: Case, options: argparse.Namespace) -> Iterator[Callbacks]:
         yield callbacks
 
 
-def _print(result: Result, options: argparse.Namespace) -> None:
+def _print(result: Result, options: argparse.Namespace, is_saved: bool) -> None:
     from ucbenders.solver.caveats import caveats
 
     if not options.quiet:
         say(str(result))
         return
-    if options.output is None or not _is_scheduled(result):
+    if not (is_saved and _is_scheduled(result)):
         say("\n".join([headline(result), *result.explanation]))
     for alert in result.alerts:
         tell(f"ucbenders: ALERT: {alert}")
     for caveat in caveats(result, is_chosen=options.cuts is not None):
         tell(f"ucbenders: {caveat}")
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ignore Ctrl-C, so that a second press cannot lose what the first one kept."""
-    if threading.current_thread() is not threading.main_thread():  # only it gets signals
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

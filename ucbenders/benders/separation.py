@@ -22,15 +22,17 @@ from ucbenders.cuts.cut import Cut
 from ucbenders.cuts.evidence import Evidence
 from ucbenders.cuts.form import check_form
 from ucbenders.cuts.registry import Combination
+from ucbenders.dispatch.equal_prices import equal_prices
 from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.outcome import DispatchError
+from ucbenders.dispatch.point import Point
 from ucbenders.master.capacity import (
     energy_multipliers,
     reserve_multipliers,
     side_multipliers,
 )
 from ucbenders.master.cost_rounding import rounded_cost_rows
-from ucbenders.master.cut_rows import cut_row, link_rows
+from ucbenders.master.cut_rows import cut_rows, link_rows
 from ucbenders.master.master import Master
 from ucbenders.master.splitting import split_counts
 
@@ -80,7 +82,7 @@ class Separation:
 
     def add_side_rows(self) -> None:
         """Add what the side constraints ask of the commitment, unless the master holds them."""
-        if not self.master.retention.holds_sources:
+        if not (self.master.retention.holds_sources or self.master.sides):
             self.add_cuts_of(side_multipliers(self.master.system), permanent=True)
 
     def add_energy_rows(self) -> None:
@@ -97,6 +99,14 @@ class Separation:
         cuts = [cut for multipliers in known for cut in evidence.cuts(multipliers)]
         tolerance = self.tolerance(self.ledger.lower_bound)
         self.master.pool.add(self._rows(evidence, cuts, tolerance), permanent=permanent)
+
+    def add_cuts_at(self, point: Point) -> None:
+        """Add the cuts of the equal prices and of the dispatch at a point that is near the best."""
+        system = self.master.system
+        known = [equal_prices(system, system.fleet.roles(point))]
+        with suppress(DispatchError):
+            known.append(self.subproblem.solve(point).multipliers)
+        self.add_cuts_of(known)
 
     def _round_costs(self, solution: Solution) -> int:
         """Add the roundings of pairs of cuts, where those alone tell the master of the lines."""
@@ -159,7 +169,9 @@ class Separation:
         return evidence.dispatch.cost + switching_cost
 
     def _rows(self, evidence: Evidence, cuts: Iterable[Cut], tolerance: float) -> list[Row]:
-        return [cut_row(self.master, cut, evidence._bound, tolerance) for cut in cuts]
+        return [
+            row for cut in cuts for row in cut_rows(self.master, cut, evidence._bound, tolerance)
+        ]
 
     def _add_cuts(self, evidence: Evidence, solution: Solution, depth: int = 0) -> int:
         if self._stabiliser:
@@ -179,17 +191,20 @@ class Separation:
         tally.rounds += 1
         tally.cuts_made += len(cuts)
         self.ledger.inspect(cuts, self.master.system)
-        rows = self._rows(evidence, cuts, self.tolerance(solution.bound))
-        kept = [
-            (cut, row) for cut, row in zip(cuts, rows, strict=True) if row.cuts_off(solution.values)
-        ]
-        optimality_rows = (row for cut, row in kept if not cut.feasibility)
-        depth = sum(row.violation(solution.values) for row in optimality_rows)
+        tolerance, kept, depth = self.tolerance(solution.bound), [], 0.0
+        for cut in cuts:
+            rows = self._rows(evidence, [cut], tolerance)
+            if rows := [row for row in rows if row.cuts_off(solution.values)]:
+                kept += rows
+                depth += sum(row.violation(solution.values) for row in rows) * (not cut.feasibility)
+                self.ledger.record_cut(cut)
+                self._link(cut)
         self.is_far_off = depth > FAR_OFF * self.ledger.size_of(solution.bound)
-        for cut, _ in kept:
-            self.ledger.record_cut(cut)
-            self.master.pool.add(link_rows(self.master, cut), permanent=True)
-        return self.master.pool.add(row for _, row in kept)
+        return self.master.pool.add(kept)
+
+    def _link(self, cut: Cut) -> None:
+        if links := link_rows(self.master, cut):
+            self.master.pool.add(links, permanent=True)
 
     def _fall_back(self, evidence: Evidence, solution: Solution) -> Enforcement:
         """Add the dispatch's own cuts where the strategy left a wrong point standing.

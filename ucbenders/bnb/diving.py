@@ -16,6 +16,7 @@ from ucbenders.bnb.propagation import Propagator
 from ucbenders.bnb.relaxation import Relaxation
 from ucbenders.bnb.solution import Solution
 
+BACK = True
 MAX_SOLVES = 80
 """A dive that needs more LPs than this is a tree search in disguise."""
 
@@ -83,7 +84,9 @@ def dive(
                 trial = relaxation.solve(trial_box)
                 if trial.status is LpStatus.OPTIMAL:
                     trials.append((trial_box, trial))
-                    if trial.bound <= solution.bound + ruinous:
+                    if trial.bound < min(
+                        solution.bound + ruinous, client.cutoff() if BACK else math.inf
+                    ):
                         break
         if not trials:
             break

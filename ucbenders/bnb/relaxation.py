@@ -43,6 +43,9 @@ NODE_PASSES = 3
 LARGE_LP = 4000
 """Rows and columns together. From this size on, the last LP's multipliers give a head start."""
 
+SAME_BOUND = 1e-6
+"""Relative. Two LPs in a row whose bounds are closer than this have made no progress."""
+
 ENTRIES_PER_WORK = 8000
 """Of a matrix that is presolved."""
 
@@ -76,7 +79,7 @@ class Relaxation:
     """Solves the LP over boxes inside `box`, with the pool's active rows.
 
     With `prove_infeasible` off, `linprog`'s word that a box is infeasible is taken: enough for
-    a heuristic, which claims no bound. `work` is that of its solves so far.
+    a heuristic, which claims no bound.
     """
 
     def __init__(
@@ -92,7 +95,6 @@ class Relaxation:
         self.pool = pool
         self.deadline = deadline
         self.prove_infeasible = prove_infeasible
-        self.work = 0.0
         self._has_empty_row = _is_empty(problem.row_lower, problem.row_upper)
         self._last = Solution(LpStatus.FAILED)
         self.shrink(box)
@@ -111,12 +113,6 @@ class Relaxation:
 
     def solve(self, box: Box) -> Solution:
         """Solve the LP over `box`."""
-        began = work.now()
-        solution = self._solve(box)
-        self.work += work.now() - began
-        return solution
-
-    def _solve(self, box: Box) -> Solution:
         problem, size = self.problem, self.problem.columns
         if _is_empty(box.lower, box.upper) or self._has_empty_row:
             return Solution(LpStatus.INFEASIBLE, math.inf)
@@ -153,7 +149,9 @@ class Relaxation:
             cut_multipliers=duals.cuts[cuts],
         )
         if not is_infeasible:
-            self.pool.age(binding=solution.cuts, point=values)
+            # Among several optima, to drop a row with no multiplier would only lead to the next.
+            if not math.isclose(bound, self._last.bound, rel_tol=SAME_BOUND):
+                self.pool.age(binding=solution.cuts, point=values)
             self._last = solution
         return solution
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from ucbenders.bnb import work
 from ucbenders.bnb.answers import checked_branch, checked_position, read_only
 from ucbenders.bnb.branching import PseudoCosts
 from ucbenders.bnb.client import Client, Enforcement
@@ -32,8 +33,11 @@ from ucbenders.bnb.solution import Solution
 ROOT_ROUNDS = 60
 """The most rounds of cuts at a fractional root."""
 
-STALL_SHARE = 0.02
+STALL_SHARE = 0.05
 """Root rounds stop once a few in a row gain less than this share of the gap left."""
+
+STALL_GAPS = 3
+"""That gap counts for at most so many target gaps, since much of it may be the incumbent's."""
 
 LAZY_ROUNDS = 500
 """Rounds of lazy constraints at one node. Only a separator that never converges gets this far."""
@@ -66,7 +70,7 @@ class TreeOptions:
     stall_rounds
         The root's progress is measured over this many rounds of cuts.
     root_work
-        Its rounds end after this much work.
+        Its rounds end once this much work has been done since the tree was made.
     is_far_off
         Tells whether the last round of cuts found the root's point far from what it claims. The
         root has then not stalled, however little its bound has risen.
@@ -135,6 +139,7 @@ class Tree:
         self._labels = labels
         self._closed_bound = math.inf
         self._known_bound = known_bound
+        self._began = work.now()
         self._root_cutoff = math.inf
         self._root_bounds: list[float] = []
         self._box_of_root_solution = box
@@ -238,20 +243,25 @@ class Tree:
                 if enforcement is Enforcement.RESOLVED:
                     return solution, _Outcome.RESOLVED
                 again = enforcement is Enforcement.ROWS_ADDED
+                again &= not (node is self.root and self._root_is_out_of_work)
             if not again or self.client.stopped or node.bound >= self.client.cutoff():
                 return solution, _Outcome.SOLVED
             if node is self.root and self.options.pauses_at_root:
                 return solution, _Outcome.PAUSED
         return Solution(LpStatus.FAILED), _Outcome.SOLVED
 
+    @property
+    def _root_is_out_of_work(self) -> bool:
+        return work.now() - self._began >= self.options.root_work
+
     def _stalled(self, bounds: list[float]) -> bool:
         """Tell whether the root's `bounds`, one for each round, have stopped rising."""
         rounds, latest = self.options.stall_rounds, bounds[-1]
-        if self.relaxation.work >= self.options.root_work:
+        if self._root_is_out_of_work:
             return True
         if len(bounds) <= rounds:
             return False
-        gap_left = min(self.client.cutoff() - latest, self.options.gap * abs(latest))
+        gap_left = min(self.client.cutoff() - latest, STALL_GAPS * self.options.gap * abs(latest))
         gain = latest - bounds[-1 - rounds]
         is_flat = gain <= STALL_SHARE * gap_left and not self.options.is_far_off()
         return len(bounds) >= ROOT_ROUNDS or is_flat

@@ -83,9 +83,10 @@ class Evidence:
         residual: Array | None = None,
         groups: Sequence[Sequence[int]] | None = None,
         scenario_estimates: Callable[[], Array] | None = None,
+        fed_in: Array | float = 0.0,
     ) -> None:
         self._subproblem, self._system = subproblem, subproblem.system
-        self._core, self._residual = core, residual
+        self._core, self._residual, self._fed_in = core, residual, fed_in
         self._scenario_estimates = scenario_estimates
         self._maker = CutMaker(self._system)
         self.groups = tuple(map(tuple, groups or [self._maker.every_scenario]))
@@ -173,7 +174,7 @@ class Evidence:
         far less than `dispatch`. By default they are those of the master's `point`.
         """
         roles = self._system.fleet.roles(point or self.point) * ~self.retained[:, None]
-        return equal_prices(self._system, roles, self._residual)
+        return equal_prices(self._system, roles, self._residual, self._fed_in)
 
     def cuts(
         self,

@@ -19,6 +19,9 @@ from ucbenders.cuts.evidence import Evidence
 DEEP = 0.1
 """Cuts that are violated by this share of the target gap, in all, will move the master's point."""
 
+FEW_SCENARIOS = 8
+"""To dispatch so many takes about as long as an LP of the master."""
+
 
 class PriceCuts:
     """One cut per period, with each unit at its exact worth under the prices."""
@@ -30,7 +33,8 @@ class PriceCuts:
         is_due = evidence.whole or evidence.at_root or _has_projected_lines(evidence)
         if evidence.separable or not is_due:
             return cuts
-        if len(evidence.weights) > 1 and _are_deep(evidence, cuts):
+        is_dear = len(evidence.weights) > FEW_SCENARIOS
+        if is_dear and _are_deep(evidence, cuts):
             return cuts  # the dispatch of every scenario is dear, and can wait for a better point
         return cuts + evidence.cuts(evidence.dispatch.multipliers)
 

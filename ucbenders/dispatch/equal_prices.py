@@ -13,10 +13,13 @@ from ucbenders.dispatch.multipliers import Multipliers
 from ucbenders.dispatch.system import System
 
 
-def equal_prices(system: System, roles: Array, residual: Array | None = None) -> Multipliers:
+def equal_prices(
+    system: System, roles: Array, residual: Array | None = None, fed_in: Array | float = 0.0
+) -> Multipliers:
     """Return the prices at which the units in `roles` and the sources meet the demand.
 
-    Given a `residual`, (islands, periods), the units meet that alone.
+    Given a `residual`, (islands, periods), the units meet that alone. Otherwise the stores and
+    links have `fed_in` some of it, by scenario.
     """
     if residual is not None:
         curves = SupplyCurves(system, system.fleet, roles, with_sources=False)
@@ -25,7 +28,7 @@ def equal_prices(system: System, roles: Array, residual: Array | None = None) ->
     by_fleet = defaultdict(list)
     for index, scenario in enumerate(system.scenarios):
         by_fleet[scenario.fleet].append(index)
-    demand = np.array([scenario.demand for scenario in system.scenarios])
+    demand = np.array([scenario.demand for scenario in system.scenarios]) - fed_in
     required = np.array([scenario.reserves.required for scenario in system.scenarios])
     energy, is_short = np.zeros(demand.shape), np.zeros(required.shape, bool)
     for fleet, own in by_fleet.items():

@@ -69,10 +69,11 @@ class PackedMultipliers:
             {(scenario, limit): factor * value for limit, value in on_limits(multipliers).items()},
         )
 
-    def without_ramps(self, system: System) -> Multipliers:
-        """Return the multipliers of a `system` with one scenario, with none on the ramps."""
-        plain = Multipliers.of(system, self.energy[0], reserve=self.reserve[0], side=self.side[0])
-        return with_limits(plain, {limit: value for (_, limit), value in self.lines.items()})
+    def without_ramps(self, system: System, place: int = 0) -> Multipliers:
+        """Return those of the scenario at `place` among `scenarios`, with none on the ramps."""
+        energy, reserve, side = self.energy[place], self.reserve[place], self.side[place]
+        lines = {k: value for (own, k), value in self.lines.items() if own == self.scenarios[place]}
+        return with_limits(Multipliers.of(system, energy, reserve=reserve, side=side), lines)
 
     @classmethod
     def joined(cls, parts: Sequence[PackedMultipliers]) -> PackedMultipliers:

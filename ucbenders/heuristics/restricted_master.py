@@ -65,6 +65,7 @@ POOR_GAP = 0.005
 RUINOUS = 1e-3
 """Of the cost. Behind full lines, one step of a dive that costs so much has run into a penalty."""
 
+RUINOUS2 = 5e-3
 UPWARD = 0.7
 """Dives lean towards switching on, which seldom leaves no feasible dispatch."""
 
@@ -174,7 +175,7 @@ class RestrictedMaster:
             share=BATCH,
             most_solves=solves,
             most_work=most_work,
-            ruinous=RUINOUS * ledger.size_of(start.bound) if has_steep_cuts else math.inf,
+            ruinous=(RUINOUS if has_steep_cuts else RUINOUS2) * ledger.size_of(start.bound),
         )
         if deepest.bound < self.cutoff() and ledger.upper_bound == cost_before:
             self._round_and_repair(deepest)

@@ -8,6 +8,7 @@ a master of its own, which retains every output and so needs no Benders cut.
 
 from __future__ import annotations
 
+import logging
 import math
 
 import numpy as np
@@ -23,13 +24,14 @@ from ucbenders.bnb.propagation import Propagator
 from ucbenders.bnb.relaxation import Relaxation
 from ucbenders.bnb.solution import Solution
 from ucbenders.bnb.tree import Tree, TreeOptions
-from ucbenders.dispatch.point import ON
+from ucbenders.dispatch.point import ON, Point
 from ucbenders.dispatch.system import System
 from ucbenders.heuristics.neighbourhoods import spread
 from ucbenders.heuristics.restricted_master import BATCH, DIVE_SOLVES, LEAST_GAIN, UPWARD
 from ucbenders.master.master import Master
 from ucbenders.master.splitting import merge_commitment, split_counts
 
+logger = logging.getLogger("ucbenders")
 WIDTH = 16
 """Periods whose statuses may change. Most runs of the units that come and go are shorter."""
 
@@ -95,8 +97,23 @@ class WindowSearch:
         self._point, self._has_gained = None, False
         on = merge_commitment(master.system.fleet, ledger.incumbent.on).on
         master.pool.add(master.retention.limit_rows(list(ledger.subproblem.expected_limits)))
-        self._search(master.box(on, on))
+        box = master.box(on, on)
+        held = box.copy()
+        master.retention.hold_dispatch(held, self._segments_by_role(), ledger.incumbent.dispatch)
+        self._search(held)
+        if self._point is None:  # the dispatch keeps its rows less finely than the master asks
+            logger.debug("FALLBACK")
+            self._search(box)
         self._work_of_dispatch = ledger.subproblem.last_work
+
+    def _segments_by_role(self) -> Array:
+        """Return the incumbent's MW by (role, segment, group, period)."""
+        assert self._ledger.incumbent
+        units, fleet = self._ledger.system.fleet, self._master.system.fleet
+        on, power = self._ledger.incumbent.on, self._ledger.incumbent.dispatch.power
+        roles = units.roles(Point.from_commitment(1.0 * on, units.initially_on))
+        by_unit = roles[:, None] * units.curves.widths(power)
+        return np.moveaxis(fleet.by_group(np.moveaxis(by_unit, 2, 0)), 0, 2)
 
     def _offer(self) -> None:
         assert self._point

@@ -27,8 +27,12 @@ class LagrangianFixing:
     """
 
     def __init__(self, ascent: Ascent, master: Master) -> None:
-        self.bound = bound = ascent.best
         self._fleet, self._counts = master.system.fleet, master.counts
+        self.follow(ascent)
+
+    def follow(self, ascent: Ascent) -> None:
+        """Take the bound that `ascent` has reached by now."""
+        self.bound = bound = ascent.best
         paths = ascent.paths
         if bound.levels is not paths.levels:  # finer ones came later, and gave no higher bound
             paths = Paths(ascent.system.fleet, dict(bound.levels))

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ucbenders.benders.separation import Separation
-from ucbenders.dispatch.equal_prices import equal_prices
 from ucbenders.dispatch.multipliers import Multipliers, on_limits, with_limits
 from ucbenders.dispatch.point import MIDDLE, ON, Point
 from ucbenders.lagrangian.ascent import Ascent
@@ -28,7 +27,8 @@ def hand_over(ascent: Ascent, master: Master, separation: Separation) -> None:
 
     if system.is_stochastic:  # the prices of their mean say little of any one scenario
         counts = np.array([fleet.by_group(each) for each in ascent.primal_counts()])
-        separation.add_cuts_of([equal_prices(system, fleet.roles(Point(counts)))])
+        separation.add_cuts_at(Point(counts))
+        separation.add_cuts_of([best.multipliers])
     elif not retained.units.all():
         energy, reserve = best.multipliers.energy, best.multipliers.reserve
         congested = with_limits(Multipliers.of(system), on_limits(best.multipliers))

@@ -9,6 +9,7 @@ row, and cost the LP nothing.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -52,12 +53,16 @@ class CostVariables:
         self.of_scenarios = self.of_groups[self._group_of]
         has_company = self._size[self._group_of] > 1
         self.of_scenarios[has_company] = columns.add(least[has_company], most, unit=self._money)
+        self._columns_of = cache(self._find_columns)
 
     def columns(self, scenarios: Sequence[int], periods: Sequence[int]) -> Array:
         """Return the columns that add up to the θ of `scenarios` over `periods`."""
+        return self._columns_of(tuple(scenarios))[:, list(periods)].ravel()
+
+    def _find_columns(self, scenarios: tuple[int, ...]) -> Array:
         chosen, is_whole = np.array(scenarios), self._whole_groups(scenarios)
         apart = chosen[~is_whole[self._group_of[chosen]]]
-        return np.r_[self.of_groups[is_whole], self.of_scenarios[apart]][:, list(periods)].ravel()
+        return np.r_[self.of_groups[is_whole], self.of_scenarios[apart]]
 
     def links(self, scenarios: Sequence[int], periods: Sequence[int]) -> list[Row]:
         """Return the link rows that a cut on `scenarios` and `periods` needs."""

@@ -42,16 +42,22 @@ Terms: TypeAlias = list[tuple[Array, Array | float]]
 """Columns, and the values on them: in the same shape, or one for all."""
 
 
-def cut_row(master: Master, cut: Cut, bound_of: BoundOf, tolerance: float) -> Row:
-    """Return the row of `cut`. `tolerance` is the error in cost that matters in one period."""
-    system = master.system
-    if cut.feasibility:
-        tolerance, unit = FEASIBILITY_SHARE * system.tolerance, system.scale.fine_power
-    else:
-        tolerance, unit = tolerance * len(cut.periods) * _weight(master, cut), system.scale.money
-        tolerance = max(tolerance, LEAST_TOLERANCE * unit)
-    row = _added_row(master, cut, bound_of) or _row(master, cut, bound_of)
-    return replace(row, tolerance=tolerance, unit=unit, cut=without_proof(cut))
+def cut_rows(master: Master, cut: Cut, bound_of: BoundOf, tolerance: float) -> list[Row]:
+    """Return the row of `cut`, or several that add up to it.
+
+    `tolerance` is the error in cost that matters in one period.
+    """
+    system, shown = master.system, without_proof(cut)
+    unit = system.scale.fine_power if cut.feasibility else system.scale.money
+
+    def finished(row: Row, periods: Sequence[int]) -> Row:
+        of_costs = max(tolerance * len(periods) * _weight(master, cut), LEAST_TOLERANCE * unit)
+        allowed = FEASIBILITY_SHARE * system.tolerance if cut.feasibility else of_costs
+        return replace(row, tolerance=allowed, unit=unit, cut=shown)
+
+    if parts := _rows_beside_sides(master, cut, bound_of):
+        return [finished(row, periods) for row, periods in parts]
+    return [finished(_added_row(master, cut, bound_of) or _row(master, cut, bound_of), cut.periods)]
 
 
 def link_rows(master: Master, cut: Cut) -> list[Row]:
@@ -74,8 +80,7 @@ def _weight(master: Master, cut: Cut) -> float:
 def _row(master: Master, cut: Cut, bound_of: BoundOf) -> Row:
     if origin_by_cases := _disjunctive(master, cut, bound_of):
         return _plain_row(master, cut, origin_by_cases, [])
-    bound = bound_of(cut.multipliers, cut.scenarios) if cut.multipliers else None
-    if bound is None or bound.feasibility != cut.feasibility or not bound.splits_off(cut.periods):
+    if (bound := _bound_behind(cut, bound_of)) is None:
         return _plain_row(master, cut, Unproven(), [])
     if (slack := _slack(master, cut, bound)) is None:
         return _plain_row(master, cut, _conflict(master, cut, bound) or Unproven(), [])
@@ -85,11 +90,59 @@ def _row(master: Master, cut: Cut, bound_of: BoundOf) -> Row:
     return _plain_row(master, cut, origin, _on_steps(master, cut, bound))
 
 
+def _bound_behind(cut: Cut, bound_of: BoundOf) -> SummedBound | None:
+    """Return the bound of the cut's multipliers, if it is of its kind and covers just its periods."""
+    bound = bound_of(cut.multipliers, cut.scenarios) if cut.multipliers else None
+    fits = bound and bound.feasibility == cut.feasibility and bound.splits_off(cut.periods)
+    return bound if fits else None
+
+
+def _rows_beside_sides(
+    master: Master, cut: Cut, bound_of: BoundOf
+) -> list[tuple[Row, Sequence[int]]]:
+    """Return the lifted rows of a proven cut, with their periods, if the master holds the sides.
+
+    Each has the cut's own slopes. What the cut's constant gives away is shared among the periods.
+    """
+    sides = master.sides
+    if not sides or cut._parts or cut._disjunction or not (bound := _bound_behind(cut, bound_of)):
+        return []
+    if (slack := _slack(master, cut, bound)) is None:
+        return []
+    lifting, periods = sides.lifting(bound), np.array(cut.periods)
+    excess = _most_excess(master, cut, bound).sum(axis=0)
+    constant = (bound.constant + lifting.constant)[periods] - excess
+    constant -= (slack - excess.sum()) / len(periods)
+    coefficients = cut.coefficients + lifting.counts[..., periods]
+    variables, uses = (own[bound.packed.scenarios] for own in (sides.variables, sides.uses))
+    rows = []
+    for places in np.split(np.arange(len(periods)), np.flatnonzero(~lifting.tied[periods])[1:]):
+        block = periods[places].tolist()
+        on, first, last, single = coefficients[..., places]
+        part = replace(
+            cut,
+            periods=block,
+            constant=float(constant[places].sum()),
+            on=on,
+            first=first,
+            last=last,
+            single=single,
+        )
+        own = np.concatenate([sides.uses_in[period] for period in block])
+        terms: Terms = [
+            (variables[..., block], -lifting.on_variables[..., block]),
+            (uses[:, own], -lifting.on_uses[:, own]),
+            *_on_steps(master, part, bound),
+        ]
+        origin = FromMultipliers(lifting.multipliers, block)
+        rows.append((_plain_row(master, part, origin, terms), block))
+    return rows
+
+
 def _on_steps(master: Master, cut: Cut, bound: SummedBound) -> Terms:
     """Return the terms for the starts and stops that hold units back in the cut's periods."""
     periods = list(cut.periods)
-    columns = master.counts[master.system.steps.places]
-    return [(columns[:, periods], -bound.step_losses[:, periods])]
+    return [(master.step_columns[:, periods], -bound.step_losses[:, periods])]
 
 
 def _added_row(master: Master, cut: Cut, bound_of: BoundOf) -> Row | None:
@@ -172,17 +225,25 @@ def _slack(master: Master, cut: Cut, bound: SummedBound) -> float | None:
     """
     fleet, periods = master.system.fleet, list(cut.periods)
     slack = float(bound.constant[periods].sum()) - cut.constant
-    excess = cut.coefficients - bound.coefficients[..., periods]
-    if not excess.any() and slack >= 0:
+    if slack >= 0 and np.array_equal(cut.coefficients, bound.coefficients[..., periods]):
         return slack
-    by_role = np.tensordot(COUNTS_FROM_ROLES.T, excess, 1)
-    by_role[SINGLE, fleet.min_up > 1] = 0.0
-    most = fleet.count * by_role.max(axis=0).clip(0).sum(axis=1)
+    most = _most_excess(master, cut, bound).sum(axis=1)
     size = abs(cut.constant) + np.abs(cut.on).sum()
     # The lifted row has no place for a coefficient on a count that has no column.
     liftable = not cut.coefficients[SINGLE, ~fleet.is_relevant[SINGLE] & (fleet.min_up == 1)].any()
     is_implied = most.sum() <= slack + FLOAT_ERROR * size
     return slack - most[master.retention.units].sum() if liftable and is_implied else None
+
+
+def _most_excess(master: Master, cut: Cut, bound: SummedBound) -> Array:
+    """Return (groups, periods of the cut): the most by which its terms exceed the bound's."""
+    fleet = master.system.fleet
+    excess = cut.coefficients - bound.coefficients[..., list(cut.periods)]
+    if not excess.any():
+        return excess[ON]
+    by_role = np.tensordot(COUNTS_FROM_ROLES.T, excess, 1)
+    by_role[SINGLE, fleet.min_up > 1] = 0.0
+    return fleet.count[:, None] * by_role.max(axis=0).clip(0)
 
 
 def _lifted_row(master: Master, cut: Cut, bound: SummedBound, slack: float) -> Row:

@@ -8,6 +8,7 @@ With scenarios it retains nothing, and θ_t is split among them.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from ucbenders.dispatch.system import System
 from ucbenders.master.branching_sums import sums_and_weights
 from ucbenders.master.commitment import add_commitment
 from ucbenders.master.cost_variables import CostVariables
+from ucbenders.master.held_sides import HeldSides
 from ucbenders.master.modes import Modes
 from ucbenders.master.retention import Retention, coupled_units
 from ucbenders.model.storage import has_switches
@@ -50,6 +52,8 @@ class Master:
     ----------
     counts
         (4, groups, periods): the columns of a `Point`.
+    sides
+        Each scenario's stores, links and side constraints, if the master `holds_sides`.
     theta
         The cost variables.
     period
@@ -66,12 +70,14 @@ class Master:
         retained: Array | None,
         keep: Keep | None = None,
         by_angles: bool = False,
+        holds_sides: bool = False,
     ) -> None:
         self.system = system
         fleet = system.fleet
         columns, rows = Columns(), Rows()
         self.counts = add_commitment(fleet, columns, rows)
         self.retention = kept = Retention(system, retained, self.counts, columns, rows, by_angles)
+        self.sides = HeldSides(system, self.counts, columns, rows) if holds_sides else None
         money = system.scale.money
         self.theta = CostVariables(system, kept, columns)
         self.period = columns.tag
@@ -91,7 +97,8 @@ class Master:
         implied[self.counts[FIRST, merged]] = True
         implied[self.counts[SINGLE, merged]] = True
         sums, branching = sums_and_weights(fleet, self.counts, len(columns), money)
-        has_modes = kept.holds_sources and any(map(has_switches, system.case.storage))
+        side_columns = self.sides.variables if self.sides else kept.side_columns[None]
+        has_modes = side_columns.size and any(map(has_switches, system.case.storage))
         self.problem = Problem(
             cost=columns.cost,
             matrix=rows.matrix(len(columns)),
@@ -104,7 +111,7 @@ class Master:
             branching=branching,
             implied=implied,
             units=Units(money, columns.unit, rows.unit),
-            settle=Modes(system, self.counts, kept.side_columns).settled if has_modes else None,
+            settle=Modes(system, self.counts, side_columns).settled if has_modes else None,
         )
         self.pool = Pool(len(columns), keep)
 
@@ -112,6 +119,11 @@ class Master:
     def on(self) -> Array:
         """(groups, periods): the columns of the numbers on."""
         return self.counts[ON]
+
+    @cached_property
+    def step_columns(self) -> Array:
+        """(steps, periods): the column of the start or the stop that each of the `Steps` follows."""
+        return self.counts[self.system.steps.places]
 
     def point(self, values: Array, integer: bool) -> Point:
         """Read the commitment out of column values."""

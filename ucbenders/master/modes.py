@@ -17,7 +17,7 @@ from ucbenders.model.storage import has_switches
 
 
 class Modes:
-    """For a master with those `counts`, and with the side variables in `side_columns`."""
+    """For a master with those `counts`, and with each scenario's side in `side_columns`."""
 
     def __init__(self, system: System, counts: Array, side_columns: Array) -> None:
         case, side = system.case, system.side
@@ -28,7 +28,7 @@ class Modes:
             for family in side.variables
         ]
         # All of these are by switch: each store's for charging, and then that for discharging.
-        self._counts, self._rates = counts[:, groups], side_columns[is_switched]
+        self._counts, self._rates = counts[:, groups], side_columns[:, is_switched]
         self._initially_on = system.fleet.initially_on[groups]
         least = [rate for store in stores for rate in (store.charge_min, store.discharge_min)]
         self._least = table(least, system.periods)
@@ -38,9 +38,9 @@ class Modes:
     def settled(self, values: Array) -> Array:
         """Return column `values` of the same cost, with whole switches where the rates allow."""
         rates, on = values[self._rates], values[self._counts[0]]
-        is_idle = rates <= self._idle_rate
+        is_idle = (rates <= self._idle_rate).all(axis=0)
         is_alone = (self._may_do_both | is_idle[0::2] | is_idle[1::2]).repeat(2, axis=0)
-        is_allowed = is_alone & (rates >= self._least - self._idle_rate)
+        is_allowed = is_alone & (rates >= self._least - self._idle_rate).all(axis=0)
         is_fractional = np.abs(on - np.rint(on)) > INTEGRALITY
         on = np.where(is_fractional & (is_idle | is_allowed), ~is_idle, on)
         values = values.copy()

@@ -21,6 +21,7 @@ from ucbenders.bnb.solution import Solution
 from ucbenders.dispatch.exports import exports_along
 from ucbenders.dispatch.grid import AnyLimit
 from ucbenders.dispatch.multipliers import Multipliers, with_limits
+from ucbenders.dispatch.outcome import Dispatch
 from ucbenders.dispatch.point import MIDDLE, ROLES_FROM_COUNTS
 from ucbenders.dispatch.program import Program
 from ucbenders.dispatch.scenario_bounds import PackedMultipliers
@@ -264,6 +265,19 @@ class Retention:
         surplus = weakest_first[FREE_SEGMENTS:]
         frozen[segments[surplus[pull[surplus] > 0]]] = True
         self._hold(box, values, frozen)
+
+    def hold_dispatch(self, box: Box, by_role: Array, dispatch: Dispatch) -> None:
+        """Hold the outputs, sources and side at those of `dispatch`. For heuristics only.
+
+        `by_role`, (roles, segments, groups, periods), are the MW in each cost segment.
+        """
+        program = self._program
+        values = np.full(len(program.columns), np.nan)
+        role, group, period = (index[program.segment_slot] for index in program.slots)
+        values[program.segments] = by_role[role, program.segment_index, group, period]
+        values[program.sources], values[program.side] = dispatch.sources, dispatch.side
+        known = ~np.isnan(values[program.count :])
+        box.lower[self._own[known]] = box.upper[self._own[known]] = values[program.count :][known]
 
     def hold_periods(self, box: Box, values: Array, periods: Array) -> None:
         """Hold all outputs at `values` in the `periods`, a mask. For heuristics only."""

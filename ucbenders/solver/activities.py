@@ -147,25 +147,23 @@ class Diving(_Activity):
 
     def __init__(self, state: SearchState) -> None:
         super().__init__(state)
-        self._last_stage = -1
+        self._last_stage: tuple[int, bool] | None = None
 
     def price(self) -> float:
-        state = self._state
-        if state.guide is None or state.guide.stage == self._last_stage:
+        guide = self._state.guide
+        if guide is None or (guide.root_rounds, guide.has_converged) == self._last_stage:
             return NOT_NOW
-        if state.guide.has_converged:
+        if guide.has_converged:
             return 0.0
-        if not state.branch_and_cut:  # to build the master would end the ascent
-            return NOT_NOW
-        return self._after_patience(DIVE_WAIT * state.work_of_root_round)
+        return self._after_patience(DIVE_WAIT * self._state.work_of_root_round)
 
     def step(self) -> None:
         state, guide = self._state, self._state.guide
         assert guide
-        self._last_stage = guide.stage
+        self._last_stage = guide.root_rounds, guide.has_converged
         self._enter_heuristic_phase()
         began = work.now()
-        if guide.stage:
+        if guide.root_rounds:
             state.parts.improvement.search_near(guide.relaxed())
         else:
             state.parts.improvement.search_near_lagrangian()

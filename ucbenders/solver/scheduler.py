@@ -34,6 +34,9 @@ MEMORY = 0.15
 IDLE_MEMORY = 0.3
 """Likewise, once the others have."""
 
+MOST_GAIN = 0.15
+"""Of one step. A larger gain removed a gross error, and says nothing of what is left to gain."""
+
 LEAST_WORK = 1.0
 """Every step is charged this, so that one that solves nothing still uses up its credit."""
 
@@ -106,7 +109,7 @@ class Scheduler:
 
 def _gain(gap_before: float, gap: float) -> float:
     """To halve the gap is worth the same at any size. A first bound or schedule sets the scale."""
-    return math.log(gap_before / gap) if 0 < gap < gap_before < math.inf else 0.0
+    return min(math.log(gap_before / gap), MOST_GAIN) if 0 < gap < gap_before < math.inf else 0.0
 
 
 def _shares(accounts: Sequence[_Account]) -> dict[_Account, float]:

@@ -26,6 +26,7 @@ from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.lagrangian.handover import hand_over
 from ucbenders.lagrangian.parking import ParkedRelaxation, parked_groups
 from ucbenders.lagrangian.phase import LagrangianPhase
+from ucbenders.master.held_sides import sides_fit
 from ucbenders.master.master import Master, estimated_size
 from ucbenders.master.retention import choose_retained
 from ucbenders.solver.branch_and_cut import BranchAndCut
@@ -44,9 +45,9 @@ DEAR_WITH_LINES, DEAR_BESIDE_STORES = 600, 6000
 
 
 class Guide(NamedTuple):
-    """A relaxation for the heuristics to follow. `stage` counts the rounds at the root."""
+    """A relaxation for the heuristics to follow. `root_rounds` is 0 for the Lagrangian's."""
 
-    stage: int
+    root_rounds: int
     has_converged: bool
     relaxed: Callable[[], Array]
 
@@ -57,9 +58,11 @@ class MasterParts:
     def __init__(
         self, ledger: Ledger, strategy: Combination, system: System, ascent: Ascent | None
     ) -> None:
+        self._ascent = ascent
         retained = _retained(ledger, system, ascent)
         keep, by_angles = ledger.policies.fresh("keep"), _needs_angles(ledger, ascent)
-        self.master = master = Master(system, retained, keep, by_angles)
+        holds_sides = ledger.tuning.retention == "auto" and sides_fit(system)
+        self.master = master = Master(system, retained, keep, by_angles, holds_sides)
         self.separation = separation = Separation(master, strategy, ledger)
         separation.add_reserve_rows()
         separation.add_energy_rows()
@@ -74,6 +77,13 @@ class MasterParts:
         regrets = self.fixing if is_guided else None
         restricted = RestrictedMaster(ledger, master, separation, self.pseudo_costs, regrets)
         self.improvement = Improvement(ledger, master, restricted, self.guide, regrets)
+
+    def catch_up(self) -> None:
+        """Inherit what the ascent has found since the last time."""
+        ascent, fixing = self._ascent, self.fixing
+        if ascent and fixing and ascent.best is not fixing.bound and not ascent.diverges:
+            hand_over(ascent, self.master, self.separation)
+            fixing.follow(ascent)
 
     def parked_relaxation(self) -> ParkedRelaxation | None:
         if self.guide is None:
@@ -118,11 +128,12 @@ class SearchState:
 
     @property
     def parts(self) -> MasterParts:
-        """The master. To build it ends the ascent, whose rows, prices and fixings it inherits."""
+        """The master, with the ascent's rows, prices and fixings."""
         if self._parts is None:
-            self.lagrangian.give_way()
             ascent = self.lagrangian.useful_ascent
             self._parts = MasterParts(self.ledger, self._strategy, self.system, ascent)
+        elif self.branch_and_cut is None:
+            self._parts.catch_up()
         return self._parts
 
     @cached_property
@@ -132,6 +143,7 @@ class SearchState:
 
     def start_tree(self) -> BranchAndCut:
         if self.branch_and_cut is None:
+            self.lagrangian.give_way()
             parts = self.parts
             self.branch_and_cut = BranchAndCut(
                 parts.separation,

@@ -16,7 +16,6 @@ from ucbenders.bnb.propagation import Propagator
 from ucbenders.bnb.relaxation import Relaxation
 from ucbenders.bnb.solution import Solution
 
-BACK = True
 MAX_SOLVES = 80
 """A dive that needs more LPs than this is a tree search in disguise."""
 
@@ -46,8 +45,8 @@ def dive(
     upward
         How much dearer rounding down is taken to be: 0.5 is neutral, 1 always rounds up.
     ruinous
-        A batch that raises the bound by more is as bad as an infeasible one. If all do, the
-        cheapest is taken.
+        A batch that raises the bound by more, or to the cutoff, is as bad as an infeasible one.
+        If all are, the cheapest is taken.
     """
     problem = relaxation.problem
     propagator = Propagator(problem, box)
@@ -84,9 +83,7 @@ def dive(
                 trial = relaxation.solve(trial_box)
                 if trial.status is LpStatus.OPTIMAL:
                     trials.append((trial_box, trial))
-                    if trial.bound < min(
-                        solution.bound + ruinous, client.cutoff() if BACK else math.inf
-                    ):
+                    if trial.bound < min(solution.bound + ruinous, client.cutoff()):
                         break
         if not trials:
             break

@@ -21,19 +21,19 @@ ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("highs-ds", {}),
     ("highs-ipm", {}),
 )
-"""Methods and options, in the order in which a numerically troubled LP tries them."""
+"""Methods and options, in the order in which a numerically troubled LP tries them.
 
-SMALL_LP, LARGE_LP = 3000, 12_000
-"""In columns. Only a large LP gains from presolve, and none that is small from an interior point."""
+Our own presolve leaves HiGHS's little to find, and on dense rows it takes longer than the rest.
+"""
+
+SMALL_LP = 8000
+"""With fewer columns, the interior-point method never goes first."""
 
 MANY_FREE = 0.1
 """Of the columns, with no bound. The simplex method can then take minutes to find no solution."""
 
 MANY_IDLE_COLUMNS = 100
 """Taking fewer columns out of a matrix costs more than it saves."""
-
-PIVOTS_PER_IPM_STEP = 1000
-"""About as much work as one iteration of the interior-point method."""
 
 LONG_LP = 30_000
 """From this many non-zeros on, one LP can take seconds."""
@@ -117,8 +117,8 @@ def _call_linprog(cost: Array, constraints: Constraints, deadline: float) -> LpR
         result = run_until(call, deadline) if matrix.nnz > LONG_LP else call()
         if result is None:
             break
-        iterations = result.get("nit", 0) * (PIVOTS_PER_IPM_STEP if method == "highs-ipm" else 1)
-        work.charge(work.of_lp(sum(matrix.shape), matrix.nnz, iterations))
+        estimate = work.of_interior_point if method == "highs-ipm" else work.of_lp
+        work.charge(estimate(sum(matrix.shape), matrix.nnz, result.get("nit", 0)))
         status = _LINPROG_STATUSES.get(result.status, LpStatus.FAILED)
         if status is LpStatus.UNBOUNDED and _has_least_cost(cost, lower, upper):
             continue  # badly scaled rows can mislead the simplex method
@@ -137,8 +137,6 @@ def _attempts(lower: Array, upper: Array) -> list[tuple[str, dict[str, Any]]]:
     plain, presolved, interior_point = ATTEMPTS
     if len(lower) >= SMALL_LP and (np.isinf(lower) & np.isinf(upper)).mean() > MANY_FREE:
         return [interior_point, presolved, plain]
-    if len(lower) >= LARGE_LP:
-        return [presolved, interior_point, plain]
     return [plain, presolved, interior_point]
 
 

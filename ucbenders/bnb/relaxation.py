@@ -79,7 +79,7 @@ class Relaxation:
     """Solves the LP over boxes inside `box`, with the pool's active rows.
 
     With `prove_infeasible` off, `linprog`'s word that a box is infeasible is taken: enough for
-    a heuristic, which claims no bound.
+    a heuristic, which claims no bound. `work` is that of its solves so far.
     """
 
     def __init__(
@@ -95,6 +95,7 @@ class Relaxation:
         self.pool = pool
         self.deadline = deadline
         self.prove_infeasible = prove_infeasible
+        self.work = 0.0
         self._has_empty_row = _is_empty(problem.row_lower, problem.row_upper)
         self._last = Solution(LpStatus.FAILED)
         self.shrink(box)
@@ -113,6 +114,12 @@ class Relaxation:
 
     def solve(self, box: Box) -> Solution:
         """Solve the LP over `box`."""
+        began = work.now()
+        solution = self._solve(box)
+        self.work += work.now() - began
+        return solution
+
+    def _solve(self, box: Box) -> Solution:
         problem, size = self.problem, self.problem.columns
         if _is_empty(box.lower, box.upper) or self._has_empty_row:
             return Solution(LpStatus.INFEASIBLE, math.inf)

@@ -49,6 +49,11 @@ def of_lp(size: float, entries: float, iterations: float) -> float:
     return 2.5 + size / 400 + iterations * math.sqrt(entries * iterations) / 1.8e5
 
 
+def of_interior_point(size: float, entries: float, iterations: float) -> float:
+    """Return the same by the interior-point method."""
+    return of_lp(size, entries, 0) + iterations * entries / 1000
+
+
 def of_typical_lp(size: float) -> float:
     """Estimate the same beforehand."""
     return of_lp(size, entries=3.5 * size, iterations=0.3 * size)

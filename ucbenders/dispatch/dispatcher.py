@@ -131,7 +131,10 @@ class Dispatcher:
 
 def _solve(program: FixedProgram, start: Array, deadline: float) -> LpResult | Dispatch:
     """Return the optimum of `program`, or the outcome that proves that it has none."""
-    system, solved = program.system, program.solve(start, deadline)
+    system = program.system
+    if program.by_angles and system.fleet.undecided.any() and (proof := program.screen(deadline)):
+        return infeasible(system, proof)
+    solved = program.solve(start, deadline)
     if solved.status is not LpStatus.OPTIMAL:  # on the edge of feasibility, a solver may fail
         status, nearest, duals = program.solve_elastic(deadline)
         if status is LpStatus.OPTIMAL:

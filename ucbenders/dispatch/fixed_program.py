@@ -20,6 +20,7 @@ from ucbenders.dispatch.merit_order import MeritOrder
 from ucbenders.dispatch.multipliers import Multipliers, with_limits
 from ucbenders.dispatch.point import COUNTS_FROM_ROLES
 from ucbenders.dispatch.program import Program
+from ucbenders.dispatch.screening import infeasible_periods
 from ucbenders.dispatch.system import System
 from ucbenders.qp import QpStatus, solve_qp
 
@@ -216,6 +217,15 @@ class FixedProgram:
         rows = Constraints(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper)
         result = solve_elastic(rows, deadline, self._units(rows), self.linking)
         return result._replace(multipliers=result.multipliers * self.system.scale.fine_power)
+
+    def screen(self, deadline: float) -> Multipliers | None:
+        """Return a proof that some periods have no dispatch even on their own, if there is one."""
+        rows = Constraints(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper)
+        period = self._program.columns.tag
+        duals = infeasible_periods(rows, self._units(rows), self.linking, period, deadline)
+        if not duals.any():
+            return None
+        return self.multipliers(duals * self.system.scale.fine_power, feasibility=True)
 
     def violation(self, values: Array) -> float:
         """Return the MW by which `values` miss the rows, in all."""

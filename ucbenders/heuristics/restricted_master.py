@@ -62,10 +62,10 @@ BATCH = 0.15
 POOR_GAP = 0.005
 """The Lagrangian bound is seldom this far from the optimum, so the incumbent is worth a dive."""
 
-RUINOUS = 1e-3
-"""Of the cost. Behind full lines, one step of a dive that costs so much has run into a penalty."""
+RUINOUS, RUINOUS_BY_CUTS = 5e-3, 1e-3
+"""Of the cost. One step of a dive that costs so much has run into a penalty. Where the lines come as
+cuts, the LP sees only a part of it."""
 
-RUINOUS2 = 5e-3
 UPWARD = 0.7
 """Dives lean towards switching on, which seldom leaves no feasible dispatch."""
 
@@ -175,7 +175,7 @@ class RestrictedMaster:
             share=BATCH,
             most_solves=solves,
             most_work=most_work,
-            ruinous=(RUINOUS if has_steep_cuts else RUINOUS2) * ledger.size_of(start.bound),
+            ruinous=(RUINOUS_BY_CUTS if has_steep_cuts else RUINOUS) * ledger.size_of(start.bound),
         )
         if deepest.bound < self.cutoff() and ledger.upper_bound == cost_before:
             self._round_and_repair(deepest)

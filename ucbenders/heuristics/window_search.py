@@ -8,7 +8,6 @@ a master of its own, which retains every output and so needs no Benders cut.
 
 from __future__ import annotations
 
-import logging
 import math
 
 import numpy as np
@@ -31,7 +30,6 @@ from ucbenders.heuristics.restricted_master import BATCH, DIVE_SOLVES, LEAST_GAI
 from ucbenders.master.master import Master
 from ucbenders.master.splitting import merge_commitment, split_counts
 
-logger = logging.getLogger("ucbenders")
 WIDTH = 16
 """Periods whose statuses may change. Most runs of the units that come and go are shorter."""
 
@@ -102,7 +100,6 @@ class WindowSearch:
         master.retention.hold_dispatch(held, self._segments_by_role(), ledger.incumbent.dispatch)
         self._search(held)
         if self._point is None:  # the dispatch keeps its rows less finely than the master asks
-            logger.debug("FALLBACK")
             self._search(box)
         self._work_of_dispatch = ledger.subproblem.last_work
 

@@ -251,8 +251,8 @@ class CouplingRows:
             on_lines[cell] = duals[rows].sum()
         left = self.quantities.penalties() - self.quantities.stacked(0.0, 0.0, on_lines, 0.0)
         left, paid = left.ravel().clip(0), duals @ self._on_kept
-        for cell in np.flatnonzero(paid > left).tolist():
-            duals[self._on_kept[:, [cell]].nonzero()[0]] *= left[cell] / paid[cell]
+        for excess in np.flatnonzero(paid > left).tolist():
+            duals[self._on_kept[:, [excess]].nonzero()[0]] *= left[excess] / paid[excess]
 
     @cached_property
     def narrowness(self) -> Array:

@@ -80,7 +80,10 @@ def aggregates(
                 target = quantities.power.start + group
                 weights = rows.weights(distance[:, period], target, sign, size)
                 if weights is not None:
-                    found[rank, sign][period] = group, list(zip(rows.parts, weights, strict=True))
+                    found[rank, sign][period] = (
+                        group,
+                        [pair for pair in zip(rows.parts, weights, strict=True) if pair[1]],
+                    )
     for by_period in found.values():
         sums = {period: parts for period, (_, parts) in by_period.items()}
         yield Aggregate(_added(system, sums), {t: group for t, (group, _) in by_period.items()})
@@ -108,7 +111,9 @@ def _distance(
     distance = np.where(np.isnan(distance), (high - low) / 2, distance)
     distance[quantities.overflow] = point.values[quantities.overflow]
     on = point.counts[ON]
-    distance[quantities.power] += FRACTION_LOSS * np.abs(on - np.rint(on)) * system.fleet.high[0]
+    distance[quantities.power] += (
+        FRACTION_LOSS * np.abs(on - np.rint(on)) * system.fleet.high[MIDDLE]
+    )
     return distance
 
 
@@ -187,17 +192,13 @@ def _near_rows(
 
 def _added(system: System, sums: dict[int, _Sum]) -> Multipliers:
     """Return the multipliers that are, in each period, its weighted sum."""
-    total = Multipliers.of(system, energy=0.0, feasibility=True)
-    energy, lines = total.energy.copy(), defaultdict(float)
-    for period, parts in sums.items():
-        for part, weight in parts:
-            if weight:
-                energy[:, period] += weight * part.energy[:, period]
-                total.reserve[:, period] += weight * part.reserve[:, period]
-                total.side[:, period] += weight * part.side[:, period]
-                for limit in part.lines:
-                    if limit.period == period:
-                        lines[limit] += weight
-    return Multipliers.of(
-        system, energy, reserve=total.reserve, side=total.side, lines=dict(lines), feasibility=True
-    )
+    energy, reserve = np.zeros(system.demand.shape), np.zeros(system.reserves.required.shape)
+    side = np.zeros(system.side.rhs.shape)
+    lines: dict[Limit, float] = {}
+    for period, terms in sums.items():
+        for part, weight in terms:
+            energy[:, period] += weight * part.energy[:, period]
+            reserve[:, period] += weight * part.reserve[:, period]
+            side[:, period] += weight * part.side[:, period]
+            lines |= {limit: weight for limit in part.lines if limit.period == period}
+    return Multipliers.of(system, energy, reserve=reserve, side=side, lines=lines, feasibility=True)

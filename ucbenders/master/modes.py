@@ -38,9 +38,9 @@ class Modes:
     def settled(self, values: Array) -> Array:
         """Return column `values` of the same cost, with whole switches where the rates allow."""
         rates, on = values[self._rates], values[self._counts[0]]
-        is_idle = (rates <= self._idle_rate).all(axis=0)
+        is_idle = rates.max(axis=0) <= self._idle_rate
         is_alone = (self._may_do_both | is_idle[0::2] | is_idle[1::2]).repeat(2, axis=0)
-        is_allowed = is_alone & (rates >= self._least - self._idle_rate).all(axis=0)
+        is_allowed = is_alone & (rates.min(axis=0) >= self._least - self._idle_rate)
         is_fractional = np.abs(on - np.rint(on)) > INTEGRALITY
         on = np.where(is_fractional & (is_idle | is_allowed), ~is_idle, on)
         values = values.copy()

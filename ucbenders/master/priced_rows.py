@@ -7,7 +7,7 @@ of the multipliers, but that shedding, surplus and overflow are left as variable
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ class RowFamily(NamedTuple):
     need: Array
 
 
-def each_period(periods: Sequence[int]) -> list[range]:
+def each_period(periods: Iterable[int]) -> list[range]:
     return [range(period, period + 1) for period in periods]
 
 

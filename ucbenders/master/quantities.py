@@ -49,8 +49,8 @@ class Quantities:
         self.plain_sources = np.flatnonzero(system.sources.slack == 0)
         has_price = np.isfinite(grid.overflow_price[grid.monitored]).any(axis=1)
         self.priced_lines = grid.monitored[has_price]
-        sizes = self.plain_sources, system.side.variables, self.priced_lines, system.fleet
-        ends = np.cumsum([0, *map(len, sizes)]).tolist()
+        sizes = [len(self.plain_sources), len(system.side.variables), len(self.priced_lines)]
+        ends = np.cumsum([0, *sizes, len(system.fleet)]).tolist()
         self.sources, self.side, self.overflow, self.power = map(slice, ends, ends[1:])
         self.shape = ends[-1], system.periods
         self.size = ends[-1] * system.periods
@@ -64,9 +64,9 @@ class Quantities:
     ) -> Array:
         """Return (quantities, periods), given arrays for all the sources and all the lines."""
         values = np.empty(self.shape, np.result_type(sources, side, overflow, power))
-        values[self.sources] = sources[self.plain_sources] if np.ndim(sources) else sources
+        values[self.sources] = _rows_of(sources, self.plain_sources)
         values[self.side] = side
-        values[self.overflow] = overflow[self.priced_lines] if np.ndim(overflow) else overflow
+        values[self.overflow] = _rows_of(overflow, self.priced_lines)
         values[self.power] = power
         return values
 
@@ -95,3 +95,7 @@ class Quantities:
         side = self._system.side
         of_side = np.where(side.variables_of("breach")[:, None], side.cost, np.inf)
         return self.stacked(np.inf, of_side, self._system.grid.overflow_price, np.inf)
+
+
+def _rows_of(values: Array | float, rows: Array) -> Array | float:
+    return values[rows] if isinstance(values, np.ndarray) else values

@@ -81,7 +81,7 @@ class Roundings:
         families = [self._family(each.multipliers, each_period(each.targets)) for each in sums]
         at_point = _RowsAtPoint(self, PricedRows(quantities, families), point, keeps_outputs=True)
         targets = [target for each in sums for target in each.targets.items()]
-        by_period = defaultdict(list)
+        by_period: dict[int, list[RoundedRow]] = defaultdict(list)
         for row, (period, group) in enumerate(targets):
             output = (quantities.power.start + group) * system.periods + period
             both_ways = at_point.rounding(row), at_point.rounding(row, reversed_cell=output)

@@ -37,6 +37,8 @@ def _names(
         source = system.scenarios[0].sources.members[quantities.plain_sources[quantity]]
         names, case = {part.name for part in source.parts}, system.case
         is_load = source.kind == "served_load"
-        for index, thing in enumerate(case.price_sensitive_loads if is_load else case.renewables):
-            if thing.name in names:
+        loads, plants = case.price_sensitive_loads, case.renewables
+        in_order = [load.name for load in loads] if is_load else [plant.name for plant in plants]
+        for index, name in enumerate(in_order):
+            if name in names:
                 yield "load" if is_load else "output", index, 1.0

@@ -6,6 +6,7 @@ import math
 import platform
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -65,11 +66,7 @@ def to_result(ledger: Ledger, reason: StopReason, options: dict[str, Any]) -> Re
         case_name=system.case.name,
         case_hash=case_hash(system.case),
         options=options,
-        versions={
-            "ucbenders": VERSION,
-            "python": platform.python_version(),
-            **{package: version(package) for package in ("numpy", "scipy", "networkx")},
-        },
+        versions=dict(_versions()),
         **found,
     )
 
@@ -86,3 +83,9 @@ def both_at_once(schedule: Schedule, least: float) -> Iterator[str]:
                 f"store {shown(name)} charges and discharges at once in {period_list(periods)}, "
                 + BOTH_AT_ONCE_ADVICE
             )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    of_packages = {package: version(package) for package in ("numpy", "scipy", "networkx")}
+    return {"ucbenders": VERSION, "python": platform.python_version(), **of_packages}

@@ -67,9 +67,9 @@ class Prices:
         self._changes: dict[int, dict[tuple[int, int], list[int]]] = defaultdict(dict)
         for group, period, power, fixed in lines.export_terms:
             self._change(group, period, ROLES, power, 0, fixed)
-        for (kind, group, period), price in earned.items():
+        for (kind, group, period), paid in earned.items():
             if kind == "power":  # it is never negative, so a price rounded up lowers its net cost
-                self._change(group, period, ROLES, -down(-price), 0)
+                self._change(group, period, ROLES, -down(-paid), 0)
         on_ramps: dict[int, int] = defaultdict(int)
         for name in ("ramp_up", "ramp_down"):
             for group, period, value in record.get(name, ()):

@@ -31,8 +31,9 @@ from ucbenders.model.result import Result, StopReason
 from ucbenders.model.schedule import Schedule
 from ucbenders.model.storage import switches
 from ucbenders.model.summary import counted, money
+from ucbenders.solver.interrupts import despite_interrupts
 from ucbenders.solver.outcome import to_result
-from ucbenders.solver.solve import despite_interrupts, search
+from ucbenders.solver.solve import search
 
 MOST_REASONS = 5
 """One fault in a commitment often breaks the same rule in every scenario."""

@@ -28,6 +28,7 @@ from ucbenders.model.period_labels import with_labels
 from ucbenders.model.result import Bounds, Result, Status, StopReason
 from ucbenders.model.summary import money
 from ucbenders.solver.caveats import with_caveats
+from ucbenders.solver.interrupts import despite_interrupts
 from ucbenders.solver.joining import (
     RUINOUS_GAP,
     Window,
@@ -37,7 +38,7 @@ from ucbenders.solver.joining import (
     joined_schedule,
 )
 from ucbenders.solver.outlook import Outlook
-from ucbenders.solver.solve import despite_interrupts, explained, is_interrupted, search, solve
+from ucbenders.solver.solve import explained, is_interrupted, search, solve
 from ucbenders.solver.windows import first_periods, window_case
 
 logger = logging.getLogger("ucbenders")

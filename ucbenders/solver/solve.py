@@ -6,9 +6,7 @@ import logging
 import math
 import os
 import time
-from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import asdict, replace
 
 from ucbenders.benders.events import Callbacks
@@ -33,6 +31,7 @@ from ucbenders.solver.caveats import with_caveats
 from ucbenders.solver.certificate import certificate_bytes
 from ucbenders.solver.classic import solve_classic
 from ucbenders.solver.convex_hull import check_can_be_priced, priced_after_search
+from ucbenders.solver.interrupts import despite_interrupts
 from ucbenders.solver.outcome import to_result
 from ucbenders.solver.single_tree import solve_single_tree
 
@@ -40,9 +39,6 @@ logger = logging.getLogger("ucbenders")
 
 EXPLANATION_SECONDS = 30.0
 """The most time spent on narrowing down why a case is infeasible."""
-
-IGNORED_INTERRUPTS = 3
-"""Ctrl-C is often pressed again while a result is put together. Whoever goes on means it."""
 
 
 def solve(
@@ -181,14 +177,6 @@ def _write_certificate(ledger: Ledger, path: str | os.PathLike[str]) -> list[str
         logger.error("%s", error)
         return [f"there is no certificate: {error}"]
     return []
-
-
-def despite_interrupts(finish: Callable[[bool], Result]) -> Result:
-    """Return the result of work that is done. `finish` is told whether it was interrupted."""
-    for attempt in range(IGNORED_INTERRUPTS):
-        with suppress(KeyboardInterrupt):
-            return finish(attempt > 0)
-    return finish(True)
 
 
 def is_interrupted(result: Result) -> bool:

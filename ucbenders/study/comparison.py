@@ -135,7 +135,8 @@ def _execute(
     plan: Plan, runs: list[Run], kill_after: float, workers: int | None, given: Executor | None
 ) -> Generator[Run, None, None]:
     """Yield the runs as they finish. Closing the generator abandons the rest."""
-    from ucbenders.dispatch.workers import POLL_SECONDS, Cluster  # --help must not load NumPy
+    from ucbenders.dispatch.cluster import Cluster
+    from ucbenders.dispatch.workers import POLL_SECONDS  # --help must not load NumPy
 
     # Local threads only watch processes. Unlike another executor's tasks, we can call them off.
     executor = ThreadPoolExecutor(workers or 1) if given is None else given

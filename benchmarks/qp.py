@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 
 from benchmarks.instances import cases_folder
-from tests.qp.dispatch_problems import Fleet, dispatch_problem, merit_order_commitment
+from tests.support.dispatch_problems import Fleet, dispatch_problem, merit_order_commitment
 from ucbenders.formats.cases import load_case
 from ucbenders.qp import QpStatus, solve_qp
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-ROOT = Path(__file__).parent.parent
+from tests.support.paths import ROOT
 
 # Shrinking a failed solve can take minutes, so it is asked for: HYPOTHESIS_PROFILE=shrink.
 settings.register_profile(

@@ -6,16 +6,21 @@ The cases here may change afterwards. The files may not, and the tests read noth
 
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import ucbenders
-from tests.audit.proof.certificates import ring, slow_starters
-from tests.audit.proof.test_exports import WEAK, spur
-from tests.audit.proof.test_side_tampering import islands
-from tests.audit.test_scenario_certificates import lumpy, uncertain_ring
-from tests.cuts.cases import PLAIN, UNCERTAIN
-from tests.pockets import pocket_case
-from tests.solving import unit
+from tests.support.cases.cuts import PLAIN, UNCERTAIN
+from tests.support.cases.pockets import pocket_case
+from tests.support.cases.proofs import (
+    WEAK,
+    islands,
+    lumpy,
+    ring,
+    slow_starters,
+    spur,
+    uncertain_ring,
+)
+from tests.support.paths import STORED
+from tests.support.solving import unit
 from ucbenders import (
     Case,
     Constraint,
@@ -32,7 +37,6 @@ from ucbenders import (
 )
 from ucbenders.study import compare
 
-STORED = Path(__file__).parent / "data" / "stored"
 POLICIES = Policies("keep-all", "in-out(share=0.7)", "most-fractional", "depth-first")
 
 

@@ -2,11 +2,12 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+from tests.support.paths import ROOT
+
+EXAMPLES = ROOT / "examples"
 EXPECTED = {
     "certified_solve.py": "the lower bound is proven",
     "congested_network.py": "town        10.00   40.00   70.00",

@@ -9,6 +9,7 @@ import networkx
 import pytest
 
 import ucbenders
+from tests.support.paths import ROOT
 
 PACKAGE = Path(ucbenders.__file__).parent
 LAYERS = [
@@ -111,7 +112,7 @@ def test_scipy_is_never_asked_for_whole_numbers():
 @pytest.mark.parametrize("suffix", ["", ".bnb", ".qp", ".cuts", ".testing", ".study", ".pypsa"])
 def test_every_public_name_exists_and_is_in_the_manual(suffix):
     module = importlib.import_module(f"ucbenders{suffix}")
-    pages = (Path(__file__).parent.parent / "docs").glob("*.md")
+    pages = (ROOT / "docs").glob("*.md")
     manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert all(getattr(module, name).__doc__ for name in module.__all__)
     assert [name for name in module.__all__ if f"`{name}" not in manual] == []

@@ -1,12 +1,12 @@
 """`ucbenders.pypsa` against the real PyPSA. These skip without the ``pypsa`` extra."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.pypsa_cases import AWKWARD, COSTS, FOLDER, REFUSED
+from tests.support.cases.pypsa import AWKWARD, COSTS, FOLDER, REFUSED
+from tests.support.paths import ROOT
 from ucbenders import CaseError, InputError, Status, load_case, solve
 from ucbenders.formats.pypsa.attributes import ATTRIBUTES, is_output
 from ucbenders.formats.pypsa.standard_types import STANDARD_TYPES
@@ -160,5 +160,5 @@ def test_the_standard_types_are_this_pypsas(kind):
 
 
 def test_the_manuals_example_runs():
-    page = Path(__file__).parent.parent / "docs" / "pypsa-and-pandas.md"
+    page = ROOT / "docs" / "pypsa-and-pandas.md"
     exec(re.search(r"^```py\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)[1], {})

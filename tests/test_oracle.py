@@ -1,7 +1,7 @@
 import pytest
 
-from tests.oracle import dispatch_cost, milp_solution
-from tests.small_cases import SMALL_OPTIMA, small_case
+from tests.support.cases.small import SMALL_OPTIMA, small_case
+from tests.support.oracle import dispatch_cost, milp_solution
 from ucbenders.audit.schedule import check_schedule
 
 

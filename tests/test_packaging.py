@@ -13,14 +13,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.small_cases import FOLDER, SMALL_OPTIMA
+from tests.support.cases.small import FOLDER, SMALL_OPTIMA
+from tests.support.paths import ROOT
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("UCBENDERS_PACKAGING"),
     reason="installs from the package index: set UCBENDERS_PACKAGING=1",
 )
 
-ROOT = Path(__file__).parent.parent
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 LOWEST = [requirement.replace(">=", "==") for requirement in DEPENDENCIES]
 

@@ -11,10 +11,10 @@ import shutil
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
+from tests.support.paths import STORED
 from ucbenders import (
     Policies,
     Result,
@@ -31,7 +31,6 @@ from ucbenders import (
 )
 from ucbenders.study import compare
 
-STORED = Path(__file__).parent / "data" / "stored"
 SECOND = STORED / "0.2.0"
 ABSENT = "<absent>"
 

@@ -3,9 +3,10 @@
 import re
 from pathlib import Path
 
+from tests.support.paths import ROOT
 from ucbenders.cli.main import main
 
-PAGE = Path(__file__).parent.parent / "docs" / "walk-through.md"
+PAGE = ROOT / "docs" / "walk-through.md"
 BLOCK = re.compile(r"^(?:`(\S+)`\n\n)?```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

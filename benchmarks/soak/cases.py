@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.soak.everyday import BUSES, HORIZONS, everyday_case
-from tests.oracle import milp_interval
+from tests.support.oracle import milp_interval
 from ucbenders import Case, Tuning
 from ucbenders.cuts.registry import DEFAULT, SHIPPED
 from ucbenders.testing.drawing import Drawer, SeededDrawer

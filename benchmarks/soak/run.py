@@ -16,8 +16,8 @@ from benchmarks.soak.cases import Size, Trial, draw_trial
 from benchmarks.soak.features import features_of
 from benchmarks.standing import Finish, Standing
 from benchmarks.stored_peer import PeerTime
-from tests.faults import certified_solve, faults
-from tests.oracle import Interval, milp_interval
+from tests.support.faults import certified_solve, faults
+from tests.support.oracle import Interval, milp_interval
 from ucbenders import Result, Status, StopReason, Verdict
 from ucbenders.model.cautions import holding_cautions
 

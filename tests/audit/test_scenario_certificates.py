@@ -8,33 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.audit.proof.certificates import opened, ring
-from tests.audit.proof.test_tampering import alter, assert_sound, randoms
-from tests.oracle import milp_optimum
-from tests.solving import certified, unit
-from ucbenders import Case, Reserve, Scenario
+from tests.support.cases.proofs import lumpy, uncertain_ring
+from tests.support.certificates import opened
+from tests.support.oracle import milp_optimum
+from tests.support.solving import certified
+from tests.support.tampering import alter, assert_sound, randoms
+from ucbenders import Scenario
 from ucbenders.audit.proof.reading import ProofError
 from ucbenders.audit.proof.tree import proven_bound
 from ucbenders.model.fingerprint import case_hash
-
-
-def uncertain_ring():
-    (spinning,) = ring().reserves
-    scenarios = [
-        Scenario("usual", 5),
-        Scenario("cold", 2, bus_loads={"C": [60, 110, 150, 85]}, reserves={spinning.name: 10}),
-        Scenario("derated", 1, capacities={"coal": 90}),
-    ]
-    return replace(ring(), scenarios=scenarios)
-
-
-def lumpy():
-    """Its commitment is set by the rare peak, through rows that are rounded."""
-    units = [
-        unit(f"G{size}", 10 + size / 10, size / 2, size, 6 * size) for size in (30, 50, 70, 90)
-    ]
-    scenarios = [Scenario("usual", 9, [100, 130]), Scenario("peak", 1, [125, 175])]
-    return Case(units, reserves=[Reserve(5)], scenarios=scenarios)
 
 
 @cache

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.audit.test_side_schedules import SIDE_KINDS
+from tests.support.violations import SIDE_KINDS
 from ucbenders import (
     Bus,
     Case,

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tests.oracle import dispatch_cost, milp_solution
+from tests.support.oracle import dispatch_cost, milp_solution
 from ucbenders import (
     Case,
     Contract,

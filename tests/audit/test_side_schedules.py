@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.solving import unit
+from tests.support.solving import unit
+from tests.support.violations import SIDE_KINDS
 from ucbenders import (
     Bus,
     Case,
@@ -21,10 +22,6 @@ from ucbenders import (
 )
 from ucbenders.model.schedule import over_scenarios
 
-SIDE_KINDS = {
-    *("storage_rate", "storage_level", "storage_balance", "storage_mode"),
-    *("link", "constraint"),
-}
 STORE = Storage("E", 100, 40, 40, initial_level=50)
 
 

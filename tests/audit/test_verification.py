@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.solving import certified, dear, unit
+from tests.support.solving import certified, dear, unit
 from ucbenders import Case, Status, verify
 
 CASE, OPTIMUM = Case([unit("cheap", 10, p_min=50), dear()], [20, 150]), 50 * 70 + 10 * 100

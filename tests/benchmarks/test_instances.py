@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.instances import congested, repeated, replicated
-from tests.oracle import milp_optimum
+from tests.support.oracle import milp_optimum
 from ucbenders import Bus, Case, Line, Network, QuadraticCost, Unit
 from ucbenders.formats.cases import load_case
 

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from benchmarks.highs_search import search_merged, search_tight
 from benchmarks.peers import run_highs
 from benchmarks.stored_peer import PeerTime
-from tests.oracle import milp_optimum
-from tests.small_cases import SMALL_OPTIMA, small_case
+from tests.support.cases.small import SMALL_OPTIMA, small_case
+from tests.support.oracle import milp_optimum
 from ucbenders import Bus, Case, Line, Network, QuadraticCost, Scenario, Unit, load_case
 from ucbenders.testing import systems
 

@@ -1,4 +1,3 @@
-import os
 from dataclasses import replace
 
 import pytest
@@ -11,11 +10,10 @@ from benchmarks.soak.cases import EVERYDAY, MID, SMALL, draw_trial
 from benchmarks.soak.everyday import everyday_case, everyday_shape
 from benchmarks.soak.features import ALL_FEATURES, FEATURES, SCENARIO_FEATURES, features_of
 from benchmarks.standing import Finish, Standing
-from tests.faults import certified_solve
-from tests.small_cases import small_case
+from tests.support.cases.small import small_case
+from tests.support.effort import scaled
+from tests.support.faults import certified_solve
 from ucbenders import load_case, solve
-
-EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
 
 RUNAWAY_LINE_DUALS = (1148, 1686)
 """Their line duals overflow unless the growth of their steps has a limit."""
@@ -29,12 +27,12 @@ def tiny_everyday_cases(monkeypatch):
     monkeypatch.setattr(cases, "everyday_case", lambda seed: small_case("small-01"))
 
 
-@pytest.mark.parametrize("seed", [*range(int(12 * EFFORT)), SAME_BOUND_TWICE, *RUNAWAY_LINE_DUALS])
+@pytest.mark.parametrize("seed", [*range(scaled(12)), SAME_BOUND_TWICE, *RUNAWAY_LINE_DUALS])
 def test_a_small_case_has_no_fault(seed):
     assert run.run_seed(SMALL, seed).faults == []
 
 
-@pytest.mark.parametrize("seed", range(int(2 * EFFORT)))
+@pytest.mark.parametrize("seed", range(scaled(2)))
 def test_a_mid_size_case_has_no_fault(seed):
     assert run.run_seed(MID, seed).faults == []
 

@@ -6,18 +6,16 @@ so it never sees M.
 
 import itertools
 import math
-import os
 from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, linprog
 
+from tests.support.effort import examples
 from ucbenders.bnb import MilpStatus, solve_milp
-
-EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
 
 BIG_MS = [1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12]
 # Far above an LP's tolerance, and far below what a wrong binary changes with these whole numbers.
@@ -133,13 +131,13 @@ def test_a_charge_is_paid_however_small_the_binary_could_be(big_m):
     assert_equals_enumeration(problem, big_m)
 
 
-@settings(max_examples=max(int(60 * EFFORT), 1))
+@examples(60)
 @given(fixed_charges(), st.sampled_from(BIG_MS))
 def test_fixed_charges_equal_enumeration(problem, big_m):
     assert_equals_enumeration(problem, big_m)
 
 
-@settings(max_examples=max(int(80 * EFFORT), 1))
+@examples(80)
 @given(disjunctions(), st.sampled_from(BIG_MS))
 def test_disjunctions_equal_enumeration(problem, big_m):
     assert_equals_enumeration(problem, big_m)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from tests.bnb.test_milp import KNAPSACK, PROFITS
+from tests.support.cases.knapsack import KNAPSACK, PROFITS
 from ucbenders.bnb import MilpStatus, solve_milp
 
 

@@ -10,16 +10,10 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
-from tests.effort import SLOW
+from tests.support.cases.knapsack import KNAPSACK, PROFITS, WEIGHTS
+from tests.support.effort import SLOW
 from ucbenders.bnb import MilpStatus, linear, solve_milp
 
-WEIGHTS = np.array([23, 31, 29, 44, 53, 38, 63, 85, 89, 82])
-PROFITS = np.array([92, 57, 49, 68, 60, 43, 67, 84, 87, 72]) + 0.5
-KNAPSACK = {
-    "constraints": LinearConstraint(WEIGHTS, ub=250),
-    "integrality": 1,
-    "bounds": Bounds(0, 1),
-}
 KNAPSACK_OPTIMUM = milp(-PROFITS, **KNAPSACK).fun
 
 

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from tests.report.tiny import tiny_case
+from tests.support.cases.tiny import tiny_case
 from ucbenders.cli.main import main
 from ucbenders.formats.cases import save_case
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.conftest import ROOT
-from tests.report.tiny import tiny_case
+from tests.support.cases.tiny import tiny_case
+from tests.support.paths import ROOT
 from ucbenders.cli.main import COMMANDS
 from ucbenders.cuts import strategy_names
 from ucbenders.formats.cases import load_case

@@ -1,4 +1,4 @@
-from tests.hull.test_prices import priced
+from tests.support.cases.hull import priced
 from ucbenders import load_result, save_case
 
 

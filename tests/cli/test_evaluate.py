@@ -1,11 +1,11 @@
 import re
 import shutil
-from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
 
-from tests.solver.test_evaluate import peaky
+from tests.support.cases.uncertain import peaky
+from tests.support.paths import FAULTS
 from ucbenders import Storage, load_result, mean_case, save_case
 from ucbenders.solver import evaluation
 
@@ -43,7 +43,7 @@ def test_bad_input_names_its_cause(cli):
 
 def test_a_limit_that_leaves_no_dispatch_exits_with_4_and_not_as_infeasible(cli):
     for name in ("evaluate-modes.json", "evaluate-modes.csv"):
-        shutil.copy(Path(__file__).parent.parent / "data" / "faults" / name, name)
+        shutil.copy(FAULTS / name, name)
     outcome = cli("evaluate evaluate-modes.json evaluate-modes.csv --time-limit 0")
     assert (outcome.code, "stopped by the time limit" in outcome.out) == (4, True)
 

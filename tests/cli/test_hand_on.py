@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import tiny_case
+from tests.support.cases.tiny import tiny_case
 from ucbenders import load_case, save_case
 
 

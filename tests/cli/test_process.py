@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.report.tiny import TINY_OPTIMUM, tiny_case
+from tests.support.cases.tiny import TINY_OPTIMUM, tiny_case
 from ucbenders import __version__, load_result
 from ucbenders.formats.cases import save_case
 

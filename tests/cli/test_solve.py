@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import TINY_OPTIMUM, tiny_case
+from tests.support.cases.tiny import TINY_OPTIMUM, tiny_case
 from ucbenders.formats.cases import save_case
 from ucbenders.solver import rolling
 

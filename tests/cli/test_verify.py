@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import tiny_case
+from tests.support.cases.tiny import tiny_case
 from ucbenders.formats.cases import save_case
 
 SCHEDULE = {

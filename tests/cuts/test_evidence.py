@@ -9,8 +9,8 @@ from importlib import import_module
 import numpy as np
 import pytest
 
-from tests.cuts.cases import PLAIN, SURE, UNCERTAIN, evidence
-from tests.solving import proven
+from tests.support.cases.cuts import PLAIN, SURE, UNCERTAIN, evidence
+from tests.support.solving import proven
 from ucbenders import Case, cuts, solve
 from ucbenders.cuts import InvalidCutError, add_cuts
 from ucbenders.cuts.registry import SHIPPED

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog
 
-from tests.cuts.cases import SURE, UNCERTAIN, evidence
-from tests.solving import unit
+from tests.support.cases.cuts import SURE, UNCERTAIN, evidence
+from tests.support.solving import unit
 from ucbenders import Case, Tuning, load_case, solve
 from ucbenders.cuts import Point, load_strategy
 from ucbenders.cuts.adaptive import AdaptivePartition

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.solving import certified, dear, proven, unit
+from tests.support.solving import certified, dear, proven, unit
 from ucbenders import Callbacks, Case, InputError, Status, Tuning, solve, verify
 from ucbenders.cuts import Cut, InvalidCutError, load_strategy, strategy_names
 

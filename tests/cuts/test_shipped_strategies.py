@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.cuts.cases import PLAIN, SURE, UNCERTAIN
-from tests.dispatch.trials import trials
-from tests.solving import proven
+from tests.support.cases.cuts import PLAIN, SURE, UNCERTAIN
+from tests.support.solving import proven
+from tests.support.trials import trials
 from ucbenders.cuts import Point, load_strategy
 from ucbenders.cuts.registry import SHIPPED
 from ucbenders.dispatch.subproblem import Subproblem

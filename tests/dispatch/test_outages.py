@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.meshes import fresh_flows, losable, mesh
-from tests.solving import unit
+from tests.support.cases.meshes import fresh_flows, losable, mesh
+from tests.support.solving import unit
 from ucbenders import Case, Schedule, check_schedule
 from ucbenders.dispatch.grid import LIMITS_PER_PERIOD, Grid
 from ucbenders.model.scale import Scale

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.dispatch.trials import trials
-from tests.oracle import dispatch_cost
-from tests.pockets import pocket_case
-from tests.solving import dear, unit
+from tests.support.cases.pockets import pocket_case
+from tests.support.oracle import dispatch_cost
+from tests.support.solving import dear, unit
+from tests.support.trials import trials
 from ucbenders import Case, Schedule, check_schedule
 from ucbenders.cuts import Multipliers, Point
 from ucbenders.dispatch import fixed_program, holding

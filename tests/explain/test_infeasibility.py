@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.oracle import milp_optimum
-from tests.small_cases import SMALL_OPTIMA, small_case
-from ucbenders import Bus, Case, Contract, Line, Network, QuadraticCost, Reserve, Unit
+from tests.support.cases.small import SMALL_OPTIMA, small_case
+from tests.support.explaining import explain, is_infeasible, unit
+from ucbenders import Bus, Case, Contract, Line, Network, Reserve
 from ucbenders.explain import explain_infeasibility, obvious_conflicts
 from ucbenders.explain.relaxation import relaxed
 from ucbenders.explain.rules import rules_of
@@ -15,18 +15,6 @@ from ucbenders.explain.shortening import select_periods
 from ucbenders.testing import systems
 
 INFEASIBLE = [name for name, optimum in SMALL_OPTIMA.items() if optimum is None]
-
-
-def unit(name, p_min=10, p_max=100, **rules):
-    return Unit(name, p_min, p_max, QuadraticCost(0, 1), **rules)
-
-
-def is_infeasible(case):
-    return milp_optimum(case) is None
-
-
-def explain(case):
-    return explain_infeasibility(case, is_infeasible, seconds=600)
 
 
 @pytest.mark.parametrize(

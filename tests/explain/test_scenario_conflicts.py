@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from hypothesis import given, settings
 
-from tests.explain.test_infeasibility import explain, is_infeasible, unit
-from tests.solving import proven
+from tests.support.explaining import explain, is_infeasible, unit
+from tests.support.solving import proven
 from ucbenders import Bus, Case, Line, Network, Renewable, Reserve, Scenario
 from ucbenders.explain import explain_infeasibility, obvious_conflicts
 from ucbenders.explain.relaxation import relaxed

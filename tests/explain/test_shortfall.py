@@ -1,24 +1,23 @@
 """An amount in an explanation is enough for the whole case, or is called a least amount."""
 
-import os
 import re
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from tests.oracle import milp_optimum
-from tests.solving import unit
+from tests.support.effort import examples
+from tests.support.oracle import milp_optimum
+from tests.support.paths import FAULTS
+from tests.support.solving import unit
 from ucbenders import Case, Reserve, Status, load_case, solve, solve_rolling
 from ucbenders.explain import explain_infeasibility, obvious_conflicts
 from ucbenders.model.series import by_period
 from ucbenders.testing import systems
 
-RAMP_SHORTFALL = load_case(Path(__file__).parent.parent / "data" / "faults" / "ramp-shortfall")
-EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
+RAMP_SHORTFALL = load_case(FAULTS / "ramp-shortfall")
 AMOUNT = re.compile(
     r"period (?P<period>\d+) .*?(?:falls|has|that is) (?P<least>at least )?(?P<mw>[\d.e-]+) MW "
     r"(?P<way>short|too much)(?: of reserve (?P<reserve>[^;]+))?"
@@ -72,7 +71,7 @@ def strained_systems(draw):
     return assume(False)
 
 
-@settings(max_examples=round(10 * EFFORT))
+@examples(10)
 @given(strained_systems())
 def test_an_amount_is_enough_or_is_called_least_and_less_never_does(case):
     for sentence in [*obvious_conflicts(case), *explain(case)]:

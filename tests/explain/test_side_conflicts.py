@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.explain.test_infeasibility import explain, is_infeasible, unit
+from tests.support.explaining import explain, is_infeasible, unit
 from ucbenders import Bus, Case, Constraint, Link, Network, Reserve, Storage, Term
 from ucbenders.explain import obvious_conflicts
 from ucbenders.explain.relaxation import relaxed

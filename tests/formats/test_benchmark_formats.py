@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from tests.formats.samples import ORLIB, pglib_document, refusal, write_json
+from tests.support.samples import ORLIB, pglib_document, refusal, write_json
 from ucbenders.formats.cases import load_case
 from ucbenders.model.case import ReserveRule
 from ucbenders.model.costs import QuadraticCost, StartupCost

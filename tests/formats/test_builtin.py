@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.samples import refusal
+from tests.support.samples import refusal
 from ucbenders.formats.builtin import builtin_cases
 from ucbenders.formats.cases import load_case
 from ucbenders.formats.starter import write_starter

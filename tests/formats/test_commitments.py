@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.samples import full_result, stochastic_result
+from tests.support.samples import full_result, stochastic_result
 from ucbenders import InputError, load_commitment, save_result
 from ucbenders.formats.schedule_csv import save_schedule_csv
 

@@ -3,13 +3,13 @@
 import copy
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.formats.samples import (
+from tests.support.paths import STORED
+from tests.support.samples import (
     ORLIB,
     pglib_document,
     stochastic_case,
@@ -22,7 +22,6 @@ from ucbenders.formats.cases import load_case, save_case
 from ucbenders.formats.results import load_result, save_result
 from ucbenders.model.errors import InputError
 
-STORED = Path(__file__).parent.parent / "data" / "stored"
 TABLES = sorted(path.name for path in (STORED / "tables-v1").iterdir())
 DOCUMENTS = {
     "ours": json.loads((STORED / "case-v1.json").read_text()),

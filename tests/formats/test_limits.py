@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.formats.samples import (
+from tests.support.samples import (
     pglib_document,
     refusal,
     tabular_case,

@@ -2,11 +2,12 @@
 
 import math
 import shutil
-from pathlib import Path
 
 import pytest
 
-from tests.formats.samples import (
+from tests.support.oracle import milp_optimum
+from tests.support.paths import FAULTS
+from tests.support.samples import (
     ORLIB,
     pglib_document,
     refusal,
@@ -14,11 +15,9 @@ from tests.formats.samples import (
     write_json,
     write_tables,
 )
-from tests.oracle import milp_optimum
-from tests.solving import proven
+from tests.support.solving import proven
 from ucbenders import StartupCost, load_case, save_case
 
-FAULTS = Path(__file__).parent.parent / "data" / "faults"
 HEADER = "name,p_min,p_max,cost_b"
 
 

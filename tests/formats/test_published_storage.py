@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.formats.samples import ORLIB, refusal, ucjl_document, write_json
+from tests.support.samples import ORLIB, refusal, ucjl_document, write_json
 from ucbenders import Storage, load_case, solve
 
 HYDRO = ORLIB.replace("NumHydro 0", "NumHydro 1").replace(

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.pypsa_cases import AWKWARD, COSTS, FOLDER, REFUSED
+from tests.support.cases.pypsa import AWKWARD, COSTS, FOLDER, REFUSED
 from ucbenders import CaseError, InputError, load_case, save_case, solve, verify
 
 TINY = {

@@ -5,8 +5,8 @@ import csv
 import openpyxl
 import pytest
 
-from tests.formats.samples import refusal
-from tests.pypsa_cases import AWKWARD, COSTS, FOLDER
+from tests.support.cases.pypsa import AWKWARD, COSTS, FOLDER
+from tests.support.samples import refusal
 from ucbenders import load_case, solve
 from ucbenders.model.fingerprint import case_hash
 

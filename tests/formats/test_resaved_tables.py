@@ -7,7 +7,7 @@ import sys
 import openpyxl
 import pytest
 
-from tests.formats.samples import DEMAND, UNITS, refusal, write_tables
+from tests.support.samples import DEMAND, UNITS, refusal, write_tables
 from ucbenders.formats.cases import load_case, save_case
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.formats.samples import full_result, write_json
+from tests.support.paths import STORED
+from tests.support.samples import full_result, write_json
 from ucbenders.formats.results import load_result, save_result
 from ucbenders.formats.schedule_csv import save_schedule_csv
 from ucbenders.model.errors import InputError
@@ -29,7 +30,7 @@ def test_a_result_comes_back_equal(tmp_path, result, name):
 
 
 def test_a_stored_first_version_opens_whole():
-    assert load_result(Path(__file__).parent.parent / "data/stored/result-v1.json") == full_result()
+    assert load_result(STORED / "result-v1.json") == full_result()
 
 
 def test_the_headline_and_the_schedule_are_at_the_top_level(tmp_path):

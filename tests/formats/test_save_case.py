@@ -2,18 +2,17 @@
 
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-from tests.formats.samples import pglib_document, refusal, tabular_case, ucjl_document, write_json
+from tests.support.paths import DATA, STORED
+from tests.support.samples import pglib_document, refusal, tabular_case, ucjl_document, write_json
 from ucbenders.formats.cases import load_case, save_case
 from ucbenders.model.case import Reserve
 from ucbenders.model.costs import QuadraticCost
 from ucbenders.model.errors import InputError
 from ucbenders.model.fingerprint import case_hash
 
-DATA = Path(__file__).parent.parent / "data"
 TARGETS = ["copy.json", "copy.json.gz", "copy.xlsx", "copy"]
 
 
@@ -77,7 +76,7 @@ def test_an_ending_that_we_do_not_write_is_refused(tmp_path):
 
 @pytest.mark.parametrize("name", ["case-v1.json", "tables-v1"])
 def test_a_stored_first_version_opens_whole(name):
-    assert load_case(DATA / "stored" / name) == tabular_case()
+    assert load_case(STORED / name) == tabular_case()
 
 
 @pytest.mark.parametrize(
@@ -93,6 +92,6 @@ def test_a_stored_first_version_opens_whole(name):
     ],
 )
 def test_a_fault_in_our_json_is_told_under_its_key(tmp_path, edit, message):
-    document = json.loads((DATA / "stored" / "case-v1.json").read_text())
+    document = json.loads((STORED / "case-v1.json").read_text())
     edit(document)
     assert message in refusal(write_json(tmp_path, document))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.formats.samples import (
+from tests.support.samples import (
     full_result,
     refusal,
     stochastic_case,

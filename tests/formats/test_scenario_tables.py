@@ -4,8 +4,7 @@ import shutil
 
 import pytest
 
-from tests.formats.samples import DEMAND, refusal, write_tables
-from tests.formats.test_tables import BUSES, ON_BUSES
+from tests.support.samples import BUSES, DEMAND, ON_BUSES, refusal, write_tables
 from ucbenders import Renewable, Scenario, load_case, save_case
 
 LISTED = "name,weight\nlow,3\nhigh,1\n"

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.formats import samples
-from tests.formats.samples import refusal, side_case, write_json, write_tables
+from tests.support import samples
+from tests.support.samples import refusal, side_case, write_json, write_tables
 from ucbenders import Constraint, Storage, Term, load_case, load_result, save_case, save_result
 from ucbenders.formats.case_json import format_case
 from ucbenders.formats.commitments import load_commitment

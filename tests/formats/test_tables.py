@@ -2,15 +2,10 @@
 
 import pytest
 
-from tests.formats.samples import DEMAND, UNITS, refusal, write_tables
+from tests.support.samples import BUSES, DEMAND, ON_BUSES, UNITS, refusal, write_tables
 from ucbenders.formats.cases import load_case
 from ucbenders.model.case import ReserveRule
 from ucbenders.model.costs import QuadraticCost, StartupCost
-
-ON_BUSES = (
-    UNITS.replace("must_run", "must_run,bus").replace("80,1", "80,1,a").replace(",,0", ",,0,b")
-)
-BUSES = "name,period,load\na,,20\nb,1,200\nb,2,1180\nb,3,240\n"
 
 
 def test_a_start_is_cold_only_after_min_down_plus_cold_start_hours(tmp_path):

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.effort import SLOW
-from tests.formats.samples import refusal, ucjl_document, write_json
-from tests.oracle import milp_optimum
+from tests.support.effort import SLOW
+from tests.support.oracle import milp_optimum
+from tests.support.samples import refusal, ucjl_document, write_json
 from ucbenders.formats.cases import load_case
 from ucbenders.model.case import Reserve, ReserveRule
 from ucbenders.model.costs import PiecewiseCost, StartupCost

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.formats.samples import pglib_document, refusal, ucjl_document, write_json
+from tests.support.samples import pglib_document, refusal, ucjl_document, write_json
 from ucbenders import Scenario, load_case
 from ucbenders.cli.main import main
 from ucbenders.model.realisation import scenario_cases

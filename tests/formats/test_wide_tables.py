@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tests.formats.samples import refusal, write_tables
+from tests.support.samples import refusal, write_tables
 from ucbenders import Renewable, case_from_frames, load_case, save_case
 
 FARMS = (Renewable("hill", [1, 2, 3]), Renewable("coast", [4, 5, 6]))

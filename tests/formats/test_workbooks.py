@@ -1,14 +1,11 @@
 """A workbook is read as the user sees it."""
 
-from pathlib import Path
-
 import openpyxl
 import pytest
 
-from tests.formats.samples import refusal
+from tests.support.paths import FAULTS
+from tests.support.samples import refusal
 from ucbenders import load_case
-
-FAULTS = Path(__file__).parent.parent / "data" / "faults"
 
 
 @pytest.fixture

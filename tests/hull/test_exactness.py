@@ -1,13 +1,13 @@
 """The dual bound against the disjunctive LP, and a unit's answer against its own MILP."""
 
-import os
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.hull.disjunctive import hull_optimum, least_net_cost
+from tests.support.disjunctive import hull_optimum, least_net_cost
+from tests.support.effort import scaled
 from ucbenders import (
     Case,
     PiecewiseCost,
@@ -26,7 +26,6 @@ from ucbenders.lagrangian.paths import Paths
 from ucbenders.model.cautions import holding_cautions
 from ucbenders.testing import systems
 
-EFFORT = int(os.environ.get("UCBENDERS_EFFORT", "1"))
 RAMPS_AND_RESERVES = ("ramps", "start_stop_limits", "reserves", "reserve_rules", "several_reserves")
 
 
@@ -56,7 +55,7 @@ def off_the_lattice(case):
     ids=["all", "ramps", "side", "minima"],
 )
 def test_the_dual_bound_is_the_least_cost_over_the_hull(examples, features):
-    @settings(max_examples=examples * EFFORT)
+    @settings(max_examples=scaled(examples))
     @given(systems(min_units=2, min_periods=2, max_periods=3, infeasible=False, **features))
     def check(case):
         case = off_the_lattice(case)
@@ -98,7 +97,7 @@ def odd_unit(random, periods, is_curved):
 @pytest.mark.parametrize("rule", ReserveRule)
 def test_a_unit_answers_prices_with_its_best_schedule(rule, is_curved):
     periods = 8
-    for seed in range(2 * EFFORT):
+    for seed in range(scaled(2)):
         random = np.random.default_rng(seed)
         unit = odd_unit(random, periods, is_curved)
         if seed % 2:

@@ -3,11 +3,11 @@
 import json
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.support.cases.hull import FOLDER, cheap_and_lumpy, priced
 from ucbenders import (
     Bus,
     Case,
@@ -33,7 +33,6 @@ from ucbenders.hull import answers, dual
 from ucbenders.hull.box import Box
 from ucbenders.solver import convex_hull
 
-FOLDER = Path(__file__).parent.parent / "data" / "convex-hull"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
 
 # Egret's convex-hull LP, once it is told that a unit above its shut-down limit cannot stop at once.
@@ -41,11 +40,6 @@ OSTROWSKI = {1: 4_199_937.978, 2: 5_450_095.475, 4: 5_460_143.424}
 
 
 @cache
-def priced(name="hua-baldick-2"):
-    case = load_case(FOLDER / f"{name}.json")
-    return case, solve(case, gap=0, convex_hull_prices=True)
-
-
 def hull_of(case):
     return solve(case, gap=0, convex_hull_prices=True).convex_hull
 
@@ -66,13 +60,6 @@ def test_the_ostrowski_fleets_have_their_bounds(outside_cases, number):
     case = load_case(outside_cases / "ostrowski" / f"test_case_{number}.json")
     hull = with_convex_hull_prices(case, solve(case, gap=0.05), gap=1e-10).convex_hull
     assert hull.dual_bound == pytest.approx(OSTROWSKI[number], abs=2e-3)
-
-
-def cheap_and_lumpy(**places):
-    return [
-        Unit("cheap", 0, 100, QuadraticCost(0, 10), bus=places.get("cheap")),
-        Unit("lumpy", 20, 50, QuadraticCost(500, 20), bus=places.get("lumpy")),
-    ]
 
 
 def test_a_full_line_parts_the_prices_which_are_per_megawatt_hour():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from tests.oracle import milp_optimum
+from tests.support.oracle import milp_optimum
 from ucbenders import Case, PiecewiseCost, QuadraticCost, Unit
 from ucbenders.audit.proof.grains import GRAIN, Offer, down
 from ucbenders.audit.proof.levels import Levels

@@ -9,8 +9,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from tests.audit.proof.certificates import opened, slow_starters
-from tests.solving import certified
+from tests.support.cases.proofs import slow_starters
+from tests.support.certificates import opened
+from tests.support.solving import certified
 from ucbenders import Callbacks, Tuning, solve
 from ucbenders.audit.proof.grains import GRAIN, Offer, down
 from ucbenders.audit.proof.levels import Levels

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from tests.oracle import milp_optimum
-from tests.pockets import pocket_case
-from tests.solving import proven
+from tests.support.cases.pockets import pocket_case
+from tests.support.oracle import milp_optimum
+from tests.support.solving import proven
 from ucbenders.bnb.relaxation import Relaxation
 from ucbenders.cuts import Multipliers
 from ucbenders.cuts.cut_maker import CutMaker

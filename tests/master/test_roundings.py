@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from tests.audit.proof.certificates import opened
-from tests.audit.proof.test_tampering import alter, assert_sound
-from tests.oracle import milp_optimum
-from tests.solving import certified, unit
+from tests.support.certificates import opened
+from tests.support.oracle import milp_optimum
+from tests.support.solving import certified, unit
+from tests.support.tampering import alter, assert_sound
 from ucbenders import (
     Bus,
     Case,

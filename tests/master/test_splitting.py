@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.solving import proven, unit
+from tests.support.solving import proven, unit
 from ucbenders import Case, StartupCost
 from ucbenders.dispatch.system import System
 from ucbenders.master.splitting import merge_commitment, split_counts

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.oracle import milp_optimum
-from tests.solving import dear, proven, unit
+from tests.support.oracle import milp_optimum
+from tests.support.solving import dear, proven, unit
 from ucbenders import Case, CaseError, PiecewiseCost, Unit, solve, solve_rolling
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.formats.samples import stochastic_case, tabular_case
+from tests.support.samples import stochastic_case, tabular_case
 from ucbenders import Case, CaseError, QuadraticCost, Renewable, Reserve, Scenario, Unit
 from ucbenders.model.fingerprint import case_hash
 from ucbenders.model.realisation import futures, scenario_cases

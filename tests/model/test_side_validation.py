@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.solving import unit
+from tests.support.solving import unit
 from ucbenders import Bus, Case, CaseError, Constraint, Link, Network, Renewable, Storage, Term
 
 OUTPUT = Term("G", power=1)

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from tests.formats.samples import side_case
+from tests.support.samples import side_case
 from ucbenders.model.case import Case, Reserve
 from ucbenders.model.costs import PiecewiseCost, QuadraticCost, StartupCost
 from ucbenders.model.errors import CaseError

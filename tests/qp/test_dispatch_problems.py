@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from tests.qp.conditions import assert_optimal
-from tests.qp.dispatch_problems import dispatch_problem, merit_order_commitment, random_fleet
+from tests.support.dispatch_problems import dispatch_problem, merit_order_commitment, random_fleet
+from tests.support.qp_conditions import assert_optimal
 from ucbenders.qp import QpStatus, diagnosis, solve_qp
 
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from tests.qp.conditions import assert_optimal
+from tests.support.qp_conditions import assert_optimal
 from ucbenders.qp import QpStatus, solve_qp
 
 briefly = settings(max_examples=50)

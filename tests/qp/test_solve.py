@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 from scipy.io import loadmat
 
-from tests.qp.conditions import assert_optimal
+from tests.support.qp_conditions import assert_optimal
 from ucbenders.qp import QpStatus, active_set, solve_qp
 
 INF = np.inf

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.report import pages
+from tests.support import pages
 from ucbenders.report.page import write_report
 
 

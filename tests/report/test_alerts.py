@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import ucbenders as uc
-from tests.report import pages
-from tests.report.tiny import tiny_case
+from tests.support import pages
+from tests.support.cases.tiny import tiny_case
 
 ALERTS = (
     "load is shed: 30 MW in period 2 (2030-01-14 17:30); 15 MWh in all; at 'Zürich'",

@@ -9,8 +9,8 @@ import subprocess
 
 import pytest
 
-from tests.report import pages
-from tests.report.tiny import tiny_case
+from tests.support import pages
+from tests.support.cases.tiny import tiny_case
 from ucbenders.report.page import write_report
 
 BROWSER = os.environ.get("UCBENDERS_CHROMIUM") or next(

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from tests.hull.test_prices import priced
+from tests.support.cases.hull import priced
 
 
 def test_the_hull_prices_stand_beside_the_marginal_ones(render):

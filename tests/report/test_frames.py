@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import ucbenders as uc
-from tests.report import pages
+from tests.support import pages
 from ucbenders.model.fingerprint import case_hash
 
 UNITS = pd.DataFrame({"name": ["G"], "p_min": [0], "p_max": [100], "cost_b": [10]})

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import ucbenders as uc
-from tests.report import pages
-from tests.report.tiny import tiny_case
+from tests.support import pages
+from tests.support.cases.tiny import tiny_case
 from ucbenders.formats.schedule_csv import save_schedule_csv
 from ucbenders.model.period_labels import with_labels
 from ucbenders.report.supply import supply_by_label

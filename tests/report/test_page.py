@@ -5,20 +5,11 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given, settings
 
-from tests.report import pages
-from tests.report.tiny import congested_case, tiny_case
+from tests.support import pages
+from tests.support.cases.tiny import congested_case, tiny_case
+from tests.support.pages import corners, text
 from ucbenders import InputError, Line, Schedule
 from ucbenders.testing import systems
-
-
-def text(page, section=None):
-    element = page if section is None else page.find(f"section[@id='{section}']")
-    return " ".join(" ".join(element.itertext()).split())
-
-
-def corners(page, label):
-    mark = next(mark for mark in page.iter() if mark.findtext("title") == label)
-    return [tuple(map(float, point.split(","))) for point in mark.get("points").split()]
 
 
 def test_the_page_has_every_chart_and_the_verdict(render):

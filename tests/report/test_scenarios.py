@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from tests.report import pages
-from tests.report.test_page import corners, text
-from tests.report.tiny import congested_case, tiny_case
+from tests.support import pages
+from tests.support.cases.tiny import congested_case, tiny_case
+from tests.support.pages import corners, text
 from ucbenders import Result, Scenario, Status, StopReason, solve, verify
 from ucbenders.model.spread import at_shares
 from ucbenders.report.text import describe_case, describe_verdict

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.report.pages import linked
+from tests.support.pages import linked
 from ucbenders import Scenario, verify
 from ucbenders.model.schedule import over_scenarios
 from ucbenders.report.text import describe_case, describe_verdict

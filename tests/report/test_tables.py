@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 import ucbenders as uc
-from tests.hull.test_prices import cheap_and_lumpy
-from tests.report import pages
+from tests.support import pages
+from tests.support.cases.hull import cheap_and_lumpy
 from ucbenders.report import spreadsheet
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import TINY_OPTIMUM, tiny_case
+from tests.support.cases.tiny import TINY_OPTIMUM, tiny_case
 from ucbenders import Callbacks, InputError, Result, Round, Schedule, Status, StopReason, solve
 from ucbenders.model.schedule import CostBreakdown
 from ucbenders.model.summary import cost_parts

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
-from tests.audit.proof.certificates import opened
-from tests.oracle import milp_optimum
-from tests.pockets import pocket_case
-from tests.solving import certified, dear, proven, unit
+from tests.support.cases.pockets import pocket_case
+from tests.support.certificates import opened
+from tests.support.oracle import milp_optimum
+from tests.support.solving import certified, dear, proven, unit
 from ucbenders import (
     Bus,
     Callbacks,

@@ -1,22 +1,20 @@
 """Properties of a whole solve at the numerical edges, against enumeration."""
 
 import math
-import os
 from dataclasses import replace
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.faults import certified_solve, cost_slack, faults
-from tests.oracle import Interval
+from tests.support.effort import examples
+from tests.support.faults import certified_solve, cost_slack, faults
+from tests.support.oracle import Interval
 from ucbenders import Case, QuadraticCost, Reserve, Status, Tuning, Unit
 from ucbenders.testing import enumerate_optimum, systems
 from ucbenders.testing.edges import BACKSTOP_CAPACITIES, HAIRS, MONEY_FACTORS, POWER_FACTORS
 from ucbenders.testing.scaling import rescaled
-
-EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
 
 GAP = 1e-7
 # Some hundred times what these cases need, so that only a search that stalls can meet it.
@@ -38,10 +36,6 @@ def brief_explanations():
     """A hair from feasible, an explanation takes all its time, and none is read here."""
     with mock.patch("ucbenders.solver.solve.EXPLANATION_SECONDS", 0.2):
         yield
-
-
-def examples(count):
-    return settings(max_examples=max(int(count * EFFORT), 1))
 
 
 def exact_optimum(case):

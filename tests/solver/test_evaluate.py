@@ -1,19 +1,16 @@
 """`evaluate` prices a commitment as it is, and `mean_case` gives the plan to hold it against."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.solver.test_properties import examples
-from tests.solving import unit
-from tests.uncertain_cases import windy_day
+from tests.support.cases.uncertain import peaky, windy_day
+from tests.support.effort import examples
+from tests.support.paths import FAULTS
 from ucbenders import (
-    Case,
     InputError,
-    Scenario,
     Status,
     StopReason,
     Storage,
@@ -27,14 +24,6 @@ from ucbenders import (
     verify,
 )
 from ucbenders.testing import commitments, dispatch_cost, switching_cost, systems
-
-FAULTS = Path(__file__).parent.parent / "data" / "faults"
-
-
-def peaky(**changes):
-    units = [unit("base", 10, 0, 100, 0), unit("peaker", 30, 0, 50, 200)]
-    scenarios = [Scenario("mild", 3, [80, 80]), Scenario("cold", 1, [80, 140])]
-    return Case(units, scenarios=scenarios, **changes)
 
 
 def test_the_value_of_the_stochastic_solution_by_hand():

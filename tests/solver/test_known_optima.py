@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from tests.small_cases import SMALL_OPTIMA, small_case
-from tests.solving import proven
+from tests.support.cases.small import SMALL_OPTIMA, small_case
+from tests.support.solving import proven
 from ucbenders import Status, load_case
 
 CENT = 0.01  # the known values are rounded to cents

@@ -1,10 +1,8 @@
 """Every price lies between the one-sided differences of the oracle's dispatch cost."""
 
 import math
-import os
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.solving import proven, unit
+from tests.support.effort import scaled
+from tests.support.paths import FAULTS
+from tests.support.solving import proven, unit
 from ucbenders import (
     Bus,
     Case,
@@ -32,8 +32,7 @@ from ucbenders.model.realisation import scenario_cases, scenario_weights
 from ucbenders.model.series import at, by_period
 from ucbenders.testing import dispatch_cost, systems
 
-FAULTS = Path(__file__).parent.parent / "data" / "faults"
-EXAMPLES = round(25 * float(os.environ.get("UCBENDERS_EFFORT", 1)))
+EXAMPLES = scaled(25)
 STEP = 0.01  # MW
 
 

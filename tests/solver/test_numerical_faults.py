@@ -1,11 +1,11 @@
 """Small cases whose numbers lie where tolerances matter, with their right values."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-from tests.solving import proven, unit
+from tests.support.paths import FAULTS
+from tests.support.solving import proven, unit
 from ucbenders import (
     Callbacks,
     Case,
@@ -22,8 +22,6 @@ from ucbenders.dispatch.subproblem import Subproblem
 from ucbenders.solver.solve import search
 from ucbenders.testing.scaling import rescaled
 
-FOLDER = Path(__file__).parent.parent / "data" / "faults"
-
 both_methods = pytest.mark.parametrize("method", ["auto", "classic"])
 
 
@@ -39,7 +37,7 @@ both_methods = pytest.mark.parametrize("method", ["auto", "classic"])
     ],
 )
 def test_the_optimum_is_found_and_proven(name, optimum, method):
-    result = proven(load_case(FOLDER / name), method=method)
+    result = proven(load_case(FAULTS / name), method=method)
     assert result.status is Status.OPTIMAL
     assert result.objective == pytest.approx(optimum, rel=1e-7)
 
@@ -55,7 +53,7 @@ def test_a_hair_more_demand_starts_one_more_unit(excess, power, method):
 
 @pytest.mark.parametrize("suffix", ["", "-with-certificate"])
 def test_the_lagrangian_phase_gives_way_on_a_barely_infeasible_case(suffix, tmp_path):
-    case, rounds = load_case(FOLDER / f"barely-infeasible{suffix}.json"), []
+    case, rounds = load_case(FAULTS / f"barely-infeasible{suffix}.json"), []
     callbacks = Callbacks(on_round=rounds.append)
     result = search(case, Request(certificate=tmp_path / "proof", callbacks=callbacks))
     assert result.status is Status.INFEASIBLE

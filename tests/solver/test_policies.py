@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.solving import dear, proven, unit
+from tests.support.solving import dear, proven, unit
 from ucbenders import (
     Case,
     InputError,

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.solving import dear, proven, unit
+from tests.support.solving import dear, proven, unit
 from ucbenders import (
     Bus,
     Case,

@@ -1,66 +1,23 @@
 """Properties of a whole solve, over generated systems with every feature."""
 
-import math
-import os
-import tempfile
 from dataclasses import replace
-from itertools import pairwise
-from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.oracle import milp_optimum
+from tests.support.effort import examples
+from tests.support.oracle import milp_optimum
+from tests.support.proving import assert_proves, tunings
 from ucbenders import (
     PiecewiseCost,
     QuadraticCost,
     StartupCost,
-    Status,
     Tuning,
-    check_schedule,
     solve,
-    verify,
 )
 from ucbenders.cuts.registry import SHIPPED
 from ucbenders.testing import enumerate_optimum, systems
-
-EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
-
-tunings = st.builds(
-    Tuning,
-    merging=st.booleans(),
-    root_prices=st.booleans(),
-    retention=st.sampled_from(["auto", "none", "all", 0.5]),
-    heuristics=st.booleans(),
-    check_cuts=st.just(True),
-)
-
-
-def examples(count):
-    return settings(max_examples=int(count * EFFORT))
-
-
-def assert_proves(case, optimum, **options):
-    """Solve to optimality, and hold the result, its history and its certificate to `optimum`."""
-    with tempfile.TemporaryDirectory() as folder:
-        certificate = Path(folder) / "proof"
-        result = solve(case, gap=1e-7, time_limit=120, certificate=certificate, **options)
-        verdict = verify(case, result, certificate)
-    assert verdict.holds, verdict.message
-    if optimum is None:
-        assert result.status is Status.INFEASIBLE
-        return
-    slack = 1e-6 * max(abs(optimum), 100)
-    assert result.status is Status.OPTIMAL
-    assert check_schedule(case, result.schedule).feasible
-    assert result.objective == pytest.approx(optimum, abs=slack)
-    assert verdict.proven_bound <= optimum + slack
-    lower = [-math.inf if step.lower_bound is None else step.lower_bound for step in result.history]
-    upper = [math.inf if step.upper_bound is None else step.upper_bound for step in result.history]
-    assert all(earlier <= later + slack for earlier, later in pairwise(lower))
-    assert all(earlier >= later for earlier, later in pairwise(upper))
-    assert max(lower) <= min(upper) + slack
 
 
 @examples(25)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.solving import dear, unit
+from tests.support.solving import dear, unit
 from ucbenders import (
     Callbacks,
     Case,

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.solver.test_rolling import interrupting
-from tests.solving import unit
+from tests.support.interruptions import interrupting
+from tests.support.solving import unit
 from ucbenders import Case, Constraint, Status, Storage, Term, solve_rolling, verify
 from ucbenders.solver import rolling
 from ucbenders.solver.windows import first_periods

@@ -7,20 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.faults import certified_solve, cost_slack, faults
-from tests.oracle import milp_interval, milp_optimum
-from tests.solver.test_properties import assert_proves, examples
+from tests.support.effort import examples
+from tests.support.faults import certified_solve, cost_slack, faults
+from tests.support.oracle import milp_interval, milp_optimum
+from tests.support.proving import assert_proves, scenario_tunings
 from ucbenders import Scenario, Tuning, solve
 from ucbenders.model.realisation import scenario_cases, scenario_weights
 from ucbenders.testing import commitments, dispatch_cost, enumerate_optimum, switching_cost, systems
 
-tunings = st.builds(
-    Tuning,
-    merging=st.booleans(),
-    root_prices=st.booleans(),
-    heuristics=st.booleans(),
-    check_cuts=st.just(True),
-)
 methods = st.sampled_from(["auto", "classic"])
 
 
@@ -56,7 +50,7 @@ def test_the_optimum_equals_enumeration(case):
 
 @pytest.mark.parametrize("method", ["auto", "classic"])
 @examples(4)
-@given(case=uncertain(max_units=4, min_periods=2), tuning=tunings)
+@given(case=uncertain(max_units=4, min_periods=2), tuning=scenario_tunings)
 def test_any_method_and_tuning_equals_the_extensive_milp(method, case, tuning):
     assert_proves(case, milp_optimum(case), method=method, tuning=tuning)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.oracle import dispatch_cost
-from tests.solving import dear, proven, unit
+from tests.support.oracle import dispatch_cost
+from tests.support.solving import dear, proven, unit
 from ucbenders import (
     Bus,
     Case,

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.faults import certified_solve, faults
-from tests.oracle import milp_interval, milp_optimum
-from tests.solver import test_scenario_properties as over_scenarios
-from tests.solver.test_properties import assert_proves, examples, tunings
+from tests.support.effort import examples
+from tests.support.faults import certified_solve, faults
+from tests.support.oracle import milp_interval, milp_optimum
+from tests.support.proving import assert_proves, scenario_tunings, tunings
 from ucbenders import Tuning
 from ucbenders.cuts.registry import SHIPPED
 from ucbenders.testing import enumerate_optimum, systems
@@ -48,7 +48,7 @@ def test_every_strategy_reaches_and_proves_the_optimum(cuts, case, method):
 
 
 @examples(3)
-@given(side_systems(scenarios=True, max_periods=2), methods, over_scenarios.tunings)
+@given(side_systems(scenarios=True, max_periods=2), methods, scenario_tunings)
 def test_scenarios_equal_the_extensive_milp(case, method, tuning):
     assert_proves(case, milp_optimum(case), method=method, tuning=tuning)
 

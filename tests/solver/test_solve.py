@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from tests.solving import dear, proven, unit
+from tests.support.solving import dear, proven, unit
 from ucbenders import (
     Callbacks,
     Case,

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.oracle import milp_optimum
-from tests.solver.test_properties import assert_proves, examples, tunings
-from tests.solving import dear, proven, unit
+from tests.support.effort import examples
+from tests.support.oracle import milp_optimum
+from tests.support.proving import assert_proves, tunings
+from tests.support.solving import dear, proven, unit
 from ucbenders import (
     Case,
     CaseError,

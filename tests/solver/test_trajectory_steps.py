@@ -5,11 +5,11 @@ import copy
 import numpy as np
 import pytest
 
-from tests.audit.proof.certificates import opened
-from tests.oracle import milp_optimum
-from tests.solver.test_properties import assert_proves
-from tests.solving import certified
-from tests.uncertain_cases import windy_day
+from tests.support.cases.uncertain import windy_day
+from tests.support.certificates import opened
+from tests.support.oracle import milp_optimum
+from tests.support.proving import assert_proves
+from tests.support.solving import certified
 from ucbenders.audit.proof.reading import ProofError
 from ucbenders.audit.proof.tree import proven_bound
 from ucbenders.dispatch.point import Point

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.solving import dear, proven, unit
+from tests.support.solving import dear, proven, unit
 from ucbenders import Case, StartupCost
 
 HOT_WARM_COLD = [StartupCost(1, 100), StartupCost(4, 400), StartupCost(6, 900)]

@@ -8,7 +8,7 @@ from functools import cache, partial
 import pytest
 
 import ucbenders
-from tests.uncertain_cases import windy_day
+from tests.support.cases.uncertain import windy_day
 from ucbenders import Callbacks, InputError
 from ucbenders.dispatch import workers
 from ucbenders.dispatch.processes import LocalProcesses

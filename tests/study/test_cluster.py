@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import TINY_OPTIMUM, tiny_case
-from tests.uncertain_cases import windy_day
+from tests.support.cases.tiny import TINY_OPTIMUM, tiny_case
+from tests.support.cases.uncertain import windy_day
 from ucbenders import Callbacks, InputError, load_result, solve
 from ucbenders.cli.main import main
 from ucbenders.formats.cases import save_case

@@ -15,7 +15,8 @@ from unittest.mock import DEFAULT, Mock
 
 import pytest
 
-from tests.report.tiny import TINY_OPTIMUM, tiny_case
+from tests.support.cases.tiny import TINY_OPTIMUM, tiny_case
+from tests.support.paths import STORED
 from ucbenders import InputError, Scenario, Tuning, __version__
 from ucbenders.bnb import Policies
 from ucbenders.cuts import load_strategy
@@ -262,7 +263,7 @@ def test_a_bad_policy_is_refused_before_any_run():
 
 
 def test_a_file_of_the_first_release_resumes_and_grows_as_version_2():
-    shutil.copy(Path(__file__).parent.parent / "data/stored/study-v1.csv", "study.csv")
+    shutil.copy(STORED / "study-v1.csv", "study.csv")
     study, asked = pretend(cases=["kazarlis-10"])
     assert [run.cuts for run in asked] == ["classical"]
     assert study.runs[0].objective == pytest.approx(563_937.6875)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import tiny_case
+from tests.support.cases.tiny import tiny_case
 from ucbenders import Result, Status, StopReason, Tuning
 from ucbenders.model.result import Bounds
 from ucbenders.study import Study

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.report.tiny import tiny_case
+from tests.support.cases.tiny import tiny_case
 from ucbenders import Bus, Case, Line, Network, QuadraticCost, Unit
 from ucbenders.study import compare
 from ucbenders.study.strategy_files import PackedStrategy, files_named

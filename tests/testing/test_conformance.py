@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import Phase, settings
 
-from tests.effort import SLOW
+from tests.support.effort import SLOW
 from ucbenders import InputError, Policies
 from ucbenders.cuts import Cut, InvalidCutError
 from ucbenders.testing import ConformanceError, check_strategy, conformance, dispatch_cost, systems

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from tests.faults import certified_solve, cost_slack, faults
-from tests.oracle import Interval, milp_interval, tolerant_cost
+from tests.support.faults import certified_solve, cost_slack, faults
+from tests.support.oracle import Interval, milp_interval, tolerant_cost
 from ucbenders import Case, QuadraticCost, Status, StopReason, Unit
 from ucbenders.testing import dispatch_cost, enumerate_optimum, systems
 from ucbenders.testing.edges import MONEY_FACTORS, POWER_FACTORS, room_for_load

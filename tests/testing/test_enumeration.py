@@ -2,19 +2,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests import oracle
-from ucbenders import Case, InputError, QuadraticCost, Unit
+from tests.support import oracle
+from tests.support.agreement import ALL_ON, CHEAP, DEAR, RAMP_BOUND, close_to
+from ucbenders import Case, InputError
 from ucbenders.audit.schedule import check_schedule
 from ucbenders.testing import commitments, dispatch_cost, enumerate_optimum, systems
-
-CHEAP = Unit("cheap", 0, 100, QuadraticCost(0, 10), ramp_down=20, min_up=2)
-DEAR = Unit("dear", 0, 100, QuadraticCost(5, 30))
-RAMP_BOUND = Case([CHEAP, DEAR], [80, 30])
-ALL_ON = {"cheap": [1, 1], "dear": [1, 1]}
-
-
-def close_to(cost):
-    return None if cost is None else pytest.approx(cost, rel=1e-8, abs=1e-6)
 
 
 @settings(max_examples=60)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from tests.oracle import milp_optimum
+from tests.support.oracle import milp_optimum
 from ucbenders import Case, InputError, QuadraticCost, Unit
 from ucbenders.testing import commitments, systems
 from ucbenders.testing.patterns import is_allowed

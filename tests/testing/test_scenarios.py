@@ -7,30 +7,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests import oracle
-from tests.faults import cost_slack
-from tests.testing.test_enumeration import ALL_ON, RAMP_BOUND, close_to
-from ucbenders import InputError, check_schedule
+from tests.support import oracle
+from tests.support.agreement import ALL_ON, RAMP_BOUND, assert_oracles_agree, close_to
+from tests.support.faults import cost_slack
+from ucbenders import InputError
 from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.scenarios import BY_NAME, Scenario
 from ucbenders.model.series import at
-from ucbenders.testing import commitments, dispatch_cost, enumerate_optimum, systems
+from ucbenders.testing import dispatch_cost, enumerate_optimum, systems
 from ucbenders.testing.drawing import SeededDrawer
 from ucbenders.testing.random_cases import FEATURES, draw_case
 from ucbenders.testing.random_scenarios import with_scenarios
 from ucbenders.testing.scaling import rescaled
 
 TWO_FUTURES = replace(RAMP_BOUND, scenarios=[Scenario("as is", 3), Scenario("low", 1, [20, 10])])
-
-
-def assert_oracles_agree(case, data):
-    optimum, schedule = oracle.milp_solution(case)
-    assert enumerate_optimum(case) == close_to(optimum)
-    if schedule is not None:
-        check = check_schedule(case, schedule)
-        assert (check.violations, check.cost) == ((), close_to(optimum))
-    commitment = data.draw(commitments(case))
-    assert dispatch_cost(case, commitment) == close_to(oracle.dispatch_cost(case, commitment))
 
 
 @settings(max_examples=15)

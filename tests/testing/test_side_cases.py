@@ -8,10 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.soak.features import SIDE_FEATURES, features_of
-from tests import oracle
-from tests.solving import unit
-from tests.testing.test_enumeration import close_to
-from tests.testing.test_scenarios import assert_oracles_agree
+from tests.support import oracle
+from tests.support.agreement import assert_oracles_agree, close_to
+from tests.support.solving import unit
 from ucbenders import Case, InputError, Scenario, Storage, check_schedule
 from ucbenders.model.cautions import holding_cautions
 from ucbenders.testing import dispatch_cost, systems

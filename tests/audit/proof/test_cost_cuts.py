@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.cuts.cases import PLAIN, SURE, UNCERTAIN
-from tests.solving import certified
+from tests.support.cases.cuts import PLAIN, SURE, UNCERTAIN
+from tests.support.certificates import priced_rows
+from tests.support.solving import certified
 from ucbenders import verify
 from ucbenders.audit.proof.reading import ProofError, unpack
 from ucbenders.audit.proof.tree import proven_bound
@@ -25,10 +26,6 @@ def specimen(request):
 
 def cost_cuts(content):
     return [row for row in content["rows"] if "cases" in row]
-
-
-def priced_rows(content):
-    return [details[0]["rows"] for kind, *details in content["search"] if kind == "bound"]
 
 
 def test_the_bound_needs_the_lagrangian_cuts(specimen):

@@ -7,25 +7,16 @@ from functools import cache
 
 import pytest
 
-from tests.audit.proof.certificates import opened
-from tests.audit.proof.test_tampering import alter, assert_sound, slots
-from tests.oracle import milp_optimum
-from tests.solving import certified, unit
-from ucbenders import Bus, Case, Line, Network, Scenario, verify
+from tests.support.cases.proofs import WEAK, spur
+from tests.support.certificates import opened
+from tests.support.oracle import milp_optimum
+from tests.support.solving import certified
+from tests.support.tampering import alter, assert_sound, slots
+from ucbenders import Bus, Line, Scenario, verify
 from ucbenders.audit.proof.reading import ProofError
 from ucbenders.audit.proof.tree import proven_bound
 from ucbenders.model.fingerprint import case_hash
 
-
-def spur(*lines, plants=1, pocket_load=0, lost=()):
-    """Return a town, and large cheap plants with a high fixed cost at the far end of `lines`."""
-    units = [unit(f"plant {k}", 5, 0, 300, 1500, bus="pocket") for k in range(plants)]
-    units += [unit("town", 40, 0, 200, bus="town"), unit("peaker", 30, 25, 45, 320, bus="town")]
-    buses = [Bus("town", [30, 120, 70]), Bus("pocket", [pocket_load] * 3)]
-    return Case(units, network=Network(buses, lines, lost))
-
-
-WEAK = Line("weak", "pocket", "town", 1, limit=60)
 CASES = {
     "hard": spur(WEAK),
     "priced": spur(replace(WEAK, overflow_price=33)),

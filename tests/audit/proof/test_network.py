@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.meshes import losable, mesh
-from tests.solving import unit
+from tests.support.cases.meshes import losable, mesh
+from tests.support.solving import unit
 from ucbenders import Bus, Case, Line, Network
 from ucbenders.audit.proof import elimination
 from ucbenders.audit.proof.grains import GRAIN

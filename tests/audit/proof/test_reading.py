@@ -3,14 +3,13 @@
 import gzip
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from tests.audit.proof.certificates import opened, packed
+from tests.support.certificates import opened, packed
+from tests.support.paths import STORED
 from ucbenders import load_case, load_result, verify
 
-STORED = Path(__file__).parents[2] / "data" / "stored"
 FILES = [STORED / f"proof-v1-{name}" for name in ("case.json", "result.json", "certificate.gz")]
 CASE, RESULT, CERTIFICATE = load_case(FILES[0]), load_result(FILES[1]), FILES[2].read_bytes()
 

@@ -5,10 +5,10 @@ import copy
 import numpy as np
 import pytest
 
-from tests.audit.proof.test_cost_cuts import priced_rows
-from tests.oracle import milp_optimum
-from tests.pockets import pocket_case
-from tests.solving import certified, proven, unit
+from tests.support.cases.pockets import pocket_case
+from tests.support.certificates import priced_rows
+from tests.support.oracle import milp_optimum
+from tests.support.solving import certified, proven, unit
 from ucbenders import Bus, Case, Line, Network, Tuning, verify
 from ucbenders.audit.proof.reading import ProofError, unpack
 from ucbenders.audit.proof.tree import proven_bound

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.solving import dear, unit
+from tests.support.solving import dear, unit
 from ucbenders import Bus, Case, Line, Network, Renewable, Scenario
 from ucbenders.audit.proof.reading import ProofError
 from ucbenders.audit.proof.tree import proven_bound

@@ -8,39 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.audit.proof.certificates import opened
-from tests.audit.proof.test_tampering import alter, assert_sound, randoms, slots
-from tests.oracle import milp_optimum
-from tests.solving import certified, unit
-from ucbenders import Bus, Case, Constraint, Link, Network, Renewable, Scenario, Storage, Term
+from tests.support.cases.proofs import islands
+from tests.support.certificates import opened
+from tests.support.oracle import milp_optimum
+from tests.support.solving import certified
+from tests.support.tampering import alter, assert_sound, randoms, slots
+from ucbenders import Scenario, Storage
 from ucbenders.audit.proof.tree import proven_bound
 from ucbenders.model.fingerprint import case_hash
-
-
-def islands():
-    """Two islands with a link, a pumped store that has switches, and three constraints."""
-    units = [
-        unit("coal", 12, 30, 110, 200, bus="A", ramp_up=30, ramp_down=30),
-        unit("gas", 30, 20, 60, 150, bus="B"),
-        unit("oil", 55, 5, 80, 60, bus="B"),
-    ]
-    rates = {"charge_min": 12, "discharge_min": 15, "simultaneous": False}
-    losses = {"charge_efficiency": 0.8, "standing_loss": 0.02}
-    pumped = Storage("pumped", 14, 25, 25, bus="B", cyclic=True, inflow=1, **rates, **losses)
-    constraints = [
-        Constraint("emissions", [Term("coal", power=1), Term("gas", power=0.4)], maximum=125),
-        Constraint("starts", [Term("gas", start=1), Term("oil", start=1)], maximum=1, price=90),
-        Constraint("inertia", [Term("oil", on=2), Term("wind", power=-0.1)], minimum=0),
-    ]
-    link = Link("cable", "A", "B", 50, efficiency=0.95, cost=1)
-    return Case(
-        units,
-        network=Network([Bus("A", [30, 35, 40]), Bus("B", [25, 70, 130])], links=[link]),
-        renewables=[Renewable("wind", [20, 15, 5], bus="B")],
-        storage=[pumped],
-        constraints=constraints,
-        period_minutes=30,
-    )
 
 
 @cache

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.oracle import milp_optimum, milp_solution
-from tests.small_cases import SMALL_OPTIMA, small_case
+from tests.support.cases.small import SMALL_OPTIMA, small_case
+from tests.support.oracle import milp_optimum, milp_solution
 from ucbenders import Case, InputError, QuadraticCost, Scenario, Unit
 from ucbenders.audit.schedule import check_schedule
 from ucbenders.formats.cases import load_case

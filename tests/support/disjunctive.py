@@ -7,7 +7,7 @@ those of the tests' MILP, so nothing of the solver is used.
 from dataclasses import replace
 from itertools import product
 
-from tests.oracle import INFINITY, _interval, _Model
+from tests.support.oracle import INFINITY, _interval, _Model
 from ucbenders.model.series import at
 
 

@@ -1,7 +1,8 @@
-"""A small stochastic case in which ramps and start-up trajectories decide the commitment."""
+"""Small stochastic cases."""
 
 import numpy as np
 
+from tests.support.solving import unit
 from ucbenders import Case, PiecewiseCost, Renewable, Reserve, Scenario, StartupCost, Unit
 
 
@@ -24,6 +25,7 @@ def slow_unit(name, size, price, status):
 
 
 def windy_day(scenarios=5, seed=0, **changes):
+    """Ramps and start-up trajectories decide its commitment."""
     random = np.random.default_rng(seed)
     units = [
         slow_unit("base", 200, 10, 8),
@@ -43,3 +45,9 @@ def windy_day(scenarios=5, seed=0, **changes):
         ],
     }
     return Case(units, [120, 140, 190, 260, 330, 370, 340, 260, 180, 130], **fields | changes)
+
+
+def peaky(**changes):
+    units = [unit("base", 10, 0, 100, 0), unit("peaker", 30, 0, 50, 200)]
+    scenarios = [Scenario("mild", 3, [80, 80]), Scenario("cold", 1, [80, 140])]
+    return Case(units, scenarios=scenarios, **changes)

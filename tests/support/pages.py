@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tests.report.tiny import congested_case, tiny_case
+from tests.support.cases.tiny import congested_case, tiny_case
 from ucbenders import (
     Bus,
     Case,
@@ -155,3 +155,13 @@ def linked():
         constraint_prices={"CO2": [3]},
     )
     return case, result
+
+
+def text(page, section=None):
+    element = page if section is None else page.find(f"section[@id='{section}']")
+    return " ".join(" ".join(element.itertext()).split())
+
+
+def corners(page, label):
+    mark = next(mark for mark in page.iter() if mark.findtext("title") == label)
+    return [tuple(map(float, point.split(","))) for point in mark.get("points").split()]

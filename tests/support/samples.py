@@ -305,3 +305,9 @@ def refusal(source):
     with pytest.raises(InputError) as caught:
         load_case(source)
     return str(caught.value)
+
+
+ON_BUSES = (
+    UNITS.replace("must_run", "must_run,bus").replace("80,1", "80,1,a").replace(",,0", ",,0,b")
+)
+BUSES = "name,period,load\na,,20\nb,1,200\nb,2,1180\nb,3,240\n"

@@ -1,9 +1,10 @@
 """Networks as PyPSA 1.4.0 exports them, and the costs that PyPSA finds for them."""
 
 import json
-from pathlib import Path
 
-FOLDER = Path(__file__).parent / "data" / "pypsa"
+from tests.support.paths import DATA
+
+FOLDER = DATA / "pypsa"
 AWKWARD = FOLDER.with_name("pypsa-faults")
 REFUSED = "10-committable-link-store"
 COSTS = json.loads((FOLDER / "expected.json").read_text())

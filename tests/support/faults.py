@@ -9,7 +9,7 @@ import math
 import tempfile
 from pathlib import Path
 
-from tests.oracle import tolerant_cost
+from tests.support.oracle import tolerant_cost
 from ucbenders import Status, StopReason, solve, verify
 from ucbenders.testing.scaling import normalised
 

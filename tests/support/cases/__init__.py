@@ -1,0 +1,1 @@
+"""Cases that more than one file of tests uses."""

@@ -1,0 +1,8 @@
+"""Where the checkout and the tests' data are."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+FAULTS = DATA / "faults"
+STORED = DATA / "stored"

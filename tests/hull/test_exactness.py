@@ -8,6 +8,10 @@ from hypothesis import given, settings
 
 from tests.support.disjunctive import hull_optimum, least_net_cost
 from tests.support.effort import scaled
+from tests.support.variety import (
+    different_cases,
+    side_systems,
+)
 from ucbenders import (
     Case,
     PiecewiseCost,
@@ -44,30 +48,38 @@ def off_the_lattice(case):
     return replace(case, units=units, storage=stores)
 
 
+def assert_bound_is_the_hulls(case):
+    case = off_the_lattice(case)
+    hull = with_convex_hull_prices(case, solve(case, gap=0.1)).convex_hull
+    optimum = hull_optimum(case)
+    size = max(abs(optimum), 1)
+    assert hull.dual_bound - 1e-7 * size <= optimum
+    assert optimum <= hull.dual_bound + hull.dual_error + 1e-7 * size
+    assert hull.dual_error <= 1e-7 * size + 2 * sum(hull.relaxed_units.values())
+    assert sum(hull.lost_opportunity.values()) <= hull.uplift + 1e-7 * size
+
+
 @pytest.mark.parametrize(
     ("examples", "features"),
     [
         (7, {}),
         (8, {"others": False} | dict.fromkeys(RAMPS_AND_RESERVES, True)),
-        (3, {"storage": True, "links": True, "constraints": True}),
         (5, {"minima": True}),
     ],
-    ids=["all", "ramps", "side", "minima"],
+    ids=["all", "ramps", "minima"],
 )
 def test_the_dual_bound_is_the_least_cost_over_the_hull(examples, features):
     @settings(max_examples=scaled(examples))
     @given(systems(min_units=2, min_periods=2, max_periods=3, infeasible=False, **features))
     def check(case):
-        case = off_the_lattice(case)
-        hull = with_convex_hull_prices(case, solve(case, gap=0.1)).convex_hull
-        optimum = hull_optimum(case)
-        size = max(abs(optimum), 1)
-        assert hull.dual_bound - 1e-7 * size <= optimum
-        assert optimum <= hull.dual_bound + hull.dual_error + 1e-7 * size
-        assert hull.dual_error <= 1e-7 * size + 2 * sum(hull.relaxed_units.values())
-        assert sum(hull.lost_opportunity.values()) <= hull.uplift + 1e-7 * size
+        assert_bound_is_the_hulls(case)
 
     check()
+
+
+@different_cases(3, case=side_systems(max_periods=3, scenarios=False))
+def test_it_is_so_beside_stores_links_and_constraints(case):
+    assert_bound_is_the_hulls(case)
 
 
 def odd_unit(random, periods, is_curved):

@@ -6,12 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
 
 from tests.support.cases.pockets import pocket_case
 from tests.support.certificates import opened
 from tests.support.oracle import milp_optimum
 from tests.support.solving import certified, dear, proven, unit
+from tests.support.variety import (
+    combined_systems,
+    different_cases,
+    has_lines,
+)
 from ucbenders import (
     Bus,
     Callbacks,
@@ -30,7 +34,6 @@ from ucbenders.dispatch import angles
 from ucbenders.dispatch.system import System
 from ucbenders.heuristics.repair import repair
 from ucbenders.heuristics.window_search import WindowSearch
-from ucbenders.testing import systems
 
 
 def ledger_for(case):
@@ -59,10 +62,13 @@ def test_a_case_with_nothing_to_commit_is_proven_infeasible_by_its_dispatch():
     assert result.statistics["nodes"] == 0
 
 
-@settings(max_examples=25)
-@given(systems(max_units=3, min_periods=2, max_periods=3, storage=True, quadratic_costs=False))
+@different_cases(
+    25,
+    case=combined_systems(
+        max_periods=3, storage=True, scenarios=False, quadratic_costs=False, infeasible=True
+    ).filter(has_lines),
+)
 def test_angles_give_the_optimum_that_shift_factors_do(case):
-    assume(case.network and case.network.lines)
     optimum = milp_optimum(case)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(angles, "MANY_LIMITS", 0)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.cases.uncertain import peaky, windy_day
-from tests.support.effort import examples
 from tests.support.paths import FAULTS
+from tests.support.variety import (
+    combined_systems,
+    different_cases,
+)
 from ucbenders import (
     InputError,
     Status,
@@ -23,7 +25,7 @@ from ucbenders import (
     solve,
     verify,
 )
-from ucbenders.testing import commitments, dispatch_cost, switching_cost, systems
+from ucbenders.testing import commitments, dispatch_cost, switching_cost
 
 
 def test_the_value_of_the_stochastic_solution_by_hand():
@@ -46,8 +48,7 @@ def test_an_evaluation_is_stored_and_verified_like_any_result(tmp_path):
     assert stored.stop_reason is result.stop_reason and verify(case, stored).holds
 
 
-@examples(12)
-@given(systems(scenarios=True, infeasible=False), st.data())
+@different_cases(12, case=combined_systems(scenarios=True), data=st.data())
 def test_the_cost_equals_the_oracles_and_the_mean_is_a_sound_case(case, data):
     commitment = data.draw(commitments(case))
     result, running = evaluate(case, commitment), dispatch_cost(case, commitment)

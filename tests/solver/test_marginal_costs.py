@@ -13,6 +13,7 @@ from pytest import approx
 from tests.support.effort import scaled
 from tests.support.paths import FAULTS
 from tests.support.solving import proven, unit
+from tests.support.variety import has_lines
 from ucbenders import (
     Bus,
     Case,
@@ -198,14 +199,10 @@ def priced_systems(draw, **features):
     return case
 
 
-def has_limited_line(case):
-    return any(line.limit is not None for line in case.network.lines)
-
-
 KINDS = {
     "prices": (priced_systems(), assert_energy_prices),
     "reserve_prices": (priced_systems().filter(lambda case: case.reserves), assert_reserve_prices),
-    "congestion": (priced_systems(links=True).filter(has_limited_line), assert_line_prices),
+    "congestion": (priced_systems(links=True).filter(has_lines), assert_line_prices),
     "water_values": (priced_systems(storage=True), assert_water_values),
     "constraint_prices": (priced_systems(constraints=True), assert_constraint_prices),
 }

@@ -2,31 +2,33 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
-from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.effort import examples
 from tests.support.faults import certified_solve, cost_slack, faults
 from tests.support.oracle import milp_interval, milp_optimum
-from tests.support.proving import assert_proves, scenario_tunings
+from tests.support.proving import assert_proves, methods, scenario_tunings
+from tests.support.variety import (
+    NO_SIDE_ROWS,
+    combined_systems,
+    different_cases,
+    has_lines,
+)
 from ucbenders import Scenario, Tuning, solve
 from ucbenders.model.realisation import scenario_cases, scenario_weights
-from ucbenders.testing import commitments, dispatch_cost, enumerate_optimum, switching_cost, systems
+from ucbenders.testing import commitments, dispatch_cost, enumerate_optimum, switching_cost
 
-methods = st.sampled_from(["auto", "classic"])
-
-
-def uncertain(**features):
-    """Systems whose scenarios differ. They are feasible, since an explanation takes many solves."""
-    drawn = systems(scenarios=True, **{"min_units": 2, "infeasible": False} | features)
-    return drawn.filter(lambda case: len(set(scenario_cases(case))) > 1)
+uncertain = partial(combined_systems, scenarios=True)
+certain = partial(combined_systems, scenarios=False)
 
 
-@examples(4)
-@given(
-    systems(infeasible=False), st.lists(st.sampled_from([1, 3]), min_size=1, max_size=3), methods
+@different_cases(
+    4,
+    case=certain(),
+    weights=st.lists(st.sampled_from([1, 3]), min_size=1, max_size=3),
+    method=methods,
 )
 def test_one_scenario_or_identical_ones_equal_the_deterministic_case(case, weights, method):
     alone = solve(case, gap=1e-8)
@@ -34,44 +36,42 @@ def test_one_scenario_or_identical_ones_equal_the_deterministic_case(case, weigh
     assert_proves(replace(case, scenarios=scenarios), alone.objective, method=method)
 
 
-@examples(3)
-@given(systems(min_units=2, infeasible=False), methods)
+@different_cases(3, case=certain(), method=methods)
 def test_scenarios_that_only_say_the_same_in_other_words_equal_it_too(case, method):
     restated = Scenario("restated", 3, capacities={unit.name: unit.p_max for unit in case.units})
     stochastic = replace(case, scenarios=[Scenario("plain"), restated])
     assert_proves(stochastic, milp_optimum(case), method=method)
 
 
-@examples(4)
-@given(uncertain(max_periods=3))
+@different_cases(4, case=uncertain(max_periods=3))
 def test_the_optimum_equals_enumeration(case):
     assert_proves(case, enumerate_optimum(case))
 
 
 @pytest.mark.parametrize("method", ["auto", "classic"])
-@examples(4)
-@given(case=uncertain(max_units=4, min_periods=2), tuning=scenario_tunings)
+@different_cases(4, case=uncertain(max_units=4, **NO_SIDE_ROWS), tuning=scenario_tunings)
 def test_any_method_and_tuning_equals_the_extensive_milp(method, case, tuning):
     assert_proves(case, milp_optimum(case), method=method, tuning=tuning)
 
 
 @pytest.mark.parametrize("merging", [True, False])
-@examples(2)
-@given(case=uncertain(max_units=2, min_periods=2, networks=False))
+@different_cases(2, case=uncertain(max_units=2, constraints=False))
 def test_twins_are_merged_only_if_every_scenario_leaves_them_alike(merging, case):
     twins = tuple(replace(unit, name=f"{unit.name} twin") for unit in case.units)
     case = replace(case, units=case.units + twins)
     assert_proves(case, milp_optimum(case), tuning=Tuning(merging=merging))
 
 
-@examples(3)
-@given(uncertain(max_buses=4, islands=False).filter(lambda case: case.network), methods)
+@different_cases(
+    3,
+    case=uncertain(islands=False).filter(has_lines),
+    method=methods,
+)
 def test_networks_equal_the_extensive_milp(case, method):
     assert_proves(case, milp_optimum(case), method=method)
 
 
-@examples(3)
-@given(uncertain(), st.data())
+@different_cases(3, case=uncertain(), data=st.data())
 def test_the_optimum_lies_between_scenarios_solved_apart_and_any_fixed_commitment(case, data):
     result = solve(case, gap=1e-8)
     slack = cost_slack(case, result.objective)
@@ -90,8 +90,7 @@ def total_cost(case, commitment):
     return math.inf if running is None else running + switching_cost(case, commitment)
 
 
-@examples(4)
-@given(systems(scenarios=True, edges=True, max_periods=3), methods)
+@different_cases(4, case=uncertain(edges=True, max_periods=3, infeasible=True), method=methods)
 def test_no_bound_or_verdict_is_wrong_at_a_numerical_edge(case, method):
     result, verdict = certified_solve(case, method=method, gap=1e-7)
     assert list(faults(case, result, verdict, milp_interval(case))) == []

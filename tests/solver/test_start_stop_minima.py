@@ -8,8 +8,12 @@ from hypothesis import strategies as st
 
 from tests.support.effort import examples
 from tests.support.oracle import milp_optimum
-from tests.support.proving import assert_proves, tunings
+from tests.support.proving import assert_proves, tunings, tunings_for
 from tests.support.solving import dear, proven, unit
+from tests.support.variety import (
+    combined_systems,
+    different_cases,
+)
 from ucbenders import (
     Case,
     CaseError,
@@ -69,11 +73,14 @@ def test_a_minimum_shapes_the_schedule(first, demand, power, method):
 
 
 @examples(15)
-@given(st.data(), st.booleans(), tunings)
-def test_a_solve_proves_the_optimum_of_the_milp(data, scenarios, tuning):
-    case = data.draw(systems(min_units=2, min_periods=3, minima=True, scenarios=scenarios))
-    options = {} if scenarios else {"tuning": tuning}
-    assert_proves(case, milp_optimum(case), **options)
+@given(systems(min_units=2, min_periods=3, minima=True), tunings)
+def test_a_solve_proves_the_optimum_of_the_milp(case, tuning):
+    assert_proves(case, milp_optimum(case), tuning=tuning)
+
+
+@different_cases(4, case=combined_systems(min_periods=3, minima=True), data=st.data())
+def test_it_does_so_beside_scenarios_and_side_rows(case, data):
+    assert_proves(case, milp_optimum(case), tuning=data.draw(tunings_for(case)))
 
 
 @settings(max_examples=10)

@@ -1,4 +1,4 @@
-"""How hard the tests try: ``UCBENDERS_EFFORT``, which is 1 unless set."""
+"""How hard the tests try. The settings are in docs/architecture.md."""
 
 import os
 
@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 EFFORT = float(os.environ.get("UCBENDERS_EFFORT", 1))
+LEAST_CASES = int(os.environ.get("UCBENDERS_LEAST_CASES", 0))
 
 SLOW = pytest.mark.skipif(EFFORT <= 1, reason="is slow: set UCBENDERS_EFFORT above 1")
 

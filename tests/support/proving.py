@@ -25,6 +25,12 @@ scenario_tunings = st.builds(
     heuristics=st.booleans(),
     check_cuts=st.just(True),
 )
+methods = st.sampled_from(["auto", "classic"])
+
+
+def tunings_for(case):
+    """Retention cannot go with scenarios."""
+    return scenario_tunings if case.scenarios else tunings
 
 
 def assert_proves(case, optimum, **options):

@@ -134,7 +134,7 @@ def _solve(program: FixedProgram, start: Array, deadline: float) -> LpResult | D
     system = program.system
     if program.by_angles and system.fleet.undecided.any() and (proof := program.screen(deadline)):
         return infeasible(system, proof)
-    solved = program.solve(start, deadline)
+    solved = program.solve(start, deadline, adds_limits=True)
     if solved.status is not LpStatus.OPTIMAL:  # on the edge of feasibility, a solver may fail
         status, nearest, duals = program.solve_elastic(deadline)
         if status is LpStatus.OPTIMAL:

@@ -131,11 +131,11 @@ class FixedProgram:
         values[program.side] = np.clip(0, self.system.side.low, self.system.side.high)
         return values
 
-    def solve(self, start: Array, deadline: float) -> LpResult:
+    def solve(self, start: Array, deadline: float, adds_limits: bool = False) -> LpResult:
         """Solve from `start`, which should be near the optimum.
 
         Some columns are held there until their reduced costs say otherwise. Those stay free in the
-        next solve, with more line limits.
+        next solve, with more line limits. If it `adds_limits`, those that are broken join meanwhile.
         """
         if self.by_angles:
             return self._solve_within(self.lower, self.upper, start, deadline)
@@ -157,6 +157,8 @@ class FixedProgram:
                 return result
             holding.release(wrong)
             self._was_released = self._was_released | (held & ~holding.held)
+            if adds_limits:
+                self.add_violated_limits(result.values)
 
     def _holding(self, start: Array) -> Holding:
         activities, guesses = self.matrix @ start, np.zeros(len(self.row_lower))

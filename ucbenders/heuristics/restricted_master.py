@@ -62,6 +62,9 @@ BATCH = 0.15
 POOR_GAP = 0.005
 """The Lagrangian bound is seldom this far from the optimum, so the incumbent is worth a dive."""
 
+HOPELESS_GAP = 0.1
+"""An incumbent that is so far from the bound is little better than none."""
+
 RUINOUS, RUINOUS_BY_CUTS = 5e-3, 1e-3
 """Of the cost. One step of a dive that costs so much has run into a penalty. Where the lines come as
 cuts, the LP sees only a part of it."""
@@ -161,9 +164,10 @@ class RestrictedMaster:
         solves = DIVE_SOLVES // 2 if is_large else DIVE_SOLVES
         ledger, has_steep_cuts = self._ledger, self._master.projects_lines
         most_work = max(DIVE_WORK, DIVE_ROOTS * root_work)
-        if not ledger.incumbent or (has_steep_cuts and ledger.open_gap > POOR_GAP):
+        is_desperate = ledger.open_gap > HOPELESS_GAP
+        if is_desperate or (has_steep_cuts and ledger.open_gap > POOR_GAP):
             solves = PERSISTENCE * DIVE_SOLVES
-        if not ledger.incumbent:
+        if is_desperate:
             most_work *= PERSISTENCE
         cost_before = ledger.upper_bound
         deepest = dive(

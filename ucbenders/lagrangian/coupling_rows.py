@@ -256,10 +256,18 @@ class CouplingRows:
 
     @cached_property
     def narrowness(self) -> Array:
-        """(limits,): the fleet's capacity, over that which answers each limit's price."""
+        """(rows,): the fleet's capacity, over that which answers each row's price.
+
+        A unit answers in every period that the row has it in, and with its status too.
+        """
         capacity = self.system.fleet.high[MIDDLE]
-        answering = capacity.max(axis=1) @ self.on_bus[self.system.bus, self.lines] ** 2
-        answering += self._on_power[self.lines].power(2) @ capacity.ravel()
+        answering = capacity.max(axis=1) @ self.on_bus[self.system.bus] ** 2
+        answering += self._on_power.power(2) @ capacity.ravel()
+        per_count = np.tile(1 / capacity.clip(self.system.scale.power).ravel(), 4)
+        answering[self.side] += self._on_counts[self.side].power(2) @ per_count
+        answering[self.side] += (
+            self.on_sources[self.side].power(2) @ self.system.sources.high.ravel()
+        )
         total = capacity.max(axis=1).sum() + self.system.tolerance
         return total / np.maximum(answering, total / MOST_NARROWNESS)
 

@@ -1,8 +1,9 @@
-"""How the duals of line limits move, beside those of the balances.
+"""How the duals of line limits and of side constraints move, beside those of the balances.
 
-Few units answer a line's price, so it must move far to shift a MW. And where nothing can relieve
-the line, its dual belongs at a penalty, perhaps a hundred times the price of energy. The way there
-is so flat that each step gains next to nothing, though all of it together decides the bound.
+Few units answer a line's price, so it must move far to shift a MW. A budget's is answered in every
+period, so it must move little. And where nothing can relieve a line, its dual belongs at a penalty,
+perhaps a hundred times the price of energy. The way there is so flat that each step gains next to
+nothing, though all of it together decides the bound.
 """
 
 from __future__ import annotations
@@ -28,9 +29,10 @@ MOST_ABOVE_ENERGY = 1000.0
 def step_scales(rows: CouplingRows, duals: Array) -> Array:
     """Return, by row, how much further than a balance's its dual should move per MW missing."""
     scales = np.ones(len(duals))
-    if rows.limits:
-        above_energy = (duals[rows.lines] / _energy_price(rows, duals)).clip(1, MOST_ABOVE_ENERGY)
-        scales[rows.lines] = rows.narrowness * above_energy**2
+    for kind in (rows.side, rows.lines):
+        if kind.stop > kind.start:
+            above_energy = (duals[kind] / _energy_price(rows, duals)).clip(1, MOST_ABOVE_ENERGY)
+            scales[kind] = rows.narrowness[kind] * above_energy**2
     return scales
 
 

@@ -39,11 +39,9 @@ class OwnRows:
 
     def add_roundings(self, solution: Solution, with_sums: bool = False) -> int:
         """Add the roundings that cut off a fractional point."""
-        point = self._master.retention.operation(solution.values)
-        rows = self._roundings.of_single_rows(point)
-        if with_sums:
-            rows += self._roundings.of_sums(point)
-        return self.add_rounded(rows)
+        kept = self._master.retention
+        point, with_sums = kept.operation(solution.values), with_sums and kept.holds_everything
+        return self.add_rounded(self._roundings.separate(point, with_sums))
 
     def add_broken(self, solution: Solution) -> int:
         """Add the tangents and the line limits that the retained outputs break."""

@@ -132,7 +132,7 @@ class Dispatcher:
 def _solve(program: FixedProgram, start: Array, deadline: float) -> LpResult | Dispatch:
     """Return the optimum of `program`, or the outcome that proves that it has none."""
     system = program.system
-    if program.by_angles and system.fleet.undecided.any() and (proof := program.screen(deadline)):
+    if program.by_angles and _may_be_infeasible(system) and (proof := program.screen(deadline)):
         return infeasible(system, proof)
     solved = program.solve(start, deadline, adds_limits=True)
     if solved.status is not LpStatus.OPTIMAL:  # on the edge of feasibility, a solver may fail
@@ -145,6 +145,12 @@ def _solve(program: FixedProgram, start: Array, deadline: float) -> LpResult | D
     if solved.status is not LpStatus.OPTIMAL:
         raise DispatchError("the dispatch was not solved")
     return solved
+
+
+def _may_be_infeasible(system: System) -> bool:
+    """Tell whether a commitment was chosen, and could break a line limit that has no price."""
+    is_hard = np.isinf(system.grid.overflow_price[system.grid.monitored])
+    return bool(system.fleet.undecided.any() and is_hard.any())
 
 
 def dispatch_scenarios(

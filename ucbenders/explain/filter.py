@@ -11,6 +11,7 @@ Only proofs shrink the set, so whenever time runs out it is still a true conflic
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -31,7 +32,7 @@ FIRST_HORIZON = 24
 
 
 def explain_infeasibility(
-    case: Case, is_infeasible: Callable[[Case], bool], seconds: float
+    case: Case, is_infeasible: Callable[[Case], bool], seconds: float, most_work: float = math.inf
 ) -> list[str]:
     """Explain a case that is proven infeasible: a summary, then one sentence for each rule.
 
@@ -42,10 +43,10 @@ def explain_infeasibility(
     is_infeasible
         Decides a relaxed copy of the case, which has no costs. It returns True only on proof,
         and False only for a copy that has a schedule, or once the `seconds` are over.
-    seconds
-        No call of `is_infeasible` begins after this long.
+    seconds, most_work
+        No call of `is_infeasible` begins after this long, or after this much work.
     """
-    judge = Judge(is_infeasible, seconds)
+    judge = Judge(is_infeasible, seconds, most_work)
     if not case.scenarios:
         return _rules_in_conflict(case, case, judge)
     few = fewest_scenarios(case, judge)

@@ -2,32 +2,43 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from ucbenders.bnb import work
 from ucbenders.model.case import Case
 
 Part = TypeVar("Part")
+
+WORK_OF_SET_UP, CELLS_PER_WORK = 10, 12
+"""Of one solve, which its own steps do not count."""
 
 CUT_SHORT_SHARE = 0.02
 """A solve that ends in this last share of the time may have been stopped by its own limit."""
 
 
 class Judge:
-    """Asks for proofs until the deadline. `gave_up` tells whether any question went unanswered."""
+    """Asks for proofs while time and work last. `gave_up` tells whether any question was left open."""
 
-    def __init__(self, is_infeasible: Callable[[Case], bool], seconds: float) -> None:
+    def __init__(
+        self, is_infeasible: Callable[[Case], bool], seconds: float, most_work: float = math.inf
+    ) -> None:
         self._is_infeasible = is_infeasible
         self._deadline = time.monotonic() + (1 - CUT_SHORT_SHARE) * seconds
+        self._last_work = work.now() + most_work
         self.gave_up = False
 
     def has_time(self) -> bool:
-        self.gave_up = self.gave_up or time.monotonic() >= self._deadline
+        self.gave_up |= time.monotonic() >= self._deadline or work.now() >= self._last_work
         return not self.gave_up
 
     def proves_infeasible(self, case: Case) -> bool:
-        return self.has_time() and self._is_infeasible(case)
+        if not self.has_time():
+            return False
+        work.charge(WORK_OF_SET_UP + _things(case) * case.periods / CELLS_PER_WORK)
+        return self._is_infeasible(case)
 
     def finds_feasible(self, case: Case) -> bool:
         return not self.proves_infeasible(case) and self.has_time()
@@ -53,3 +64,7 @@ class Judge:
             elif len(group) > 1:
                 candidates += group[len(group) // 2 :], group[: len(group) // 2]
         return parts
+
+
+def _things(case: Case) -> int:
+    return sum(map(len, (case.units, case.renewables, case.storage, case.links, case.buses)))

@@ -236,10 +236,10 @@ class Ascent:
         found = exports_along(system, broken + hidden_overloads(system, supply, on, power))
         return [k for k in found if is_on_spur(system, k) or is_broken(system, k, on, power)]
 
-    def add_roundings(self) -> bool:
+    def add_roundings(self, with_sums: bool = False) -> bool:
         """Dualise the roundings that cut off the combination. Tell whether there were any."""
         point = self._operation()
-        found = self._roundings.of_single_rows(point) + self._roundings.of_sums(point)
+        found = self._roundings.separate(point, with_sums)
         return self._add_rows([], [row.regrouped(self._merged, self.system) for row in found])
 
     def _operation(self) -> Operation:
@@ -252,7 +252,8 @@ class Ascent:
             segments.overflow(),
             merged.by_group(bundle.unit_power()),
         )
-        return Operation(counts, segments.slack(), bundle.supply(), values)
+        supply = bundle.supply() if len(self.system.grid.monitored) else None
+        return Operation(counts, segments.slack(), supply, values)
 
     def _add_rows(self, limits: Sequence[AnyLimit], roundings: Sequence[RoundedRow]) -> bool:
         """Add rows with a dual of zero, and drop the idle ones."""

@@ -86,8 +86,8 @@ class LagrangianPhase:
     ----------
     ascent
         None until the first step.
-    is_rough
-        Whether it has come near enough to its maximum for a first schedule.
+    is_rough, is_fine
+        Whether it has come near enough to its maximum for a first schedule, and for a dive.
     work_of_paths, expected_work
         Estimates, for one pass of shortest paths and for a whole ascent.
     """
@@ -98,7 +98,7 @@ class LagrangianPhase:
         self._steps: Iterator[None] | None = None
         self.ascent: Ascent | None = None
         self.can_go_on = ledger.tuning.root_prices
-        self.is_rough = False
+        self.is_rough = self.is_fine = False
         self.steps = 0
         self._paths = Paths(ledger.system.fleet)
         self.work_of_paths = self._paths.work
@@ -154,6 +154,12 @@ class LagrangianPhase:
             yield from _converge(ascent, precision)
         if _pays(ascent) and ledger.open_gap < ledger.gap + WITHIN_REACH * precision:
             yield from _converge(ascent, max(precision / WITHIN_REACH**2, FINEST_PRECISION))
+        self.is_fine = True
+        yield
+        before = ascent.best.value
+        yield from _add_roundings(ascent, precision, with_sums=True)
+        if _pays(ascent) and ascent.best.value > before:
+            yield from _converge(ascent, precision)
 
 
 def _pays(ascent: Ascent) -> bool:
@@ -165,10 +171,10 @@ def _is_swamped(ascent: Ascent) -> bool:
     return angles_pay(ascent.system.grid, len(ascent.bundle.rows.limits))
 
 
-def _add_roundings(ascent: Ascent, precision: float) -> Iterator[None]:
+def _add_roundings(ascent: Ascent, precision: float, with_sums: bool = False) -> Iterator[None]:
     """Dualise roundings, round after round."""
     bounds = [ascent.best.value]
-    while _pays(ascent) and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings():
+    while _pays(ascent) and len(bounds) <= MAX_CUT_ROUNDS and ascent.add_roundings(with_sums):
         yield from _ascend(ascent, precision, STEPS_PER_ROUND)
         if _pays(ascent):
             ascent.add_limits()

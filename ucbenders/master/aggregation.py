@@ -108,7 +108,6 @@ def _distance(
     """Return (quantities, periods): the MW that a rounding loses for a coefficient of one."""
     low, high = limits
     distance = np.minimum(point.values - low, high - point.values).clip(0)
-    distance = np.where(np.isnan(distance), (high - low) / 2, distance)
     distance[quantities.overflow] = point.values[quantities.overflow]
     on = point.counts[ON]
     distance[quantities.power] += (
@@ -124,9 +123,9 @@ def _line_rows(
     periods: Collection[int],
     margin: float,
 ) -> list[PricedRows]:
-    """Return the line limits that `point` is within `margin` of, if it has every output."""
+    """Return the line limits that `point` is within `margin` of."""
     grid = system.grid
-    if not len(grid.monitored) or point.supply is None:
+    if point.supply is None:
         return []
     by_period: dict[int, list[Limit]] = defaultdict(list)
     for limit in grid.violated(point.supply, np.full(grid.normal.shape, -margin)):

@@ -61,7 +61,15 @@ class Roundings:
         self.system, self._with_variables = system, with_variables
         self.quantities = Quantities(system)
 
-    def of_single_rows(self, point: Operation) -> list[RoundedRow]:
+    def separate(self, point: Operation, with_sums: bool) -> list[RoundedRow]:
+        """Return roundings that cut off `point`.
+
+        To look for them `with_sums` takes far longer, and needs every quantity.
+        """
+        found = self._of_single_rows(point)
+        return found + self._of_sums(point) if with_sums else found
+
+    def _of_single_rows(self, point: Operation) -> list[RoundedRow]:
         """Return the deepest rounding of each capacity row and side constraint."""
         found = []
         for rows, keeps_outputs in ((self._capacity_rows, False), (self._side_rows, True)):
@@ -70,10 +78,7 @@ class Roundings:
                 found += [at_point.rounding(row) for row in at_point.promising()]
         return [row for row in found if row]
 
-    def of_sums(self, point: Operation) -> list[RoundedRow]:
-        """Return the deepest roundings of sums of rows. That takes far longer."""
-        if not self._with_variables:
-            return []
+    def _of_sums(self, point: Operation) -> list[RoundedRow]:
         system, quantities = self.system, self.quantities
         sums = list(aggregates(system, quantities, self._rows_to_add_up, point))
         if not sums:

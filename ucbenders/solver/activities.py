@@ -150,12 +150,13 @@ class Diving(_Activity):
         self._last_stage: tuple[int, bool] | None = None
 
     def price(self) -> float:
-        guide = self._state.guide
+        state, guide = self._state, self._state.guide
         if guide is None or (guide.root_rounds, guide.has_converged) == self._last_stage:
             return NOT_NOW
         if guide.has_converged:
             return 0.0
-        return self._after_patience(DIVE_WAIT * self._state.work_of_root_round)
+        of_ascent = state.lagrangian.expected_work * state.lagrangian.is_converging
+        return self._after_patience(DIVE_WAIT * state.work_of_root_round + of_ascent)
 
     def step(self) -> None:
         state, guide = self._state, self._state.guide

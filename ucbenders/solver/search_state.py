@@ -170,8 +170,9 @@ class SearchState:
             on = solution.values[self.parts.master.on]
             return Guide(search.root_rounds, search.tree.nodes > 0, lambda: on)
         if not system.is_stochastic and (lagrangian := self.lagrangian_search):
-            has_ended = self.lagrangian.is_rough and not self.lagrangian.can_go_on
-            return Guide(0, has_ended, lambda: system.fleet.by_group(lagrangian.relaxed))
+            phase = self.lagrangian
+            has_converged = phase.is_fine or (phase.is_rough and not phase.can_go_on)
+            return Guide(0, has_converged, lambda: system.fleet.by_group(lagrangian.relaxed))
         return None
 
     @property

@@ -40,6 +40,13 @@ logger = logging.getLogger("ucbenders")
 EXPLANATION_SECONDS = 30.0
 """The most time spent on narrowing down why a case is infeasible."""
 
+EXPLANATION_SHARE, LEAST_EXPLANATION = 1 / 30, 2.0
+"""The verdict waits for the explanation. So that gets this share of the time limit, or so many
+seconds. They are counted in work, so that it repeats."""
+
+SLOW_MACHINE = 4
+"""The clock itself ends an explanation after so many times its budget."""
+
 
 def solve(
     case: Case,
@@ -188,7 +195,9 @@ def explained(case: Case, result: Result, time_limit: float | None) -> Result:
     if result.status is not Status.INFEASIBLE or result.explanation or is_interrupted(result):
         return result
     left = math.inf if time_limit is None else time_limit - result.seconds
-    began, seconds = time.monotonic(), min(left, EXPLANATION_SECONDS)
+    budget = math.inf if time_limit is None else EXPLANATION_SHARE * time_limit
+    budget = max(budget, LEAST_EXPLANATION)
+    began, seconds = time.monotonic(), min(left, SLOW_MACHINE * budget, EXPLANATION_SECONDS)
 
     tuning = Tuning(root_prices=len(case.units) * case.periods >= LARGE)  # the copies cost nothing
 
@@ -200,7 +209,7 @@ def explained(case: Case, result: Result, time_limit: float | None) -> Result:
         return trial.status is Status.INFEASIBLE
 
     try:
-        sentences = explain_infeasibility(case, is_infeasible, seconds)
+        sentences = explain_infeasibility(case, is_infeasible, seconds, most_work=1000 * budget)
     except KeyboardInterrupt:
         return result
     explanation = all_with_labels(sentences, case.period_labels)

@@ -11,9 +11,9 @@ import pytest
 from tests.support.cases.roundings import EMPTY_STORE, EXAMPLES, base, peaker
 from tests.support.certificates import opened
 from tests.support.oracle import milp_optimum
-from tests.support.solving import certified
+from tests.support.solving import certified, proven, unit
 from tests.support.tampering import alter, assert_sound
-from ucbenders import Case, Tuning, verify
+from ucbenders import Case, Constraint, Scenario, Term, Tuning, verify
 from ucbenders.audit.proof.reading import ProofError
 from ucbenders.audit.proof.tree import proven_bound
 from ucbenders.dispatch.fleet import identical_units
@@ -96,6 +96,19 @@ def test_a_solve_ends_on_a_lagrangian_that_dualises_roundings():
     assert result.bound_source == "prices"
     assert verify(case, result, certificate).proven_bound > 0.999 * milp_optimum(case)
     assert any(row["kept"] for row in opened(certificate)["rows"])
+
+
+@pytest.mark.parametrize("method", ["auto", "classic"])
+def test_a_sum_over_periods_is_rounded_in_one_scenario(method):
+    """The derated unit gives 60 MWh in either scenario, but nothing in the worse of each period."""
+    green = [unit("derated", 10, 0, 60, 10), unit("small", 10, 0, 15, 300), peaker()]
+    quota = Constraint("quota", [Term(each.name, power=1) for each in green], minimum=70)
+    scenarios = [
+        Scenario("late", capacities={"derated": [60, 0]}),
+        Scenario("early", capacities={"derated": [0, 60]}),
+    ]
+    case = Case([base(), *green], [100, 100], constraints=[quota], scenarios=scenarios)
+    assert proven(case, method=method).objective == pytest.approx(2000 + 2 * 10 + 300)
 
 
 @everywhere

@@ -55,8 +55,8 @@ def cut_rows(master: Master, cut: Cut, bound_of: BoundOf, tolerance: float) -> l
         allowed = FEASIBILITY_SHARE * system.tolerance if cut.feasibility else of_costs
         return replace(row, tolerance=allowed, unit=unit, cut=shown)
 
-    if parts := _rows_beside_sides(master, cut, bound_of):
-        return [finished(row, periods) for row, periods in parts]
+    if lifted := _rows_beside_parts(master, cut, bound_of):
+        return [finished(row, periods) for row, periods in lifted]
     return [finished(_added_row(master, cut, bound_of) or _row(master, cut, bound_of), cut.periods)]
 
 
@@ -97,24 +97,27 @@ def _bound_behind(cut: Cut, bound_of: BoundOf) -> SummedBound | None:
     return bound if fits else None
 
 
-def _rows_beside_sides(
+def _rows_beside_parts(
     master: Master, cut: Cut, bound_of: BoundOf
 ) -> list[tuple[Row, Sequence[int]]]:
-    """Return the lifted rows of a proven cut, with their periods, if the master holds the sides.
+    """Return the lifted rows of a proven cut, with their periods, if the master holds parts.
 
     Each has the cut's own slopes. What the cut's constant gives away is shared among the periods.
     """
-    sides = master.sides
-    if not sides or cut._parts or cut._disjunction or not (bound := _bound_behind(cut, bound_of)):
+    if (
+        not master.parts
+        or cut._parts
+        or cut._disjunction
+        or not (bound := _bound_behind(cut, bound_of))
+    ):
         return []
     if (slack := _slack(master, cut, bound)) is None:
         return []
-    lifting, periods = sides.lifting(bound), np.array(cut.periods)
+    lifting, periods = master.parts.lifting(bound), np.array(cut.periods)
     excess = _most_excess(master, cut, bound).sum(axis=0)
     constant = (bound.constant + lifting.constant)[periods] - excess
     constant -= (slack - excess.sum()) / len(periods)
     coefficients = cut.coefficients + lifting.counts[..., periods]
-    variables, uses = (own[bound.packed.scenarios] for own in (sides.variables, sides.uses))
     rows = []
     for places in np.split(np.arange(len(periods)), np.flatnonzero(~lifting.tied[periods])[1:]):
         block = periods[places].tolist()
@@ -128,12 +131,8 @@ def _rows_beside_sides(
             last=last,
             single=single,
         )
-        own = np.concatenate([sides.uses_in[period] for period in block])
-        terms: Terms = [
-            (variables[..., block], -lifting.on_variables[..., block]),
-            (uses[:, own], -lifting.on_uses[:, own]),
-            *_on_steps(master, part, bound),
-        ]
+        terms: Terms = [(columns, -values) for columns, values in (lifting.terms[t] for t in block)]
+        terms += _on_steps(master, part, bound)
         origin = FromMultipliers(lifting.multipliers, block)
         rows.append((_plain_row(master, part, origin, terms), block))
     return rows

@@ -13,6 +13,7 @@ from ucbenders.dispatch.system import System
 from ucbenders.master.master import Master
 from ucbenders.master.origins import Rounded
 from ucbenders.master.quantities import Quantities
+from ucbenders.master.scenario_parts import ScenarioParts
 
 NEGLIGIBLE = 1e-12
 """A smaller coefficient on a count is what a cancellation left."""
@@ -45,25 +46,38 @@ class RoundedRow:
 
     def in_master(self, master: Master) -> Row | None:
         """Return the same row on the columns of `master`, if it has those that the row needs."""
+        if master.parts and (scenario := self.origin.base.scenario) is not None:
+            return self._beside_parts(master, master.parts, scenario)
         kept = master.retention
-        if not kept.holds_sources and (self.origin.slack.any() or len(self.origin.kept)):
+        if self.origin.slack.any() and not kept.holds_sources:
             return None
-        used = np.abs(self.values) > NEGLIGIBLE
-        on_slack = self.on_slack @ kept.slack_signs
-        of_slack = kept.slack_columns[on_slack != 0, self.period]
-        columns = np.append(master.counts.flat[self.places[used]], of_slack)
-        values = np.append(self.values[used], on_slack[on_slack != 0])
+        if not kept.has_quantity.flat[self.origin.kept].all():
+            return None
+        columns = [master.counts.flat[self.places], kept.slack_columns[:, self.period]]
+        values = [self.values, self.on_slack @ kept.slack_signs]
         if len(self.origin.kept):
-            if not kept.has_quantity.flat[self.origin.kept].all():
-                return None
             of_kept = kept.quantity_rows[self.origin.kept]
-            columns = np.append(columns, of_kept.indices)
-            values = np.append(values, of_kept.data * self.on_kept.repeat(np.diff(of_kept.indptr)))
-            columns, position = np.unique(columns, return_inverse=True)
-            values = np.bincount(position, values)
-            used = np.abs(values) > NEGLIGIBLE
-            columns, values = columns[used], values[used]
-        return Row(columns, values, self.bound, LEAST_VIOLATION, self.origin)
+            columns.append(of_kept.indices)
+            values.append(of_kept.data * self.on_kept.repeat(np.diff(of_kept.indptr)))
+        return self._row(np.concatenate(columns), np.concatenate(values))
+
+    def _beside_parts(self, master: Master, parts: ScenarioParts, scenario: int) -> Row:
+        of_side = self.origin.kept - parts.first_side_quantity
+        slack, side = parts.slack[scenario, :, self.period], parts.side[scenario].flat[of_side]
+        columns = np.concatenate([master.counts.flat[self.places], slack, side])
+        return self._row(columns, np.concatenate([self.values, self.on_slack, self.on_kept]))
+
+    def _row(self, columns: Array, values: Array) -> Row:
+        """Return the row with those terms, of which several may be on one column."""
+        columns, position = np.unique(columns, return_inverse=True)
+        values = np.bincount(position, values)
+        used = np.abs(values) > NEGLIGIBLE
+        return Row(columns[used], values[used], self.bound, LEAST_VIOLATION, self.origin)
+
+    def in_scenario(self, scenario: int) -> RoundedRow:
+        """Return this row of one scenario's system as a row of the whole."""
+        base = replace(self.origin.base, scenario=scenario)
+        return replace(self, origin=replace(self.origin, base=base))
 
     def regrouped(self, system: System, other: System) -> RoundedRow:
         """Return this row of `system` as a row of `other`, which groups the same units otherwise.

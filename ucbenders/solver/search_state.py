@@ -26,7 +26,7 @@ from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.lagrangian.handover import hand_over
 from ucbenders.lagrangian.parking import ParkedRelaxation, parked_groups
 from ucbenders.lagrangian.phase import LagrangianPhase
-from ucbenders.master.held_sides import sides_fit
+from ucbenders.master.scenario_parts import parts_fit
 from ucbenders.master.master import Master, estimated_size
 from ucbenders.master.retention import choose_retained
 from ucbenders.solver.branch_and_cut import BranchAndCut
@@ -61,12 +61,14 @@ class MasterParts:
         self._ascent = ascent
         retained = _retained(ledger, system, ascent)
         keep, by_angles = ledger.policies.fresh("keep"), _needs_angles(ledger, ascent)
-        holds_sides = ledger.tuning.retention == "auto" and sides_fit(system)
-        self.master = master = Master(system, retained, keep, by_angles, holds_sides)
+        holds_parts = ledger.tuning.retention == "auto" and parts_fit(system)
+        self.master = master = Master(system, retained, keep, by_angles, holds_parts)
         self.separation = separation = Separation(master, strategy, ledger)
         separation.add_reserve_rows()
         separation.add_energy_rows()
         separation.add_side_rows()
+        if master.parts:
+            master.pool.add(master.parts.capacity_rows())
         if ascent:
             hand_over(ascent, master, separation)
         self.fixing = LagrangianFixing(ascent, master) if ascent else None

@@ -28,6 +28,7 @@ from ucbenders.audit.proof.injections import Slack
 from ucbenders.audit.proof.market import Market
 from ucbenders.audit.proof.network import Flows
 from ucbenders.audit.proof.no_levels import NoLevels
+from ucbenders.audit.proof.payments import Payments
 from ucbenders.audit.proof.plant import MIDDLE, OFF, ROLES, ZERO, Plant
 from ucbenders.audit.proof.plants import Plants
 from ucbenders.audit.proof.pricing import Prices
@@ -99,12 +100,11 @@ class Futures:
         self,
         record: dict[str, Any],
         weights: Sequence[list[Any]],
-        slack: Slack,
-        earned: Mapping[Quantity, Fraction],
+        payments: Sequence[Payments],
     ) -> tuple[Fraction, Callable[[int], list[Sequence[Offer]]]]:
         """Return the expected constant, and by group each role's worth as the offers' `fixed`.
 
-        The running cost counts with `weights`, by future and period.
+        The running cost counts with `weights`, by future and period. `payments` are by future.
         """
         records = record["scenario_prices"]
         if len(records) != len(self.markets):
@@ -118,7 +118,10 @@ class Futures:
         for first in range(0, len(records), BATCH):
             batch = range(first, min(first + BATCH, len(records)))
             prices = {
-                k: Prices(self.markets[k], records[k], weights[k], slack, earned) for k in batch
+                k: Prices(
+                    self.markets[k], records[k], weights[k], payments[k].slack, payments[k].earned
+                )
+                for k in batch
             }
             if any(own.charges for own in prices.values()):
                 raise ProofError("it prices a trajectory in one scenario")

@@ -8,15 +8,13 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from ucbenders.audit.proof.boxes import Quantity
 from ucbenders.audit.proof.cost_cuts import derive_cost_cut, round_cost_cuts
 from ucbenders.audit.proof.futures import Futures, Worth
 from ucbenders.audit.proof.grains import GRAIN, NEVER, Offer, down, times
-from ucbenders.audit.proof.injections import slack_in
-from ucbenders.audit.proof.kept import EXCESSES, price_of_excess
 from ucbenders.audit.proof.levels import Levels
 from ucbenders.audit.proof.no_levels import NoLevels, Reweighted
 from ucbenders.audit.proof.path import ShortestPaths
+from ucbenders.audit.proof.payments import Payments
 from ucbenders.audit.proof.plant import COUNTED_IN, Place
 from ucbenders.audit.proof.reading import ProofError, index, number
 from ucbenders.audit.proof.rows import Row, derive
@@ -58,8 +56,6 @@ class Lagrangians:
         market, weight = self.market, 0 if record.get("feasibility") else 1
         constant = 0
         charges: dict[Place, int] = defaultdict(int)
-        slack = slack_in(range(market.periods))
-        earned: dict[Quantity, Fraction] = defaultdict(Fraction)
         # By future and period: the running cost's weight, less what rows on that cost stand for.
         weights: list[list[Any]] = [[weight] * market.periods for _ in self._futures.markets]
         rows = [(self._row(key), down(number(value, 0))) for key, value in record.get("rows", ())]
@@ -68,30 +64,33 @@ class Lagrangians:
                 weights[scenario][period] -= Fraction(price, GRAIN)
                 if weights[scenario][period] < 0:
                     raise ProofError("its cost cuts weigh more than the cost")
-        for row, price in rows:
-            for quantity, size in row.kept:
-                if quantity[0] in EXCESSES and size:  # above this price, more of it would pay
-                    least_weight = min(own[quantity[2]] for own in weights)
-                    left = least_weight * price_of_excess(market, quantity) - earned[quantity]
-                    price = min(price, down(left / size))
+        shared = Payments(market, weights)
+        own: dict[int, Payments] = {}
+        for row, price in sorted(rows, key=lambda pair: pair[0].scenario is not None):
+            payments, likelihood = shared, Fraction(1)
+            if row.scenario is not None and (row.kept or any(row.slack.values())):
+                if row.scenario not in own:
+                    own[row.scenario] = shared.copy(weights[row.scenario])
+                payments, likelihood = own[row.scenario], self._futures.weights[row.scenario]
+            price = payments.add(row.slack, row.kept, price, likelihood)
             constant += times(price, row.bound)
             for place, size in row.sizes.items():
                 charges[place] += times(-price, size)
-            for cell, size in row.slack.items():
-                slack[cell] -= Fraction(price, GRAIN) * size
-            for quantity, size in row.kept:
-                earned[quantity] += Fraction(price, GRAIN) * size
         for place, rate in rates:
             charges[place] -= rate
 
         if "scenario_prices" in record:
-            of_prices, offers = self._futures.own_prices(record, weights, slack, earned)
+            by_future = [own.get(future, shared) for future in range(len(weights))]
+            of_prices, offers = self._futures.own_prices(record, weights, by_future)
             paths = [ShortestPaths(plant, Worth, weight) for plant in market.plants]
         else:
-            is_reweighted = any(each != weight for own in weights for each in own)
+            is_reweighted = any(each != weight for by_period in weights for each in by_period)
             if is_reweighted and (len(weights) > 1 or record.get("steps")):
                 raise ProofError("it has cost cuts with steps, or with prices for all scenarios")
-            prices = self._futures.same_prices(record["prices"], weights[0], slack, earned)
+            if own:
+                raise ProofError("it has one scenario's slack, with prices for all scenarios")
+            same = record["prices"], weights[0], shared.slack, shared.earned
+            prices = self._futures.same_prices(*same)
             of_prices, offers = prices.constant, prices.offers
             for place, charge in prices.charges:
                 charges[place] += charge

@@ -26,7 +26,8 @@ class Row(NamedTuple):
     """``Σ sizes·counts + Σ slack·(MW of slack, by period and sign) ≥ bound``.
 
     The left side also has the weighted running cost of each (scenario, period) in `costs`,
-    and the expected value of each `kept` quantity times its size.
+    and each `kept` quantity times its size. Those and the slack are the ones of `scenario`, or with
+    None the expected ones.
     """
 
     sizes: dict[Place, Fraction]
@@ -34,6 +35,7 @@ class Row(NamedTuple):
     bound: Fraction
     costs: frozenset[tuple[int, int]] = frozenset()
     kept: tuple[tuple[Quantity, Fraction], ...] = ()
+    scenario: int | None = None
 
 
 def read_place(market: Market, entry: Any) -> Place:
@@ -49,15 +51,14 @@ def derive(futures: Futures, record: dict[str, Any]) -> Row:
     short, spilled = given if isinstance(given, list) else (given, given)
     slack = slack_in(periods, number(short, 0), number(spilled, 0))
     kept = read_kept(market, periods, record.get("kept", ()))
-    if "scenario" not in record:
-        earned = {quantity: -size for quantity, size in kept.items()}
-        prices = futures.same_prices(record["prices"], 0, slack, earned)
-    elif any(slack.values()) or kept:  # those are the expected ones
-        raise ProofError("a row of one scenario has slack")
+    earned = {quantity: -size for quantity, size in kept.items()}
+    if "scenario" in record:
+        scenario = index(record["scenario"], len(futures.markets))
+        prices = Prices(futures.markets[scenario], record["prices"], 0, slack, earned)
     else:
-        own = futures.markets[index(record["scenario"], len(futures.markets))]
-        prices = Prices(own, record["prices"], 0, slack)
-    row = _feasibility_cut(prices.market, prices)._replace(kept=tuple(kept.items()))
+        scenario, prices = None, futures.same_prices(record["prices"], 0, slack, earned)
+    row = _feasibility_cut(prices.market, prices)
+    row = row._replace(kept=tuple(kept.items()), scenario=scenario)
     if "divisor" in record:
         return _rounded_beside_kept(futures, row, record)
     values = {read_place(market, entry[:3]): index(entry[3], 2) for entry in record["conflict"]}
@@ -108,7 +109,8 @@ def _least_of_kept(futures: Futures, row: Row) -> tuple[dict[Place, Fraction], F
             sizes |= {(count, group, period): -each for count, each in enumerate(most) if each}
         elif kind not in EXCESSES:
             boxes = (market.box(quantity) for market in futures.markets)
-            constant += futures.expected(min(size * box.low, size * box.high) for box in boxes)
+            least = [min(size * box.low, size * box.high) for box in boxes]
+            constant += futures.expected(least) if row.scenario is None else least[row.scenario]
     return sizes, constant
 
 
@@ -136,7 +138,7 @@ def rounded(market: Market, row: Row, record: dict[str, Any]) -> tuple[Row, Frac
     slack = {cell: scale * value for cell, value in row.slack.items()}
     kept = tuple((quantity, scale * size) for quantity, size in row.kept)
     bound = math.ceil(right) + sum(sizes[place] * count for place, count in most.items())
-    return Row(sizes, slack, Fraction(bound), kept=kept), scale
+    return Row(sizes, slack, Fraction(bound), kept=kept, scenario=row.scenario), scale
 
 
 def _no_good(market: Market, row: Row, values: dict[Place, int]) -> Row:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from itertools import cycle
 
 import numpy as np
 
@@ -56,7 +57,7 @@ MANY_CELLS = 500
 ROUND_UP_ABOVE = 0.1
 """Little, since a repair mends too little capacity only at a high cost."""
 
-BATCH = 0.15
+BATCH = 0.3
 """The share of the fractional counts that a dive rounds at once."""
 
 POOR_GAP = 0.005
@@ -69,8 +70,9 @@ RUINOUS, RUINOUS_BY_CUTS = 5e-3, 1e-3
 """Of the cost. One step of a dive that costs so much has run into a penalty. Where the lines come as
 cuts, the LP sees only a part of it."""
 
-UPWARD = 0.7
-"""Dives lean towards switching on, which seldom leaves no feasible dispatch."""
+UPWARD = (0.7, 0.5, 0.9)
+"""How far dives lean towards switching on, which seldom leaves no feasible dispatch. They take these
+in turn, so that two from much the same point do not end alike."""
 
 
 class RestrictedMaster:
@@ -93,6 +95,7 @@ class RestrictedMaster:
         self._pseudo_costs = pseudo_costs
         self._fixing = fixing
         self._has_repaired = False
+        self._leanings = cycle(UPWARD)
         self._tried: set[int] = set()
 
     def search_near(self, relaxed: Array) -> None:
@@ -175,7 +178,7 @@ class RestrictedMaster:
             box,
             start,
             self,
-            upward=UPWARD,
+            upward=next(self._leanings),
             share=BATCH,
             most_solves=solves,
             most_work=most_work,

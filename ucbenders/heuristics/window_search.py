@@ -9,6 +9,7 @@ a master of its own, which retains every output and so needs no Benders cut.
 from __future__ import annotations
 
 import math
+from itertools import cycle
 
 import numpy as np
 
@@ -30,19 +31,22 @@ from ucbenders.heuristics.restricted_master import BATCH, DIVE_SOLVES, LEAST_GAI
 from ucbenders.master.master import Master
 from ucbenders.master.splitting import merge_commitment, split_counts
 
-WIDTH = 16
+WIDTH = 12
 """Periods whose statuses may change. Most runs of the units that come and go are shorter."""
+
+LEAST_WIDTH = 6
+"""A window takes at most a third of the horizon, and a narrower one than this frees too little."""
 
 MARGIN = 3
 """Periods on either side of those, in which only the outputs may."""
 
-OVERLAP = 4
-"""Periods that each window shares with the next."""
+OVERLAP = 0.25
+"""Of each window, shared with the next."""
 
-FREE_UNITS = 4
+FREE_UNITS = 8
 """About so many may change in any way, from the second sweep on."""
 
-MOST_NODES = 12
+MOST_NODES = 3
 """Beyond this, the next window is a better bet."""
 
 SEARCH_PER_OFFER = 3
@@ -51,7 +55,11 @@ SEARCH_PER_OFFER = 3
 
 def has_windows(periods: int) -> bool:
     """Tell whether a window leaves out enough of the horizon to be cheaper than all of it."""
-    return periods >= 2 * (WIDTH + 2 * MARGIN)
+    return _width(periods) >= LEAST_WIDTH
+
+
+def _width(periods: int) -> int:
+    return min(WIDTH, periods // 3)
 
 
 class WindowSearch:
@@ -69,6 +77,7 @@ class WindowSearch:
         self._has_gained = False
         self._work_of_dispatch = self._work_since_offer = 0.0
         self._sweeps = 0
+        self._leanings = cycle(UPWARD)
         self._first_period = 0
 
     def search_next(self, relaxed: Array) -> None:
@@ -122,11 +131,12 @@ class WindowSearch:
     def _next_window(self) -> Array:
         """Return (periods,): each period's distance from it. Each sweep has other edges."""
         periods = np.arange(self._master.system.periods)
-        first, last = self._first_period, self._first_period + WIDTH - 1
-        self._first_period += WIDTH - OVERLAP
+        width = _width(len(periods))
+        first, last = self._first_period, self._first_period + width - 1
+        self._first_period += round((1 - OVERLAP) * width)
         if last >= periods[-1]:
             self._sweeps += 1
-            self._first_period = -int(self._random.integers(WIDTH // 2))
+            self._first_period = -int(self._random.integers(width // 2))
         return np.maximum(first - periods, periods - last).clip(0)
 
     def _box(self, point: Solution, distance: Array, relaxed: Array) -> Box:
@@ -155,7 +165,15 @@ class WindowSearch:
         tree.step()
         if tree.root_solution and not (tree.finished or self.stopped):
             start, box = tree.root_solution, tree.root_box()
-            dive(relaxation, box, start, self, upward=UPWARD, share=BATCH, most_solves=DIVE_SOLVES)
+            dive(
+                relaxation,
+                box,
+                start,
+                self,
+                upward=next(self._leanings),
+                share=BATCH,
+                most_solves=DIVE_SOLVES,
+            )
         while not (tree.finished or self.stopped) and tree.nodes < MOST_NODES:
             tree.step()
             ledger.checkpoint()

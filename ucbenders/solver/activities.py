@@ -143,11 +143,12 @@ class Repairing(_Activity):
 
 
 class Diving(_Activity):
-    """Search the integers next to each new relaxation."""
+    """Search the integers next to each new relaxation. After a failure, it waits twice as long."""
 
     def __init__(self, state: SearchState) -> None:
         super().__init__(state)
         self._last_stage: tuple[int, bool] | None = None
+        self._failures = 0
 
     def price(self) -> float:
         state, guide = self._state, self._state.guide
@@ -156,18 +157,20 @@ class Diving(_Activity):
         if guide.has_converged:
             return 0.0
         of_ascent = state.lagrangian.expected_work * state.lagrangian.is_converging
-        return self._after_patience(DIVE_WAIT * state.work_of_root_round + of_ascent)
+        wait = self._after_patience(DIVE_WAIT * state.work_of_root_round + of_ascent)
+        return 2**self._failures * wait
 
     def step(self) -> None:
         state, guide = self._state, self._state.guide
         assert guide
         self._last_stage = guide.root_rounds, guide.has_converged
         self._enter_heuristic_phase()
-        began = work.now()
+        began, cost_before = work.now(), self._ledger.upper_bound
         if guide.root_rounds:
             state.parts.improvement.search_near(guide.relaxed())
         else:
             state.parts.improvement.search_near_lagrangian()
+        self._failures = 0 if self._ledger.upper_bound < cost_before else self._failures + 1
         state.work_of_search = work.now() - began
 
 

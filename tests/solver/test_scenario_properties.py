@@ -10,12 +10,7 @@ from hypothesis import strategies as st
 from tests.support.faults import certified_solve, cost_slack, faults
 from tests.support.oracle import milp_interval, milp_optimum
 from tests.support.proving import assert_proves, methods, scenario_tunings
-from tests.support.variety import (
-    NO_SIDE_ROWS,
-    combined_systems,
-    different_cases,
-    has_lines,
-)
+from tests.support.variety import NO_SIDE_ROWS, combined_systems, different_cases, has_lines
 from ucbenders import Scenario, Tuning, solve
 from ucbenders.model.realisation import scenario_cases, scenario_weights
 from ucbenders.testing import commitments, dispatch_cost, enumerate_optimum, switching_cost
@@ -62,11 +57,7 @@ def test_twins_are_merged_only_if_every_scenario_leaves_them_alike(merging, case
     assert_proves(case, milp_optimum(case), tuning=Tuning(merging=merging))
 
 
-@different_cases(
-    3,
-    case=uncertain(islands=False).filter(has_lines),
-    method=methods,
-)
+@different_cases(3, case=uncertain(islands=False).filter(has_lines), method=methods)
 def test_networks_equal_the_extensive_milp(case, method):
     assert_proves(case, milp_optimum(case), method=method)
 

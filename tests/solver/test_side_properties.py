@@ -7,11 +7,7 @@ import pytest
 from tests.support.faults import certified_solve, faults
 from tests.support.oracle import milp_interval, milp_optimum
 from tests.support.proving import assert_proves, methods, scenario_tunings, tunings
-from tests.support.variety import (
-    combined_systems,
-    different_cases,
-    side_systems,
-)
+from tests.support.variety import combined_systems, different_cases, side_systems
 from ucbenders import Tuning
 from ucbenders.cuts.registry import SHIPPED
 from ucbenders.testing import enumerate_optimum

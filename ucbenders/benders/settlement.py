@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ucbenders.benders.spill import least_spill
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.outcome import Dispatch
 from ucbenders.dispatch.system import System
@@ -69,6 +70,8 @@ def _side_series(system: System, values: Array) -> dict[str, Any]:
         needless = np.minimum(charge, discharge) * _cycles_for_nothing(store)
         charge -= needless
         discharge -= needless
+    for store, spill, level in zip(case.storage, rows["spill"], rows["level"], strict=True):
+        spill[:], level[:] = least_spill(store, case.period_minutes / 60, spill, level)
     return {
         kind: by_name(case.links if kind == "link_flow" else case.storage, rows[kind])
         for kind in SIDE_SERIES

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
@@ -81,6 +81,13 @@ def _fault_of_start(case: Case, start: Result, schedule: Schedule, kept: int) ->
     return None
 
 
+def up_to(windows: Sequence[Window], kept: int) -> list[Window]:
+    """Return `windows` as if they had kept only so many periods."""
+    starts = [0, *(window.kept for window in windows)]
+    begun = (window for window, start in zip(windows, starts, strict=False) if start < kept)
+    return [replace(window, kept=min(window.kept, kept)) for window in begun]
+
+
 def joined_schedule(windows: Sequence[Window]) -> Schedule:
     """Return the schedule of all the periods that `windows` keep."""
     names = ["commitment", *DISPATCH_SERIES]
@@ -140,12 +147,16 @@ def _splice(
 
 
 def _prices(case: Case, constraint: Constraint, windows: Sequence[Window]) -> tuple[float, ...]:
-    """Give each sum its price in the last window that begins before the sum ends."""
-    first = covered_periods(constraint, case.periods).start
+    """Price a period in the window that keeps it, and a sum where more room would save most."""
+    covered = covered_periods(constraint, case.periods)
+    if not constraint.each_period:
+        reaching = (each for each in windows if each.first < covered.stop)
+        by_window = (each.result.constraint_prices.get(constraint.name, ()) for each in reaching)
+        return (max((price for own in by_window for price in own), default=0.0),)
     prices = []
-    for span in spans(constraint, case.periods):
-        window = next(each for each in reversed(windows) if each.first < span.stop)
-        place = span.start - max(first, window.first) if constraint.each_period else 0
+    for period in covered:
+        window = next(each for each in reversed(windows) if each.first <= period)
+        place = period - max(covered.start, window.first)
         prices.append(window.result.constraint_prices[constraint.name][place])
     return tuple(prices)
 
@@ -191,7 +202,8 @@ def _total_statistics(results: Sequence[Result]) -> dict[str, float]:
     totals: Counter[str] = Counter()
     for result in results:
         totals.update(result.statistics)
-    return dict(totals)
+    scales = [each.statistics["cost_scale"] for each in results if "cost_scale" in each.statistics]
+    return dict(totals) | ({"cost_scale": max(scales)} if scales else {})  # which is no count
 
 
 def _widest_gap(results: Sequence[Result]) -> list[str]:

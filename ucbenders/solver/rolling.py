@@ -3,8 +3,9 @@
 Each later window begins with the last period kept, at its commitment. That period's reserve,
 shut-down limits and ramps depend on what follows it, so it has to be in both models.
 
-A window alone would spend all the water and all of a budget. So it is *paced*: held to its part of
-a rough outlook. That gives way where it must, and only an unpaced window counts as infeasible.
+A window alone would spend all the water and all of a budget, so an outlook values what it leaves
+behind; see `window_choice`. The outlook is a relaxation, and may leave too little for whole units.
+A window that turns out far dearer than it foresaw is solved again, with the periods before it.
 """
 
 from __future__ import annotations
@@ -36,9 +37,10 @@ from ucbenders.solver.joining import (
     is_hurried,
     joined_result,
     joined_schedule,
+    up_to,
 )
-from ucbenders.solver.outlook import Outlook
 from ucbenders.solver.solve import explained, is_interrupted, search, solve
+from ucbenders.solver.window_choice import Choice, Task, WindowChooser, is_settled, penalties
 from ucbenders.solver.windows import first_periods, window_case
 
 logger = logging.getLogger("ucbenders")
@@ -46,14 +48,17 @@ logger = logging.getLogger("ucbenders")
 SAVING_SECONDS, SAVING_SHARE = 5.0, 0.1
 """Each save checks all periods so far. One is skipped while saves have taken more than these."""
 
-EASED_PACES = (63 / 64, 15 / 16, 3 / 4)
-"""Tried in turn. Each lets a window take four times as much from the later ones, for one solve."""
+REVISED_WINDOWS = (1, 3, 7)
+"""How many windows a revision reaches back, in turn. Each doubles the periods that are solved."""
+
+FRUITLESS_HORIZONS = 2
+"""Revisions end once those that saved nothing have solved the horizon so many times over."""
+
+FIRST_OUTLOOK_PARTS = 3
+"""It may take one of so many parts of the time left, since all windows can fall back on it."""
 
 OVERRUN_SHARES = 3
 """Of the time left, for a second search of a window whose first ended with heavy penalties."""
-
-PENALTY_NOISE = 1e-3
-"""Money. A penalty below this is the rounding of a dispatch."""
 
 
 def solve_rolling(
@@ -113,13 +118,6 @@ def _saved(result: Result, output: str | PathLike[str] | None) -> Result:
     return result
 
 
-def _penalties(result: Result) -> float:
-    """Return what a window pays for failing the system, which is infinite with no schedule."""
-    if (costs := result.costs) is None:
-        return math.inf
-    return costs.shed + costs.surplus + costs.reserve_shortfall + costs.line_overflow
-
-
 class _Horizon:
     """One rolling solve. Wherever `roll` is interrupted, `result` has what was finished."""
 
@@ -133,7 +131,8 @@ class _Horizon:
     ) -> None:
         self._case, self._request = case, replace(request, start=None)
         self._window, self._step = window, step
-        self._began, self._outlook = time.monotonic(), Outlook(case)
+        self._began, self._fruitless_periods = time.monotonic(), 0
+        self._chooser = WindowChooser(case, request.gap, self._search, self._deadline)
         self._finished = [] if request.start is None else inherited_windows(case, request.start)
         self._is_resumed = bool(self._finished)
         self._output, self._saving_seconds, self._has_save_failed = output, 0.0, False
@@ -151,9 +150,10 @@ class _Horizon:
         """Solve windows until all periods are kept, or one window cannot be finished."""
         periods = self._case.periods
         end = min(self._kept + self._window, periods)
+        was_surprise = False
         while self._kept < periods:
-            first = max(self._kept - 1, 0)
-            result = self._latest = self._solve_window(first, end)
+            choice = self._choose(self._finished, end, is_revision=False)
+            result = self._latest = choice.result
             if result.schedule is None and is_interrupted(result):
                 return
             if result.status is Status.INFEASIBLE and self._finished:
@@ -170,9 +170,10 @@ class _Horizon:
             is_last = end == periods
             if is_last or result.status is Status.OPTIMAL or not is_interrupted(result):
                 kept = periods if is_last else end - self._window + self._step
-                self._finished.append(Window(first, kept, result))
+                self._finished.append(Window(choice.first, kept, result))
             if is_interrupted(result):
                 return
+            was_surprise = self._revise(choice, end, was_surprise)
             if not is_last:
                 self._save_progress()
             end = min(end + self._step, periods)
@@ -200,39 +201,43 @@ class _Horizon:
             self._has_save_failed = True
         self._saving_seconds += self._seconds() - began
 
-    def _solve_window(self, first: int, end: int) -> Result:
-        """Keep to the outlook as closely as is feasible, and brings no penalty that need not be."""
-        past = joined_schedule(self._finished) if self._finished else None
+    def _choose(self, finished: list[Window], end: int, *, is_revision: bool) -> Choice:
+        """Solve the periods from the last that `finished` keeps, up to `end`."""
+        past = joined_schedule(finished) if finished else None
+        periods = range(finished[-1].kept - 1 if finished else 0, end)
+        window = window_case(self._case, past, periods)
+        return self._chooser.choose(Task(finished, past, periods, window, is_revision))
 
-        def at_pace(pace: float) -> Case:
-            return window_case(self._case, past, range(first, end), self._outlook, pace)
+    def _revise(self, choice: Choice, end: int, was_surprise: bool) -> bool:
+        """Solve the last window again with earlier periods, and tell whether it stays a surprise.
 
-        paced = at_pace(1.0)
-        has_carry_over = paced.storage or paced.constraints
-        if not has_carry_over or (unpaced := at_pace(0.0)) == paced:
-            return self._search(paced, end, may_overrun=True)
-        strict = self._search(paced, end, may_overrun=False)
-        if is_interrupted(strict) or _penalties(strict) <= PENALTY_NOISE:
-            return strict
-        free = self._search(unpaced, end, may_overrun=strict.schedule is None)
-        if is_interrupted(free) or (free.schedule is None and strict.schedule is None):
-            return free
-        bearable = _penalties(free) * (1 + self._request.gap) + PENALTY_NOISE
-        if _penalties(strict) <= bearable:
-            return strict
-        for pace in EASED_PACES:
-            eased = self._search(at_pace(pace), end, may_overrun=False)
-            if is_interrupted(eased) or _penalties(eased) <= bearable:
-                return eased
-        return free
+        If the one before `was_surprise`, the cause may be how that ended, which this one can see.
+        """
+        is_due = choice.is_surprise or (was_surprise and is_settled(choice.result))
+        for windows in REVISED_WINDOWS:
+            has_patience = self._fruitless_periods < FRUITLESS_HORIZONS * self._case.periods
+            if not (is_due and choice.first and has_patience):
+                break
+            earlier = up_to(self._finished, end - (1 + windows) * self._window)
+            revised = self._choose(earlier, end, is_revision=True)
+            if is_interrupted(revised.result):
+                raise KeyboardInterrupt
+            cost = self._chooser.cost_of(self._finished, range(revised.first, end))
+            if revised.cost < cost + choice.later_cost - revised.tolerance:
+                self._finished = [*earlier, Window(revised.first, self._kept, revised.result)]
+                choice = revised
+            else:
+                self._fruitless_periods += end - revised.first
+            is_due = choice.is_surprise and bool(earlier) and is_settled(revised.result)
+        return choice.is_surprise
 
-    def _search(self, part: Case, end: int, may_overrun: bool) -> Result:
+    def _search(self, part: Case, kept: int, end: int, may_overrun: bool) -> Result:
         """Solve in an even share of the time left, or overrun it.
 
         An overrun takes all the time left for a schedule, or a few shares against its penalties.
         """
-        callbacks = self._without_bounds(phase=f"periods {self._kept + 1}-{end}")
-        windows_left = 1 + math.ceil((self._case.periods - end) / self._step)
+        callbacks = self._without_bounds(phase=f"periods {kept + 1}-{end}")
+        windows_left = self._windows_left(end)
 
         def within(shared_by: float) -> Result:
             limit = self._time_left(shared_by)
@@ -243,12 +248,21 @@ class _Horizon:
             return result
         if result.objective is None:
             return within(1)
-        is_penalised = _penalties(result) > RUINOUS_GAP * abs(result.objective)
+        is_penalised = penalties(result) > RUINOUS_GAP * abs(result.objective)
         if not (is_penalised and is_hurried(result) and windows_left > OVERRUN_SHARES):
             return result
         again = within(windows_left / OVERRUN_SHARES)
         is_better = again.objective is not None and again.objective <= result.objective
         return again if is_better or is_interrupted(again) else result
+
+    def _windows_left(self, end: int) -> int:
+        return 1 + math.ceil((self._case.periods - end) / self._step)
+
+    def _deadline(self, end: int, is_first: bool) -> float:
+        """An outlook may take a window's share of the time left, and the first a part of it all."""
+        windows = self._windows_left(end)
+        seconds = self._time_left(FIRST_OUTLOOK_PARTS if is_first else 1 + windows)
+        return math.inf if seconds is None else time.monotonic() + seconds
 
     def _without_bounds(self, phase: str) -> Callbacks:
         """Pass on a window's progress, but not its bounds, which are not the case's."""

@@ -1,9 +1,11 @@
-"""The stores of one window: the level that each inherits, and what it must leave for later.
+"""The stores of one window: the level that each inherits, and what its last level is worth.
 
 The *needed* range of the window's last level is the one from which the later limits can still be
-met at full rates. It cuts off no schedule of the case. The *target* is what the store's part in
-shaving the later peaks takes, but no more than it would hold if it stood idle in the window.
-A `pace` of 1 asks for the target, and one of 0 only for what is needed.
+met at full rates. It cuts off no schedule of the case.
+
+With a water value λ, the window earns λ for each MWh of its last level. That level is a constant
+plus the rates, each times the share of it that the standing loss leaves. So λ is put on the rates,
+and the constant is left out: the worth of a whole lake would swamp the window's relative gap.
 """
 
 from __future__ import annotations
@@ -14,11 +16,11 @@ from dataclasses import replace
 import numpy as np
 
 from ucbenders.bnb.problem import Array
+from ucbenders.dispatch.fleet import table
 from ucbenders.model.case import Case
 from ucbenders.model.schedule import Schedule
-from ucbenders.model.series import at
+from ucbenders.model.series import at, by_period
 from ucbenders.model.storage import Storage
-from ucbenders.solver.outlook import Outlook, as_array, peak_shaving
 
 
 def with_fixed_start(store: Storage, periods: int) -> Storage:
@@ -29,26 +31,41 @@ def with_fixed_start(store: Storage, periods: int) -> Storage:
     return replace(store, cyclic=False, initial_level=middle, final_min=middle, final_max=middle)
 
 
-def window_storage(
-    case: Case, past: Schedule | None, window: range, outlook: Outlook, pace: float
-) -> list[Storage]:
-    """Return the stores for `window`, with their series still those of the whole horizon."""
-    stores, first = [], window.start
-    load = outlook.net_load[first:] if case.storage else np.zeros(0)
-    for given in case.storage:
-        store = with_fixed_start(given, case.periods)
-        if past and first:
-            store = replace(store, initial_level=max(past.level[store.name][first - 1], 0.0))
-        if window.stop < case.periods:
-            levels = _Levels(store, case, window)
-            lowest, highest = levels.needed_range()
-            discharge = levels.planned_discharge(load)
-            load = load - discharge
-            target = min(max(levels.target(discharge), lowest), highest)
-            final_min = min(lowest + pace * (target - lowest), highest)
-            store = replace(store, final_min=final_min, final_max=highest)
-        stores.append(store)
-    return stores
+def level_before(store: Storage, past: Schedule | None, period: int) -> float:
+    return max(past.level[store.name][period - 1], 0.0) if past and period else store.initial_level
+
+
+def window_store(case: Case, store: Storage, past: Schedule | None, window: range) -> Storage:
+    """Return `store` for `window`, with its series still those of the whole horizon."""
+    store = with_fixed_start(store, case.periods)
+    store = replace(store, initial_level=level_before(store, past, window.start))
+    if window.stop == case.periods:
+        return store
+    lowest, highest = _needed_range(case, store, window.stop)
+    return replace(store, final_min=lowest, final_max=highest)
+
+
+def later_worth(store: Storage, periods: int, water_value: float) -> Array:
+    """Return what a MWh that enters in each of a window's `periods` is worth after it."""
+    retained = 1 - np.array(by_period(store.standing_loss, periods))
+    return water_value * np.r_[np.cumprod(retained[:0:-1])[::-1], 1.0]
+
+
+def priced_store(window: Case, store: Storage, water_value: float) -> Storage:
+    """Have a store of `window` pay for what it takes out, and earn for what it puts in."""
+    worth = later_worth(store, window.periods, water_value) * window.period_minutes / 60
+    return replace(
+        store,
+        charge_cost=(store.charge_cost - worth * store.charge_efficiency).tolist(),
+        discharge_cost=(store.discharge_cost + worth / store.discharge_efficiency).tolist(),
+        spill_cost=(store.spill_cost + worth).tolist(),
+    )
+
+
+def held_store(store: Storage, level: float, water_value: float) -> Storage:
+    """Have a window's store end with at least `level`, or at most if its water is a burden."""
+    level = float(np.clip(level, store.final_min, store.final_max))
+    return replace(store, final_max=level) if water_value < 0 else replace(store, final_min=level)
 
 
 def _final_range(store: Storage, periods: int) -> tuple[float, float]:
@@ -57,45 +74,21 @@ def _final_range(store: Storage, periods: int) -> tuple[float, float]:
     return lowest, min(at(store.level_max, periods - 1), highest)
 
 
-class _Levels:
-    """One store from the start of a window to the end of the horizon. Energies are in MWh."""
+def _needed_range(case: Case, store: Storage, end: int) -> tuple[float, float]:
+    """Return the range of the level before period `end`, MWh."""
+    hours = case.period_minutes / 60
+    series = store.level_min, store.level_max, store.standing_loss, store.inflow
+    least, most, loss, inflow = table(series, case.periods)
+    most_gained = hours * (inflow + np.multiply(store.charge_efficiency, store.charge_max))
+    most_drawn = hours * table([store.discharge_max], case.periods)[0] / store.discharge_efficiency
 
-    def __init__(self, store: Storage, case: Case, window: range) -> None:
-        def ahead(field: str) -> Array:
-            return as_array(getattr(store, field), case)[window.start :]
-
-        hours = case.period_minutes / 60
-        self._initial, self._length = store.initial_level, len(window)
-        self._final_min, self._final_max = _final_range(store, case.periods)
-        self._least, self._most = ahead("level_min"), ahead("level_max")
-        self._retained, self._inflow = 1 - ahead("standing_loss"), hours * ahead("inflow")
-        self._most_charged = hours * ahead("charge_efficiency") * ahead("charge_max")
-        self._discharge_max = ahead("discharge_max")
-        self._draw = hours / ahead("discharge_efficiency")
-
-    def needed_range(self) -> tuple[float, float]:
-        lowest = self._back_from(self._final_min, self._inflow + self._most_charged, -math.inf)
-        highest = self._back_from(self._final_max, -self._draw * self._discharge_max, math.inf)
-        return lowest, max(highest, lowest)
-
-    def planned_discharge(self, load: Array) -> Array:
-        energy = self._initial + self._inflow.sum() - self._final_min
-        return peak_shaving(load, self._discharge_max, self._draw, energy)
-
-    def target(self, discharge: Array) -> float:
-        if_idle = self._initial
-        for t in range(self._length):
-            if_idle = min(self._retained[t] * if_idle + self._inflow[t], self._most[t])
-        gains = self._inflow - self._draw * discharge
-        return min(self._back_from(self._final_min, gains, -math.inf), float(if_idle))
-
-    def _back_from(self, level: float, gains: Array, if_forgotten: float) -> float:
-        """Return the level at the window's end that `gains` take to this last `level`.
-
-        It is kept within the limits on the way. A period that loses the whole level before it
-        asks nothing of that, which is then `if_forgotten`.
-        """
-        for t in range(len(gains) - 1, self._length - 1, -1):
-            level = (level - gains[t]) / self._retained[t] if self._retained[t] else if_forgotten
-            level = min(max(level, self._least[t - 1]), self._most[t - 1])
+    def back_from(level: float, gains: list[float], if_forgotten: float) -> float:
+        """A period that loses the whole level before it asks only `if_forgotten` of that."""
+        for t in range(case.periods - 1, end - 1, -1):
+            level = (level - gains[t]) / (1 - loss[t]) if loss[t] < 1 else if_forgotten
+            level = min(max(level, least[t - 1]), most[t - 1])
         return float(level)
+
+    final_min, final_max = _final_range(store, case.periods)
+    lowest = back_from(final_min, most_gained.tolist(), -math.inf)
+    return lowest, max(back_from(final_max, (-most_drawn).tolist(), math.inf), lowest)

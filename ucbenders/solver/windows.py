@@ -10,9 +10,8 @@ from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.realisation import with_sound_fields
 from ucbenders.model.schedule import Schedule
 from ucbenders.model.units import Contract, Unit
-from ucbenders.solver.outlook import Outlook
 from ucbenders.solver.window_constraints import window_constraints
-from ucbenders.solver.window_storage import window_storage, with_fixed_start
+from ucbenders.solver.window_storage import window_store, with_fixed_start
 
 
 @holding_cautions()
@@ -23,20 +22,15 @@ def first_periods(case: Case, periods: int) -> Case:
 
 
 @holding_cautions()
-def window_case(
-    case: Case, past: Schedule | None, periods: range, outlook: Outlook, pace: float
-) -> Case:
-    """Return `periods`, with the commitment of `past` in the first of them.
-
-    `pace`, from 0 to 1, is how closely stores and sums are held to the `outlook`.
-    """
+def window_case(case: Case, past: Schedule | None, periods: range) -> Case:
+    """Return `periods`, with the commitment of `past` in the first of them."""
     first, end = periods.start, periods.stop
     if past is None and end == case.periods:
         return case
     carried_over = with_sound_fields(
         case,
-        storage=tuple(window_storage(case, past, periods, outlook, pace)),
-        constraints=tuple(window_constraints(case, past, periods, outlook, pace)),
+        storage=tuple(window_store(case, store, past, periods) for store in case.storage),
+        constraints=tuple(window_constraints(case, past, periods)),
     )
     window: Case = select_periods(carried_over, periods)
     if past is None:

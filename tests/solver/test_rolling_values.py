@@ -26,6 +26,7 @@ from ucbenders import (
 )
 from ucbenders.solver.outlook.blocks import Blocks
 from ucbenders.solver.outlook.relaxation import Outlook
+from ucbenders.solver.window_clock import Step, WindowClock
 
 CASES = Path(__file__).parent.parent / "data" / "rolling"
 
@@ -158,3 +159,12 @@ def test_a_horizon_with_no_outlook_at_all_warns_once_and_goes_on(monkeypatch, ca
 
 def test_the_scale_of_costs_is_not_added_up_over_the_windows():
     assert rolled(LATE_PEAK).statistics["cost_scale"] <= 1
+
+
+def test_no_step_of_a_window_eats_into_the_shares_of_the_later_ones(monkeypatch):
+    clock = WindowClock(100)
+    for seconds, left_of_share in [(0, 25), (20, 5), (30, 0)]:
+        monkeypatch.setattr(WindowClock, "seconds", seconds)
+        if not seconds:
+            clock.begin_window(windows_left=4)
+        assert clock.time_for(Step.ONLY_SEARCH) == left_of_share

@@ -152,7 +152,8 @@ def _prices(case: Case, constraint: Constraint, windows: Sequence[Window]) -> tu
     if not constraint.each_period:
         reaching = (each for each in windows if each.first < covered.stop)
         by_window = (each.result.constraint_prices.get(constraint.name, ()) for each in reaching)
-        return (max((price for own in by_window for price in own), default=0.0),)
+        highest = max((price for own in by_window for price in own), default=0.0)
+        return (highest if constraint.price is None else min(highest, constraint.price),)
     prices = []
     for period in covered:
         window = next(each for each in reversed(windows) if each.first <= period)

@@ -12,7 +12,6 @@ from __future__ import annotations
 
 import logging
 import math
-import time
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -41,6 +40,7 @@ from ucbenders.solver.joining import (
 )
 from ucbenders.solver.solve import explained, is_interrupted, search, solve
 from ucbenders.solver.window_choice import Choice, Task, WindowChooser, is_settled, penalties
+from ucbenders.solver.window_clock import Step, WindowClock
 from ucbenders.solver.windows import first_periods, window_case
 
 logger = logging.getLogger("ucbenders")
@@ -53,9 +53,6 @@ REVISED_WINDOWS = (1, 3, 7)
 
 FRUITLESS_HORIZONS = 2
 """Revisions end once those that saved nothing have solved the horizon so many times over."""
-
-FIRST_OUTLOOK_PARTS = 3
-"""It may take one of so many parts of the time left, since all windows can fall back on it."""
 
 OVERRUN_SHARES = 3
 """Of the time left, for a second search of a window whose first ended with heavy penalties."""
@@ -131,8 +128,8 @@ class _Horizon:
     ) -> None:
         self._case, self._request = case, replace(request, start=None)
         self._window, self._step = window, step
-        self._began, self._fruitless_periods = time.monotonic(), 0
-        self._chooser = WindowChooser(case, request.gap, self._search, self._deadline)
+        self._clock, self._fruitless_periods = WindowClock(request.time_limit), 0
+        self._chooser = WindowChooser(case, request.gap, self._search, self._clock)
         self._finished = [] if request.start is None else inherited_windows(case, request.start)
         self._is_resumed = bool(self._finished)
         self._output, self._saving_seconds, self._has_save_failed = output, 0.0, False
@@ -152,6 +149,7 @@ class _Horizon:
         end = min(self._kept + self._window, periods)
         was_surprise = False
         while self._kept < periods:
+            self._clock.begin_window(self._windows_left(end))
             choice = self._choose(self._finished, end, is_revision=False)
             result = self._latest = choice.result
             if result.schedule is None and is_interrupted(result):
@@ -187,7 +185,7 @@ class _Horizon:
             self._finished.pop()
 
     def _save_progress(self) -> None:
-        began = self._seconds()
+        began = self._clock.seconds
         if self._output is None or self._saving_seconds > max(SAVING_SECONDS, SAVING_SHARE * began):
             return
         try:
@@ -199,7 +197,7 @@ class _Horizon:
                     "the finished windows are not saved, but the solve goes on: %s", error
                 )
             self._has_save_failed = True
-        self._saving_seconds += self._seconds() - began
+        self._saving_seconds += self._clock.seconds - began
 
     def _choose(self, finished: list[Window], end: int, *, is_revision: bool) -> Choice:
         """Solve the periods from the last that `finished` keeps, up to `end`."""
@@ -231,38 +229,31 @@ class _Horizon:
             is_due = choice.is_surprise and bool(earlier) and is_settled(revised.result)
         return choice.is_surprise
 
-    def _search(self, part: Case, kept: int, end: int, may_overrun: bool) -> Result:
-        """Solve in an even share of the time left, or overrun it.
+    def _search(self, part: Case, kept: int, end: int, step: Step) -> Result:
+        """Solve in a part of the window's share of the time, or overrun it.
 
         An overrun takes all the time left for a schedule, or a few shares against its penalties.
         """
         callbacks = self._without_bounds(phase=f"periods {kept + 1}-{end}")
         windows_left = self._windows_left(end)
 
-        def within(shared_by: float) -> Result:
-            limit = self._time_left(shared_by)
+        def within(limit: float | None) -> Result:
             return search(part, replace(self._request, time_limit=limit, callbacks=callbacks))
 
-        result = within(windows_left)
-        if not may_overrun or result.stop_reason is not StopReason.TIME_LIMIT:
+        result = within(self._clock.time_for(step))
+        if step is Step.OTHER or result.stop_reason is not StopReason.TIME_LIMIT:
             return result
         if result.objective is None:
-            return within(1)
+            return within(self._clock.time_left())
         is_penalised = penalties(result) > RUINOUS_GAP * abs(result.objective)
         if not (is_penalised and is_hurried(result) and windows_left > OVERRUN_SHARES):
             return result
-        again = within(windows_left / OVERRUN_SHARES)
+        again = within(self._clock.time_left(windows_left / OVERRUN_SHARES))
         is_better = again.objective is not None and again.objective <= result.objective
         return again if is_better or is_interrupted(again) else result
 
     def _windows_left(self, end: int) -> int:
         return 1 + math.ceil((self._case.periods - end) / self._step)
-
-    def _deadline(self, end: int, is_first: bool) -> float:
-        """An outlook may take a window's share of the time left, and the first a part of it all."""
-        windows = self._windows_left(end)
-        seconds = self._time_left(FIRST_OUTLOOK_PARTS if is_first else 1 + windows)
-        return math.inf if seconds is None else time.monotonic() + seconds
 
     def _without_bounds(self, phase: str) -> Callbacks:
         """Pass on a window's progress, but not its bounds, which are not the case's."""
@@ -271,20 +262,13 @@ class _Horizon:
         def on_round(state: Round) -> None:
             if given.on_round:
                 unbounded = replace(state, lower_bound=None, upper_bound=None)
-                given.on_round(replace(unbounded, phase=phase, seconds=self._seconds()))
+                given.on_round(replace(unbounded, phase=phase, seconds=self._clock.seconds))
 
         return Callbacks(on_round=on_round, on_cut=given.on_cut)
 
     def _explained(self, result: Result) -> Result:
         """A window with none before it is a relaxation, so its infeasibility is the case's."""
-        return explained(self._case, replace(result, seconds=0.0), self._time_left())
-
-    def _seconds(self) -> float:
-        return time.monotonic() - self._began
-
-    def _time_left(self, shared_by: float = 1) -> float | None:
-        limit = self._request.time_limit
-        return None if limit is None else max(limit - self._seconds(), 0) / shared_by
+        return explained(self._case, replace(result, seconds=0.0), self._clock.time_left())
 
     def result(self) -> Result:
         """Return what is known of the case."""
@@ -302,7 +286,7 @@ class _Horizon:
         }
         outcome = replace(
             outcome,
-            seconds=self._seconds(),
+            seconds=self._clock.seconds,
             case_name=self._case.name,
             period_labels=self._case.period_labels,
             case_hash=case_hash(self._case),
@@ -315,7 +299,7 @@ class _Horizon:
         joined = joined_result(self._case, self._finished)
         if joined.schedule is None:
             return joined
-        bounds = Bounds(self._seconds(), None, joined.objective, "rolling")
+        bounds = Bounds(self._clock.seconds, None, joined.objective, "rolling")
         return replace(joined, history=(bounds,))
 
     def _unfinished(self) -> Result:

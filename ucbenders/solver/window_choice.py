@@ -32,6 +32,7 @@ from ucbenders.solver.joining import Window, joined_schedule
 from ucbenders.solver.outlook.plan import Plan
 from ucbenders.solver.outlook.relaxation import Outlook
 from ucbenders.solver.solve import is_interrupted
+from ucbenders.solver.window_clock import Step, WindowClock
 from ucbenders.solver.window_constraints import open_sums
 from ucbenders.solver.window_values import Valuation
 from ucbenders.solver.windows import window_case
@@ -86,20 +87,16 @@ class Task(NamedTuple):
 
 
 class WindowChooser:
-    """Solves the windows of `case`.
-
-    ``search(window, kept, end, may_overrun)`` solves one in its share of the time, and
-    ``deadline(end, is_first)`` says when an outlook must be done.
-    """
+    """Solves the windows of `case`, each by ``search(window, kept, end, step)``."""
 
     def __init__(
         self,
         case: Case,
         gap: float,
-        search: Callable[[Case, int, int, bool], Result],
-        deadline: Callable[[int, bool], float],
+        search: Callable[[Case, int, int, Step], Result],
+        clock: WindowClock,
     ) -> None:
-        self._case, self._gap, self._search, self._deadline = case, gap, search, deadline
+        self._case, self._gap, self._search, self._clock = case, gap, search, clock
         self._first_plan: Plan | None = None
         self._has_warned = False
 
@@ -108,13 +105,14 @@ class WindowChooser:
         return Outlook(self._case)
 
     def choose(self, task: Task) -> Choice:
+        """Solve a window. With no store, and no sum across either end, it needs no outlook."""
         case, past, periods, end = self._case, task.past, task.periods, task.periods.stop
         if not (case.storage or open_sums(case, periods.start + 1) or open_sums(case, end)):
-            return Choice(periods.start, self._solved(task, task.case, may_overrun=True))
+            return Choice(periods.start, self._solved(task, task.case, Step.ONLY_SEARCH))
         plan = self._plan(past, periods, past.commitment if past else {})
         if plan is None:
             return Choice(periods.start, self._without_outlook(task))
-        self._first_plan = first_plan = self._first_plan or plan
+        first_plan = self._first_plan or plan
         best = self._best(task, plan)
         if best.result.schedule is None or math.isinf(best.cost) or not is_settled(best.result):
             return best
@@ -135,9 +133,9 @@ class WindowChooser:
 
     def _best(self, task: Task, plan: Plan) -> Choice:
         if task.periods.stop == self._case.periods:
-            return self._judged(task, self._solved(task, task.case, may_overrun=True))
+            return self._judged(task, self._solved(task, task.case, Step.ONLY_SEARCH))
         priced = Valuation(self._case, task.case, task.periods, plan, is_held=False)
-        result = priced.with_later_worth(self._solved(task, priced.case(), may_overrun=True))
+        result = priced.with_later_worth(self._solved(task, priced.case(), Step.FIRST_SEARCH))
         best = self._judged(task, result)
         if result.schedule is None or is_interrupted(result):
             return best
@@ -162,7 +160,7 @@ class WindowChooser:
         self, task: Task, plan: Plan, commitment: Mapping[str, Sequence[int]] | None = None
     ) -> Result:
         held = Valuation(self._case, task.case, task.periods, plan, is_held=True)
-        return held.with_later_worth(self._solved(task, held.case(commitment), may_overrun=False))
+        return held.with_later_worth(self._solved(task, held.case(commitment), Step.OTHER))
 
     def _dispatched_again(self, task: Task, searched: Result) -> Iterator[Result]:
         """Yield the commitment's best dispatch, with the gap of the search that found it."""
@@ -188,7 +186,7 @@ class WindowChooser:
                     "no value on what they leave in stores and budgets. Raise any time limit"
                 )
                 self._has_warned = True
-        return self._solved(task, task.case, may_overrun=True)
+        return self._solved(task, task.case, Step.ONLY_SEARCH)
 
     def _judged(self, task: Task, result: Result) -> Choice:
         first, end = task.periods.start, task.periods.stop
@@ -211,12 +209,19 @@ class WindowChooser:
     def _plan(
         self, past: Schedule | None, periods: range, commitment: Mapping[str, Sequence[int]]
     ) -> Plan | None:
-        deadline = self._deadline(periods.stop, self._first_plan is None)
-        return self._outlook.plan(past, periods, commitment, deadline)
+        is_first = self._first_plan is None
+        deadline = self._clock.outlook_deadline(is_first and not self._has_warned)
+        plan = self._outlook.plan(past, periods, commitment, deadline)
+        if is_first:
+            self._first_plan = plan
+            self._clock.begin_window()  # what that took is not this window's alone to bear
+        return plan
 
-    def _solved(self, task: Task, window: Case, may_overrun: bool) -> Result:
+    def _solved(self, task: Task, window: Case, step: Step) -> Result:
         kept = task.finished[-1].kept if task.finished else 0
-        return self._search(window, kept, task.periods.stop, may_overrun and not task.is_revision)
+        return self._search(
+            window, kept, task.periods.stop, Step.OTHER if task.is_revision else step
+        )
 
 
 def is_settled(result: Result) -> bool:

@@ -14,10 +14,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ucbenders.audit.constraints import counts_output
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import table
 from ucbenders.model.case import Case
 from ucbenders.model.constraints import Constraint, covered_periods
+from ucbenders.model.limits import MAX_MONEY
 from ucbenders.model.schedule import Schedule, length
 from ucbenders.model.series import at, by_period
 
@@ -64,7 +66,7 @@ def priced_sum(window: Case, constraint: Constraint, price: float) -> list[Const
         name=f"{constraint.name} later{'.' * longest}",
         minimum=most if price < 0 else None,
         maximum=least if price > 0 else None,
-        price=abs(price),
+        price=min(abs(price), MAX_MONEY),
     )
     if constraint.price is not None:
         constraint = replace(constraint, price=max(constraint.price - abs(price), 0.0))
@@ -80,7 +82,7 @@ def held_sum(constraint: Constraint, use: float, price: float) -> Constraint:
     def limit(outwards: np.ufunc) -> float:
         return float(np.clip(step * outwards(use / step) if step else use, lowest, highest))
 
-    if constraint.maximum is not None and price >= 0:
+    if constraint.maximum is not None and (price >= 0 or constraint.minimum is None):
         return replace(constraint, maximum=limit(np.ceil))
     return replace(constraint, minimum=limit(np.floor))
 
@@ -138,7 +140,7 @@ def _step(constraint: Constraint) -> float:
 
     A planned use is rounded to that, since a third of a start would be none at all.
     """
-    if any(any(by_period(term.power, 1)) for term in constraint.terms):
+    if counts_output(constraint):
         return 0.0
     series = (by_period(each, 1) for term in constraint.terms for each in (term.on, term.start))
     return max((abs(value) for values in series for value in values), default=0.0)

@@ -18,6 +18,7 @@ import numpy as np
 from ucbenders.bnb.problem import Array
 from ucbenders.dispatch.fleet import table
 from ucbenders.model.case import Case
+from ucbenders.model.limits import MAX_MONEY
 from ucbenders.model.schedule import Schedule
 from ucbenders.model.series import at, by_period
 from ucbenders.model.storage import Storage
@@ -54,12 +55,13 @@ def later_worth(store: Storage, periods: int, water_value: float) -> Array:
 def priced_store(window: Case, store: Storage, water_value: float) -> Storage:
     """Have a store of `window` pay for what it takes out, and earn for what it puts in."""
     worth = later_worth(store, window.periods, water_value) * window.period_minutes / 60
-    return replace(
-        store,
-        charge_cost=(store.charge_cost - worth * store.charge_efficiency).tolist(),
-        discharge_cost=(store.discharge_cost + worth / store.discharge_efficiency).tolist(),
-        spill_cost=(store.spill_cost + worth).tolist(),
+    costs = (
+        store.charge_cost - worth * store.charge_efficiency,
+        store.discharge_cost + worth / store.discharge_efficiency,
+        store.spill_cost + worth,
     )
+    charge, discharge, spill = np.clip(costs, -MAX_MONEY, MAX_MONEY).tolist()
+    return replace(store, charge_cost=charge, discharge_cost=discharge, spill_cost=spill)
 
 
 def held_store(store: Storage, level: float, water_value: float) -> Storage:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ucbenders.audit.constraints import constraint_use
+from ucbenders.audit.constraints import constraint_use, counts_output
 from ucbenders.model.case import Case
 from ucbenders.model.cautions import holding_cautions
 from ucbenders.model.constraints import Constraint
@@ -13,6 +13,7 @@ from ucbenders.model.result import Result
 from ucbenders.model.schedule import Schedule
 from ucbenders.model.units import Unit
 from ucbenders.solver.outlook.plan import Plan
+from ucbenders.solver.outlook.program import LATER_WEIGHT
 from ucbenders.solver.window_constraints import held_sum, open_sums, priced_sum
 from ucbenders.solver.window_storage import held_store, later_worth, priced_store
 
@@ -90,5 +91,8 @@ class Valuation:
             later = later_worth(store, self._window.periods, self._water_values[store.name])
             water_values[store.name] = tuple((later + result.water_values[store.name]).tolist())
         prices = dict(result.constraint_prices)
-        prices |= {name: (prices[name][0] + abs(price),) for name, price in self._prices.items()}
+        for each in filter(counts_output, self._window.constraints):
+            if each.name in self._prices:  # what holding it costs is no price of the case's limit
+                own = 0.0 if self._is_held else prices[each.name][0]
+                prices[each.name] = (own + abs(self._plan.prices[each.name]) / LATER_WEIGHT,)
         return replace(result, water_values=water_values, constraint_prices=prices)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import assume, given, settings
 
 from tests.oracle import milp_optimum, milp_solution
 from tests.reservoir_cases import reservoir_case
@@ -18,6 +19,7 @@ from ucbenders import (
     Line,
     Link,
     Network,
+    QuadraticCost,
     Storage,
     Term,
     load_case,
@@ -27,6 +29,8 @@ from ucbenders import (
 from ucbenders.solver.outlook.blocks import Blocks
 from ucbenders.solver.outlook.relaxation import Outlook
 from ucbenders.solver.window_clock import Step, WindowClock
+from ucbenders.solver.window_storage import with_fixed_start
+from ucbenders.testing import systems
 
 CASES = Path(__file__).parent.parent / "data" / "rolling"
 
@@ -168,3 +172,25 @@ def test_no_step_of_a_window_eats_into_the_shares_of_the_later_ones(monkeypatch)
         if not seconds:
             clock.begin_window(windows_left=4)
         assert clock.time_for(Step.ONLY_SEARCH) == left_of_share
+
+
+@settings(max_examples=25)
+@given(
+    systems(
+        storage=True,
+        links=True,
+        constraints=True,
+        infeasible=False,
+        max_units=2,
+        min_periods=4,
+        max_periods=5,
+    )
+)
+def test_the_outlook_of_single_periods_costs_no_more_than_the_optimum(case):
+    units = [replace(each, cost=QuadraticCost(5, 20)) for each in case.units]  # chords lie above
+    stores = [with_fixed_start(store, case.periods) for store in case.storage]
+    case = replace(case, units=units, storage=stores)
+    plan = Outlook(case).plan(None, range(case.periods), {}, math.inf)
+    optimum = milp_optimum(case)
+    assume(optimum is not None)
+    assert plan.cost <= optimum + 1e-5 * max(abs(optimum), 1)

@@ -32,12 +32,13 @@ for line in sys.stdin:
     path, gap, seconds = json.loads(line)
     case, began = load_case(path), time.process_time()
     result = solve(case, gap=gap, time_limit=seconds, workers=1)
-    print(json.dumps([time.process_time() - began, result.lower_bound, result.objective]), flush=True)
+    taken = time.process_time() - began
+    print(json.dumps([taken, result.lower_bound, result.objective]), flush=True)
 """
 
 METHOD = """
-Both versions solve each case at the same time, one on each core, by the default options. The times are
-CPU seconds. The script stops if one's bound is above the other's cost."""
+Both versions solve each case at the same time, one on each core, by the default options. The times
+are CPU seconds. The script stops if one's bound is above the other's cost."""
 
 Cases = Iterator[tuple[Case, float]]
 

@@ -14,7 +14,7 @@ from ucbenders.cuts.cut_maker import CutMaker
 from ucbenders.dispatch.system import System
 from ucbenders.lagrangian import parking
 from ucbenders.master import master as master_module
-from ucbenders.master.cut_rows import cut_row
+from ucbenders.master.cut_rows import cut_rows
 from ucbenders.solver import search_state
 
 
@@ -23,7 +23,8 @@ def master_with_price_cuts(case):
     maker = CutMaker(master.system)
     for price in (10, 25, 40, 70, 1000):
         cuts = maker.cuts(Multipliers.of(master.system, 1.0 * price), (0,), split=True)
-        master.pool.add((cut_row(master, cut, maker.bound, 1e-6) for cut in cuts), permanent=True)
+        rows = [row for cut in cuts for row in cut_rows(master, cut, maker.bound, 1e-6)]
+        master.pool.add(rows, permanent=True)
     return master
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
-from tests.oracle import milp_optimum, milp_solution
-from tests.reservoir_cases import reservoir_case
-from tests.solving import unit
+from tests.support.oracle import milp_optimum, milp_solution
+from tests.support.reservoir_cases import reservoir_case
+from tests.support.solving import unit
 from ucbenders import (
     Bus,
     Case,

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
-from tests.oracle import milp_optimum
-from tests.solving import proven, unit
+from tests.support.oracle import milp_optimum
+from tests.support.solving import proven, unit
 from ucbenders import Case, Storage, solve, verify
 from ucbenders.testing import systems
 

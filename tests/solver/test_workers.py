@@ -10,7 +10,7 @@ import pytest
 import ucbenders
 from tests.support.cases.uncertain import windy_day
 from ucbenders import Callbacks, InputError
-from ucbenders.dispatch import workers
+from ucbenders.dispatch import cluster, workers
 from ucbenders.dispatch.processes import LocalProcesses
 
 CASE = windy_day(4)
@@ -103,14 +103,14 @@ def test_silent_workers_get_no_more_tasks_until_one_answers(monkeypatch, caplog)
 
 
 def test_a_worker_of_another_version_is_refused(monkeypatch):
-    monkeypatch.setattr(workers, "VERSION", "9.9")
+    monkeypatch.setattr(cluster, "VERSION", "9.9")
     with pytest.raises(InputError, match=f"has ucbenders {ucbenders.__version__}: .* 9.9"):
         solve(CASE, workers=2)
 
 
 def test_a_worker_of_another_version_that_joins_later_loses_nothing(monkeypatch, caplog):
     expected = alone()
-    upgrade = Callbacks(on_incumbent=lambda _: monkeypatch.setattr(workers, "VERSION", "9.9"))
+    upgrade = Callbacks(on_incumbent=lambda _: monkeypatch.setattr(cluster, "VERSION", "9.9"))
     with ThreadPoolExecutor(1) as threads:
         assert essence(solve(CASE, executor=threads, callbacks=upgrade)) == expected
     assert caplog.text.count("install version 9.9") == 1

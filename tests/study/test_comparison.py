@@ -115,7 +115,7 @@ def test_runs_are_lost_to_an_executor_that_is_shut_down_and_a_warning_says_so(ca
 
 
 def test_a_worker_of_another_version_is_refused(monkeypatch):
-    monkeypatch.setattr("ucbenders.dispatch.workers.VERSION", "9.9")
+    monkeypatch.setattr("ucbenders.dispatch.cluster.VERSION", "9.9")
     with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match=r"install version 9\.9"):
         compare([tiny_case()], executor=pool)
 

@@ -135,7 +135,7 @@ class FixedProgram:
         """Solve from `start`, which should be near the optimum.
 
         Some columns are held there until their reduced costs say otherwise. Those stay free in the
-        next solve, with more line limits. If it `adds_limits`, those that are broken join meanwhile.
+        next solve, with more line limits. If it `adds_limits`, the broken ones join meanwhile.
         """
         if self.by_angles:
             return self._solve_within(self.lower, self.upper, start, deadline)

@@ -20,7 +20,7 @@ CUT_SHORT_SHARE = 0.02
 
 
 class Judge:
-    """Asks for proofs while time and work last. `gave_up` tells whether any question was left open."""
+    """Asks for proofs while time and work last. `gave_up` tells whether one was left open."""
 
     def __init__(
         self, is_infeasible: Callable[[Case], bool], seconds: float, most_work: float = math.inf

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 from itertools import cycle
 
@@ -67,12 +66,12 @@ HOPELESS_GAP = 0.1
 """An incumbent that is so far from the bound is little better than none."""
 
 RUINOUS, RUINOUS_BY_CUTS = 5e-3, 1e-3
-"""Of the cost. One step of a dive that costs so much has run into a penalty. Where the lines come as
-cuts, the LP sees only a part of it."""
+"""Of the cost. One step of a dive that costs so much has run into a penalty. Where the lines come
+as cuts, the LP sees only a part of it."""
 
 UPWARD = (0.7, 0.5, 0.9)
-"""How far dives lean towards switching on, which seldom leaves no feasible dispatch. They take these
-in turn, so that two from much the same point do not end alike."""
+"""How far dives lean towards switching on, which seldom leaves no feasible dispatch. They take
+these in turn, so that two from much the same point do not end alike."""
 
 
 class RestrictedMaster:

@@ -137,11 +137,11 @@ class _BoxSteps:
         predicted, rise = found.value - self._centre.value, trial.value - self._centre.value
         if rise > SERIOUS_STEP * max(predicted, 0) or not has_new_offers:
             self._centre = trial
-            self._box.follow(found.parts)
+            self._box.follow(found.sides)
             self._hull.drop_idle_parts()
         elif self._hull.has_line_limits and (nearer := self._backtrack(trial, predicted)):
             self._centre = nearer
-            self._box.follow(found.parts)
+            self._box.follow(found.sides)
             self._keep_if_best(nearer)
 
         is_held_back = rise > GOOD_STEP * predicted or predicted <= self._gap * self._size

@@ -7,6 +7,7 @@ the paper's first master lacks.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,16 +68,21 @@ class CapacityRow(NamedTuple):
         return FeasibilityCut(valid, periods, scenario)
 
 
-def tightest_row(system: System, multipliers: Multipliers, with_slack: bool) -> CapacityRow:
+def tightest_row(
+    system: System, multipliers: Multipliers, with_slack: bool, spans: Sequence[range] = ()
+) -> CapacityRow:
     """Return the cut of `multipliers` in the scenario that, with every unit on, is nearest to it.
 
-    `with_slack`, the row does not count on shedding, surplus or a shortfall of reserve.
+    `with_slack`, the row does not count on shedding, surplus or a shortfall of reserve. The
+    periods of each of `spans` are to be added up, so they have one scenario.
     """
     rows = [mean_row(scenario, multipliers, with_slack) for scenario in system.scenarios]
     if len(rows) == 1:
         return rows[0]
     all_on, periods = system.fleet.most[ON], range(system.periods)
-    missing = [row.need + (row.coefficients[ON] * all_on).sum(axis=0) for row in rows]
+    missing = np.array([row.need + (row.coefficients[ON] * all_on).sum(axis=0) for row in rows])
+    for span in spans:
+        missing[:, span] = missing[:, span].sum(axis=1, keepdims=True)
     tightest = np.argmax(missing, axis=0).tolist()
     coefficients = np.stack([rows[tightest[t]].coefficients[..., t] for t in periods], axis=-1)
     need = np.array([rows[tightest[t]].need[t] for t in periods])

@@ -91,7 +91,7 @@ def _row(master: Master, cut: Cut, bound_of: BoundOf) -> Row:
 
 
 def _bound_behind(cut: Cut, bound_of: BoundOf) -> SummedBound | None:
-    """Return the bound of the cut's multipliers, if it is of its kind and covers just its periods."""
+    """Return the bound of the cut's multipliers, if that is of its kind and fits its periods."""
     bound = bound_of(cut.multipliers, cut.scenarios) if cut.multipliers else None
     fits = bound and bound.feasibility == cut.feasibility and bound.splits_off(cut.periods)
     return bound if fits else None

@@ -22,9 +22,9 @@ from ucbenders.dispatch.system import System
 from ucbenders.master.branching_sums import sums_and_weights
 from ucbenders.master.commitment import add_commitment
 from ucbenders.master.cost_variables import CostVariables
-from ucbenders.master.scenario_parts import ScenarioParts
 from ucbenders.master.modes import Modes
 from ucbenders.master.retention import Retention, coupled_units
+from ucbenders.master.scenario_parts import ScenarioParts
 from ucbenders.model.storage import has_switches
 
 SIZE_OF_STATUS, SIZE_OF_OUTPUT, SIZE_OF_SEGMENT = 8, 4, 4
@@ -122,7 +122,7 @@ class Master:
 
     @cached_property
     def step_columns(self) -> Array:
-        """(steps, periods): the column of the start or the stop that each of the `Steps` follows."""
+        """(steps, periods): the column of the start or stop that each of the `Steps` follows."""
         return self.counts[self.system.steps.places]
 
     def point(self, values: Array, integer: bool) -> Point:

@@ -93,7 +93,7 @@ def family_on_counts(
     system: System, quantities: Quantities, multipliers: Multipliers, spans: Sequence[range]
 ) -> RowFamily:
     """Return rows that count on slack too, each in the scenario in which it is tightest."""
-    row = tightest_row(system, multipliers, with_slack=False)
+    row = tightest_row(system, multipliers, with_slack=False, spans=spans)
     cuts = [row.cut(system, span) for span in spans]
     no_help, no_slack = np.zeros(quantities.shape), np.zeros((2, system.periods))
     return RowFamily(spans, cuts, -row.coefficients, no_help, no_slack, row.need)

@@ -20,7 +20,7 @@ class Operation(NamedTuple):
     slack
         (2, periods): the MW shed or short of reserve, and the MW of surplus.
     supply
-        (buses, periods): the MW fed in. None unless there are line limits and every output is known.
+        (buses, periods): the MW fed in. None with no line limits, or with some output unknown.
     values
         (quantities, periods), MW. NaN for one that the relaxation does not have.
     """

@@ -1,7 +1,7 @@
 """Mixed-integer roundings of the rows that a commitment must meet.
 
-A relaxation can commit a fraction of a unit to meet a row exactly: a capacity row, a constraint or a
-line limit. Rounding the row takes that away, and closes most of the gap on small fleets.
+A relaxation can commit a fraction of a unit to meet a row exactly: a capacity row, a constraint or
+a line limit. Rounding the row takes that away, and closes most of the gap on small fleets.
 
 Such a row counts on every continuous quantity to do its utmost. Where one does little, the row has
 room to spare, and its rounding cuts nothing off. So that quantity is *kept* instead: it stays in

@@ -26,9 +26,9 @@ from ucbenders.lagrangian.fixing import LagrangianFixing
 from ucbenders.lagrangian.handover import hand_over
 from ucbenders.lagrangian.parking import ParkedRelaxation, parked_groups
 from ucbenders.lagrangian.phase import LagrangianPhase
-from ucbenders.master.scenario_parts import parts_fit
 from ucbenders.master.master import Master, estimated_size
 from ucbenders.master.retention import choose_retained
+from ucbenders.master.scenario_parts import parts_fit
 from ucbenders.solver.branch_and_cut import BranchAndCut
 
 FIXED_SHARE = 0.15

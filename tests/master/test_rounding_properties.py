@@ -18,6 +18,7 @@ from ucbenders import Tuning, check_schedule, solve
 from ucbenders.audit.proof.futures import Futures
 from ucbenders.audit.proof.injections import SHORT, SPILLED
 from ucbenders.audit.proof.rows import Row, derive
+from ucbenders.benders.own_rows import OwnRows
 from ucbenders.dispatch.system import System
 from ucbenders.master.roundings import Roundings
 from ucbenders.model.constraints import spans
@@ -44,18 +45,23 @@ def found_roundings(case):
     """Return, by system, every rounding that a solve finds, whether it uses it or not."""
     found = {}
 
-    def recording(separate):
-        def recorded(roundings, point):
-            rows = separate(roundings, point)
-            if rows:
-                found.setdefault(roundings.system, []).extend(rows)
-            return rows
+    separate, add_rounded = Roundings.separate, OwnRows.add_rounded
 
-        return recorded
+    def of_the_case(roundings, point, with_sums):
+        rows = separate(roundings, point, with_sums)
+        if rows and roundings.system.case is case:
+            found.setdefault(roundings.system, []).extend(rows)
+        return rows
+
+    def of_each_scenario(own_rows, rows):
+        rows, master = list(rows), own_rows._master
+        if rows and master.recourse:
+            found.setdefault(master.system, []).extend(rows)
+        return add_rounded(own_rows, rows)
 
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("of_single_rows", "of_sums"):
-            patch.setattr(Roundings, name, recording(getattr(Roundings, name)))
+        patch.setattr(Roundings, "separate", of_the_case)
+        patch.setattr(OwnRows, "add_rounded", of_each_scenario)
         for root_prices in (True, False):
             solve(case, gap=1e-6, tuning=Tuning(root_prices=root_prices, heuristics=False))
     return found
@@ -74,6 +80,7 @@ def as_the_solver_has_it(rounding, writer, record):
         dict(zip(cells, rounding.on_slack, strict=True)),
         rounding.bound,
         kept=tuple((tuple(entry[:3]), rounding.scale * entry[3]) for entry in record["kept"]),
+        scenario=record.get("scenario"),
     )
 
 
@@ -145,7 +152,8 @@ def forged_rounding(system, random):
     excesses = [limit for limit in limits if case.constraints[limit[1]].price is not None]
     excesses += [("overflow", k) for k, line in enumerate(lines) if line.overflow_price is not None]
     limited = [index for index, line in enumerate(lines) if line.limit is not None]
-    return {
+    scenario = {"scenario": random.randrange(len(system.weights))} if random.random() < 0.5 else {}
+    return scenario | {
         "periods": [period, period + 1],
         "prices": {
             "energy": [[either_sign()] for _ in range(system.grid.islands)],

@@ -39,7 +39,7 @@ def in_the_lagrangian(case):
     ascent = Ascent(system, merged=System(case, twins, system.grid))
     for _ in range(6):
         list(ascent.steps(1e-7))
-        if not (ascent.add_limits() or ascent.add_roundings()):
+        if not (ascent.add_limits() or ascent.add_roundings(with_sums=True)):
             break
     content = opened(certificate_bytes(system, ascent.best))
     assert proven_bound(case, content) == pytest.approx(ascent.best.value, rel=1e-7)
@@ -173,12 +173,9 @@ def test_a_quantity_that_cannot_be_kept_is_refused(name, entry, message):
         proven_bound(case, content)
 
 
-@pytest.mark.parametrize(
-    ("change", "message"), [({"scenario": 0}, "one scenario"), ({"conflict": []}, "a conflict")]
-)
-def test_only_a_rounding_of_the_mean_may_keep_a_quantity(change, message):
+def test_a_conflict_may_keep_no_quantity():
     case, content, _ = specimen("an empty store")
-    content["rows"][0] |= change
+    content["rows"][0]["conflict"] = []
     del content["rows"][0]["divisor"]
-    with pytest.raises(ProofError, match=message):
+    with pytest.raises(ProofError, match="a conflict"):
         proven_bound(case, content)

@@ -13,22 +13,24 @@ from ucbenders.model.storage import has_switches, switches
 
 
 class Measures:
-    """The counts of a feasible schedule by place, and its expected slack and quantities."""
+    """The counts of a feasible schedule by place, and its slack and quantities in each future."""
 
     def __init__(self, case, groups, schedule):
         own_schedules = list(schedule.scenarios.values()) or [schedule]
         self.counts = _counts(case, groups, own_schedules)
-        self.expected = defaultdict(lambda: np.zeros(case.periods))
+        self.values = defaultdict(lambda: np.zeros(case.periods))  # by future, or None for the mean
         futures = zip(scenario_weights(case), scenario_cases(case), own_schedules, strict=True)
-        for weight, future, own in futures:
+        for place, (weight, future, own) in enumerate(futures):
             for key, series in _series(future, groups, own):
-                self.expected[key] += weight * np.array(series)
+                self.values[None, key] += weight * np.array(series)
+                self.values[place, key] += np.array(series)
 
     def spare(self, row):
         """Return by how much the left side of `row` exceeds its bound, relative to its terms."""
+        own = row.scenario
         terms = [size * self.counts[place] for place, size in row.sizes.items()]
-        terms += [size * self.expected[sign][t] for (t, sign), size in row.slack.items()]
-        terms += [size * self.expected[kind, index][t] for (kind, index, t), size in row.kept]
+        terms += [size * self.values[own, sign][t] for (t, sign), size in row.slack.items()]
+        terms += [size * self.values[own, (kind, index)][t] for (kind, index, t), size in row.kept]
         return float(sum(terms) - row.bound) / max(1, *map(abs, terms), abs(row.bound))
 
 

@@ -54,7 +54,7 @@ class EvidenceSource:
             separable=master.separable,
             gap=self._ledger.gap,
             residual=values[kept.residual] if kept.holds_sources else None,
-            fed_in=master.parts.fed_in(values) if master.parts else 0.0,
+            fed_in=master.recourse.fed_in(values) if master.recourse else 0.0,
             groups=master.theta.groups,
             scenario_estimates=lambda: master.scenario_estimates(values),
         )

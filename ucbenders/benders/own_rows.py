@@ -24,7 +24,7 @@ class OwnRows:
     def __init__(self, master: Master, ledger: Ledger) -> None:
         self._master, self._gap = master, ledger.gap
         self._roundings = Roundings(master.system, master.retention.holds_sources)
-        held = master.system.scenarios if master.parts else []
+        held = master.system.scenarios if master.recourse else []
         self._by_scenario = [Roundings(scenario, with_variables=True) for scenario in held]
 
     def tolerance(self, objective: float) -> float:
@@ -41,11 +41,11 @@ class OwnRows:
 
     def add_roundings(self, solution: Solution, with_sums: bool = False) -> int:
         """Add the roundings that cut off a fractional point."""
-        if parts := self._master.parts:
+        if recourse := self._master.recourse:
             return self.add_rounded(
                 row.in_scenario(index)
                 for index, roundings in enumerate(self._by_scenario)
-                for row in roundings.separate(parts.operation(index, solution.values), False)
+                for row in roundings.separate(recourse.operation(index, solution.values), False)
             )
         kept = self._master.retention
         point, with_sums = kept.operation(solution.values), with_sums and kept.holds_everything

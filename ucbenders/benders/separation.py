@@ -82,7 +82,7 @@ class Separation:
 
     def add_side_rows(self) -> None:
         """Add what the side constraints ask of the commitment, unless the master holds them."""
-        if not (self.master.retention.holds_sources or self.master.parts):
+        if not (self.master.retention.holds_sources or self.master.recourse):
             self.add_cuts_of(side_multipliers(self.master.system), permanent=True)
 
     def add_energy_rows(self) -> None:

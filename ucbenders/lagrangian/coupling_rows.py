@@ -265,9 +265,8 @@ class CouplingRows:
         answering += self._on_power.power(2) @ capacity.ravel()
         per_count = np.tile(1 / capacity.clip(self.system.scale.power).ravel(), 4)
         answering[self.side] += self._on_counts[self.side].power(2) @ per_count
-        answering[self.side] += (
-            self.on_sources[self.side].power(2) @ self.system.sources.high.ravel()
-        )
+        of_sources = self.on_sources[self.side].power(2) @ self.system.sources.high.ravel()
+        answering[self.side] += of_sources
         total = capacity.max(axis=1).sum() + self.system.tolerance
         return total / np.maximum(answering, total / MOST_NARROWNESS)
 
@@ -316,9 +315,8 @@ class CouplingRows:
         activity = assemble((len(cells), len(self.rhs)), entries)
         if cells and self._on_kept.nnz:
             line, period = np.transpose(list(cells))
-            kept = (
-                np.searchsorted(self.quantities.priced_lines, line) * self.system.periods + period
-            )
+            place = np.searchsorted(self.quantities.priced_lines, line)
+            kept = place * self.system.periods + period
             activity += most * self._on_kept_of(self.quantities.overflow)[:, kept].T
         return Columns(prices * most, sparse.csr_array(activity))
 

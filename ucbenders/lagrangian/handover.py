@@ -25,13 +25,14 @@ def hand_over(ascent: Ascent, master: Master, separation: Separation) -> None:
     )
     master.pool.add(retained.limit_rows(best.rows.limits))
 
-    if system.is_stochastic:  # the prices of their mean say little of any one scenario
+    energy, reserve = best.multipliers.energy, best.multipliers.reserve
+    congested = with_limits(Multipliers.of(system), on_limits(best.multipliers))
+    if system.is_stochastic:  # the prices of their mean are not enough for any one scenario
         counts = np.array([fleet.by_group(each) for each in ascent.primal_counts()])
         separation.add_cuts_at(Point(counts))
-        separation.add_cuts_of([best.multipliers])
+        side = best.multipliers.side
+        separation.add_cuts_of([replace(congested, energy=energy, reserve=reserve, side=side)])
     elif not retained.units.all():
-        energy, reserve = best.multipliers.energy, best.multipliers.reserve
-        congested = with_limits(Multipliers.of(system), on_limits(best.multipliers))
         separation.subproblem.exports = list(congested.exports)
         net_price = energy - reserve.sum(axis=0)
         shifts = (0, *PRICE_SHIFTS, *-PRICE_SHIFTS)

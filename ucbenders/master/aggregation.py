@@ -16,7 +16,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from itertools import product
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.optimize import nnls
@@ -49,6 +50,11 @@ LEAST_WEIGHT = 1e-3
 """Of the largest. A row that weighs less is left out, since it would only make the sum dense."""
 
 WORK_OF_SUM = 0.1
+"""To find the weights of one."""
+
+
+_Terms: TypeAlias = list[tuple[Multipliers, float]]
+"""Rows of one period, each with its weight."""
 
 
 class Aggregate(NamedTuple):
@@ -61,7 +67,10 @@ class Aggregate(NamedTuple):
 def aggregates(
     system: System, quantities: Quantities, known: PricedRows, point: Operation
 ) -> Iterator[Aggregate]:
-    """Yield sums of the `known` rows and of the line limits that are near to binding."""
+    """Yield sums of the `known` rows and of the line limits that are near to binding.
+
+    Each has one sum for every period, so that their rows can be stated together.
+    """
     targets = _targets(system, point)
     if not targets:
         return
@@ -71,31 +80,21 @@ def aggregates(
     candidates = [known, *_line_rows(system, quantities, point, targets, NEAR * size)]
     near = _near_rows(candidates, point, limits, targets, NEAR * size)
 
-    found: dict[tuple[int, int], dict[int, tuple[int, _Sum]]] = defaultdict(dict)
-    for period, groups in targets.items():
-        if not (rows := near.get(period)):
-            continue
-        for rank, group in enumerate(groups):
-            for sign in (1, -1):
-                target = quantities.power.start + group
-                weights = rows.weights(distance[:, period], target, sign, size)
-                if weights is not None:
-                    found[rank, sign][period] = (
-                        group,
-                        [pair for pair in zip(rows.parts, weights, strict=True) if pair[1]],
-                    )
-    for by_period in found.values():
-        sums = {period: parts for period, (_, parts) in by_period.items()}
-        yield Aggregate(_added(system, sums), {t: group for t, (group, _) in by_period.items()})
-
-
-_Sum = Sequence[tuple[Multipliers, float]]
+    for rank, sign in product(range(MOST_TARGETS), (1, -1)):
+        groups = {t: own[rank] for t, own in targets.items() if rank < len(own) and t in near}
+        sums = {
+            period: near[period].best_sum(
+                distance[:, period], quantities.power.start + group, sign, size
+            )
+            for period, group in groups.items()
+        }
+        if found := {period: group for period, group in groups.items() if sums[period]}:
+            yield Aggregate(_added(system, sums), found)
 
 
 def _targets(system: System, point: Operation) -> dict[int, list[int]]:
     """Return, by period, the groups to single out."""
-    on = point.counts[ON]
-    fraction = np.abs(on - np.rint(on))
+    fraction = _fractions(point)
     in_doubt = np.where(fraction > LEAST_FRACTION, fraction * system.fleet.high[MIDDLE], 0.0)
     ranked = np.argsort(-in_doubt, axis=0, kind="stable")[:MOST_TARGETS].T.tolist()
     chosen = ([group for group in own if in_doubt[group, t]] for t, own in enumerate(ranked))
@@ -109,11 +108,13 @@ def _distance(
     low, high = limits
     distance = np.minimum(point.values - low, high - point.values).clip(0)
     distance[quantities.overflow] = point.values[quantities.overflow]
-    on = point.counts[ON]
-    distance[quantities.power] += (
-        FRACTION_LOSS * np.abs(on - np.rint(on)) * system.fleet.high[MIDDLE]
-    )
+    distance[quantities.power] += FRACTION_LOSS * _fractions(point) * system.fleet.high[MIDDLE]
     return distance
+
+
+def _fractions(point: Operation) -> Array:
+    """Return (groups, periods): how far each number on is from a whole one."""
+    return np.abs(point.counts[ON] - np.rint(point.counts[ON]))
 
 
 def _line_rows(
@@ -143,12 +144,12 @@ def _line_rows(
 class _PeriodRows(NamedTuple):
     """Some rows of one period: their multipliers, and `helps`, (quantities, rows)."""
 
-    parts: list[Multipliers]
+    multipliers: list[Multipliers]
     helps: Array
     spare: Array
 
-    def weights(self, distance: Array, target: int, sign: int, size: float) -> Array | None:
-        """Return the weights of the best sum, unless it loses more than a unit of `size`."""
+    def best_sum(self, distance: Array, target: int, sign: int, size: float) -> _Terms:
+        """Return its terms, or none if it loses more than a unit of `size`."""
         work.charge(WORK_OF_SUM)
         matters = distance > 0
         matters[target] = False
@@ -160,8 +161,9 @@ class _PeriodRows(NamedTuple):
         try:
             weights, loss = nnls(matrix, wanted)
         except RuntimeError:  # it ran out of iterations
-            return None
-        return weights * (weights > LEAST_WEIGHT * weights.max()) if loss < size else None
+            return []
+        used = np.flatnonzero((weights > LEAST_WEIGHT * weights.max()) & (loss < size))
+        return [(self.multipliers[row], float(weights[row])) for row in used]
 
 
 def _near_rows(
@@ -175,21 +177,20 @@ def _near_rows(
     quantities, periods = point.values.shape
     found = defaultdict(list)
     for rows in candidates:
-        spare, helps = rows.spare(point, rows.use(point, limits)), rows.helps
+        spare, helps = rows.spare(point, limits), rows.helps
         for row in np.flatnonzero((spare < margin) & np.isin(rows.period, list(wanted))).tolist():
             if len((cut := rows.cuts[row]).periods) == 1:
                 own, dense = slice(*helps.indptr[row : row + 2]), np.zeros(quantities)
                 dense[helps.indices[own] // periods] = helps.data[own]
                 found[cut.periods[0]].append((cut.multipliers, dense, spare[row]))
-    return {
-        period: _PeriodRows(list(parts), np.column_stack(helps), np.array(spare))
-        for period, (parts, helps, spare) in (
-            (t, zip(*own, strict=True)) for t, own in found.items()
-        )
-    }
+    near = {}
+    for period, own_rows in found.items():
+        multipliers, columns, spares = zip(*own_rows, strict=True)
+        near[period] = _PeriodRows(list(multipliers), np.column_stack(columns), np.array(spares))
+    return near
 
 
-def _added(system: System, sums: dict[int, _Sum]) -> Multipliers:
+def _added(system: System, sums: dict[int, _Terms]) -> Multipliers:
     """Return the multipliers that are, in each period, its weighted sum."""
     energy, reserve = np.zeros(system.demand.shape), np.zeros(system.reserves.required.shape)
     side = np.zeros(system.side.rhs.shape)

@@ -55,7 +55,7 @@ def cut_rows(master: Master, cut: Cut, bound_of: BoundOf, tolerance: float) -> l
         allowed = FEASIBILITY_SHARE * system.tolerance if cut.feasibility else of_costs
         return replace(row, tolerance=allowed, unit=unit, cut=shown)
 
-    if lifted := _rows_beside_parts(master, cut, bound_of):
+    if lifted := _rows_beside_recourse(master, cut, bound_of):
         return [finished(row, periods) for row, periods in lifted]
     return [finished(_added_row(master, cut, bound_of) or _row(master, cut, bound_of), cut.periods)]
 
@@ -97,15 +97,15 @@ def _bound_behind(cut: Cut, bound_of: BoundOf) -> SummedBound | None:
     return bound if fits else None
 
 
-def _rows_beside_parts(
+def _rows_beside_recourse(
     master: Master, cut: Cut, bound_of: BoundOf
 ) -> list[tuple[Row, Sequence[int]]]:
-    """Return the lifted rows of a proven cut, with their periods, if the master holds parts.
+    """Return the lifted rows of a proven cut, with their periods, if the master holds recourse.
 
     Each has the cut's own slopes. What the cut's constant gives away is shared among the periods.
     """
     if (
-        not master.parts
+        not master.recourse
         or cut._parts
         or cut._disjunction
         or not (bound := _bound_behind(cut, bound_of))
@@ -113,7 +113,7 @@ def _rows_beside_parts(
         return []
     if (slack := _slack(master, cut, bound)) is None:
         return []
-    lifting, periods = master.parts.lifting(bound), np.array(cut.periods)
+    lifting, periods = master.recourse.lifting(bound), np.array(cut.periods)
     excess = _most_excess(master, cut, bound).sum(axis=0)
     constant = (bound.constant + lifting.constant)[periods] - excess
     constant -= (slack - excess.sum()) / len(periods)

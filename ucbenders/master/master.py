@@ -23,8 +23,8 @@ from ucbenders.master.branching_sums import sums_and_weights
 from ucbenders.master.commitment import add_commitment
 from ucbenders.master.cost_variables import CostVariables
 from ucbenders.master.modes import Modes
+from ucbenders.master.recourse import Recourse
 from ucbenders.master.retention import Retention, coupled_units
-from ucbenders.master.scenario_parts import ScenarioParts
 from ucbenders.model.storage import has_switches
 
 SIZE_OF_STATUS, SIZE_OF_OUTPUT, SIZE_OF_SEGMENT = 8, 4, 4
@@ -52,8 +52,8 @@ class Master:
     ----------
     counts
         (4, groups, periods): the columns of a `Point`.
-    parts
-        Each scenario's side and slack, if the master `holds_parts`.
+    recourse
+        Each scenario's side and slack, if the master `holds_recourse`.
     theta
         The cost variables.
     period
@@ -70,14 +70,14 @@ class Master:
         retained: Array | None,
         keep: Keep | None = None,
         by_angles: bool = False,
-        holds_parts: bool = False,
+        holds_recourse: bool = False,
     ) -> None:
         self.system = system
         fleet = system.fleet
         columns, rows = Columns(), Rows()
         self.counts = add_commitment(fleet, columns, rows)
         self.retention = kept = Retention(system, retained, self.counts, columns, rows, by_angles)
-        self.parts = ScenarioParts(system, self.counts, columns, rows) if holds_parts else None
+        self.recourse = Recourse(system, self.counts, columns, rows) if holds_recourse else None
         money = system.scale.money
         self.theta = CostVariables(system, kept, columns)
         self.period = columns.tag
@@ -97,7 +97,7 @@ class Master:
         implied[self.counts[FIRST, merged]] = True
         implied[self.counts[SINGLE, merged]] = True
         sums, branching = sums_and_weights(fleet, self.counts, len(columns), money)
-        side_columns = self.parts.side if self.parts else kept.side_columns[None]
+        side_columns = self.recourse.side if self.recourse else kept.side_columns[None]
         has_modes = side_columns.size and any(map(has_switches, system.case.storage))
         self.problem = Problem(
             cost=columns.cost,

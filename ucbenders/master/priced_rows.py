@@ -99,9 +99,11 @@ def family_on_counts(
     return RowFamily(spans, cuts, -row.coefficients, no_help, no_slack, row.need)
 
 
-class Use(NamedTuple):
-    """By entry of `PricedRows.helps`: its quantity's `worst` limit, and what it adds to the row
-    beyond that: `given` at a point, and at `most`."""
+class Help(NamedTuple):
+    """By entry of `PricedRows.helps`: what its quantity adds to the row beyond its `worst` limit.
+
+    That is `given` at a point, and may be at `most`.
+    """
 
     worst: Array
     given: Array
@@ -158,19 +160,19 @@ class PricedRows:
     def sum_by_row(self, of_helps: Array) -> Array:
         return np.bincount(self.row_of_help, of_helps, len(self.need))
 
-    def use(self, point: Operation, limits: tuple[Array, Array]) -> Use:
+    def help_at(self, point: Operation, limits: tuple[Array, Array]) -> Help:
         """Measure the quantities of `point`. One that it lacks is taken to do its utmost."""
         helps, cells = self.helps.data, self.helps.indices
         low, high = (limit.flat[cells] for limit in limits)
         worst, best = np.where(helps > 0, low, high), np.where(helps > 0, high, low)
         values = point.values.flat[cells]
         values = np.where(np.isnan(values), best, values)
-        return Use(worst, helps * (values - worst), helps * (best - worst))
+        return Help(worst, helps * (values - worst), helps * (best - worst))
 
-    def spare(self, point: Operation, use: Use) -> Array:
+    def spare(self, point: Operation, limits: tuple[Array, Array]) -> Array:
         """Return by how much `point` exceeds each row, without its slack."""
-        unused = self.sum_by_row(use.most - use.given)
-        return self.sizes @ point.counts.ravel() - unused - self.need
+        _, given, most = self.help_at(point, limits)
+        return self.sizes @ point.counts.ravel() - self.sum_by_row(most - given) - self.need
 
 
 def _entries(values: Array, row_of: Array) -> tuple[Array, Array, Array]:

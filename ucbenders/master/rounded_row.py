@@ -13,7 +13,7 @@ from ucbenders.dispatch.system import System
 from ucbenders.master.master import Master
 from ucbenders.master.origins import Rounded
 from ucbenders.master.quantities import Quantities
-from ucbenders.master.scenario_parts import ScenarioParts
+from ucbenders.master.recourse import Recourse
 
 NEGLIGIBLE = 1e-12
 """A smaller coefficient on a count is what a cancellation left."""
@@ -46,8 +46,8 @@ class RoundedRow:
 
     def in_master(self, master: Master) -> Row | None:
         """Return the same row on the columns of `master`, if it has those that the row needs."""
-        if master.parts and (scenario := self.origin.base.scenario) is not None:
-            return self._beside_parts(master, master.parts, scenario)
+        if master.recourse and (scenario := self.origin.base.scenario) is not None:
+            return self._beside_recourse(master, master.recourse, scenario)
         kept = master.retention
         if self.origin.slack.any() and not kept.holds_sources:
             return None
@@ -61,9 +61,12 @@ class RoundedRow:
             values.append(of_kept.data * self.on_kept.repeat(np.diff(of_kept.indptr)))
         return self._row(np.concatenate(columns), np.concatenate(values))
 
-    def _beside_parts(self, master: Master, parts: ScenarioParts, scenario: int) -> Row:
-        of_side = self.origin.kept - parts.first_side_quantity
-        slack, side = parts.slack[scenario, :, self.period], parts.side[scenario].flat[of_side]
+    def _beside_recourse(self, master: Master, recourse: Recourse, scenario: int) -> Row:
+        of_side = self.origin.kept - recourse.first_side_quantity
+        slack, side = (
+            recourse.slack[scenario, :, self.period],
+            recourse.side[scenario].flat[of_side],
+        )
         columns = np.concatenate([master.counts.flat[self.places], slack, side])
         return self._row(columns, np.concatenate([self.values, self.on_slack, self.on_kept]))
 

@@ -154,18 +154,18 @@ class _RowsAtPoint:
         self._roundings, self._rows, self._point = roundings, rows, point
         quantities, cells = roundings.quantities, rows.helps.indices
         self._first_output = quantities.cells(quantities.power).start
-        self._use = use = rows.use(point, quantities.limits(point.counts))
+        self._help = helped = rows.help_at(point, quantities.limits(point.counts))
         is_output = cells >= self._first_output
         is_overflow = ~is_output & (cells >= quantities.cells(quantities.overflow).start)
         self._may_keep = ~np.isnan(point.values.flat[cells]) & (keeps_outputs | ~is_output)
-        matters = use.most > LEAST_HELP * rows.largest_size[rows.row_of_help]
-        self._is_kept = is_overflow | self._may_keep & matters & (use.given < use.most / 2)
+        matters = helped.most > LEAST_HELP * rows.largest_size[rows.row_of_help]
+        self._is_kept = is_overflow | self._may_keep & matters & (helped.given < helped.most / 2)
 
     def promising(self) -> list[int]:
         """Return the rows that have a fractional count, and are met with less than a unit left."""
         rows, counts = self._rows, self._point.counts.ravel()
         has_fraction = rows.pattern @ (np.abs(counts - np.rint(counts)) > INTEGRALITY) > 0
-        need = rows.need + rows.sum_by_row(self._use.most * self._is_kept)
+        need = rows.need + rows.sum_by_row(self._help.most * self._is_kept)
         return np.flatnonzero(
             has_fraction & (rows.sizes @ counts - need < rows.largest_size)
         ).tolist()
@@ -173,7 +173,7 @@ class _RowsAtPoint:
     def rounding(self, row: int, reversed_cell: int = -1) -> RoundedRow | None:
         """Return the deepest rounding of `row`. `reversed_cell` is kept if it would not be."""
         work.charge(WORK_OF_ROUNDING)
-        rows, use, point = self._rows, self._use, self._point
+        rows, helped, point = self._rows, self._help, self._point
         own = np.arange(*rows.helps.indptr[row : row + 2])
         is_reversed = (rows.helps.indices[own] == reversed_cell) & self._may_keep[own]
         kept = own[self._is_kept[own] != is_reversed]
@@ -188,15 +188,15 @@ class _RowsAtPoint:
                 places, sizes, cells[is_output] - self._first_output, helps[is_output]
             )
         period, slack = int(rows.period[row]), rows.slack[row]
-        need = rows.need[row] + use.most[boxes].sum()
-        spare = max(use.given[kept].sum(), 0.0) + slack @ point.slack[:, period]
+        need = rows.need[row] + helped.most[boxes].sum()
+        spare = max(helped.given[kept].sum(), 0.0) + slack @ point.slack[:, period]
         most, counts = self._roundings.most_counts[places], point.counts.flat[places]
         cut = best_rounding(sizes, need, most, counts, spare)
         if cut is None or np.abs(cut.values).max() > LARGEST_VALUE:
             return None
         origin = Rounded(rows.cuts[row], places[cut.complemented], cut.divisor, slack, cells, helps)
         values = cut.values - cut.slack * at_worst
-        bound = cut.bound + cut.slack * (rows.helps.data[boxes] @ use.worst[boxes])
+        bound = cut.bound + cut.slack * (rows.helps.data[boxes] @ helped.worst[boxes])
         violation = cut.bound - cut.values @ counts - cut.slack * spare
         on_kept = cut.slack * helps * self._roundings.system.scale.power
         depth = violation / np.sqrt(values @ values + on_kept @ on_kept)

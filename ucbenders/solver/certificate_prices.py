@@ -72,7 +72,9 @@ def _summed_multipliers(master: Master, dual_proof: DualProof) -> Iterator[Multi
         rows, prices = _multipliers_within(dual_proof, kept.side_rows)
         side[:] = 0.0
         side.flat[system.side.cells[rows]] = prices
-    for own_side, span in zip(side, master.parts.side_rows if master.parts else (), strict=False):
+    for own_side, span in zip(
+        side, master.recourse.side_rows if master.recourse else (), strict=False
+    ):
         rows, prices = _multipliers_within(dual_proof, span)
         own_side.flat[system.side.cells[rows]] += prices
     for index, weight in enumerate(system.weights.tolist()):

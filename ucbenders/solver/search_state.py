@@ -27,8 +27,8 @@ from ucbenders.lagrangian.handover import hand_over
 from ucbenders.lagrangian.parking import ParkedRelaxation, parked_groups
 from ucbenders.lagrangian.phase import LagrangianPhase
 from ucbenders.master.master import Master, estimated_size
+from ucbenders.master.recourse import recourse_fits
 from ucbenders.master.retention import choose_retained
-from ucbenders.master.scenario_parts import parts_fit
 from ucbenders.solver.branch_and_cut import BranchAndCut
 
 FIXED_SHARE = 0.15
@@ -61,14 +61,14 @@ class MasterParts:
         self._ascent = ascent
         retained = _retained(ledger, system, ascent)
         keep, by_angles = ledger.policies.fresh("keep"), _needs_angles(ledger, ascent)
-        holds_parts = ledger.tuning.retention == "auto" and parts_fit(system)
-        self.master = master = Master(system, retained, keep, by_angles, holds_parts)
+        holds_recourse = ledger.tuning.retention == "auto" and recourse_fits(system)
+        self.master = master = Master(system, retained, keep, by_angles, holds_recourse)
         self.separation = separation = Separation(master, strategy, ledger)
         separation.add_reserve_rows()
         separation.add_energy_rows()
         separation.add_side_rows()
-        if master.parts:
-            master.pool.add(master.parts.capacity_rows())
+        if master.recourse:
+            master.pool.add(master.recourse.capacity_rows())
         if ascent:
             hand_over(ascent, master, separation)
         self.fixing = LagrangianFixing(ascent, master) if ascent else None

@@ -1,4 +1,4 @@
-"""What a master of a few scenarios holds of each: its side and its slack, but no output.
+"""The recourse that a master of a few scenarios holds: each one's side and slack, but no output.
 
 A water value or a budget's price ties all periods into one cut, and such cuts converge slowly. So
 the master holds the side variables x itself, with their rows, in which each of the `Uses` u is a
@@ -42,8 +42,8 @@ ENTRIES_PER_COLUMN = 10
 """So many in the capacity rows cost an LP as much as one more column does."""
 
 
-def parts_fit(system: System) -> bool:
-    """Tell whether `system` has scenarios, and they are few enough for a master to hold parts."""
+def recourse_fits(system: System) -> bool:
+    """Tell whether `system` has scenarios, and few enough for a master to hold their recourse."""
     if not system.is_stochastic:
         return False
     size = system.side.low.size + len(Uses(system)) + system.fleet.low.size / ENTRIES_PER_COLUMN
@@ -51,7 +51,7 @@ def parts_fit(system: System) -> bool:
 
 
 class Lifting(NamedTuple):
-    """What a `SummedBound` becomes once the parts stand for themselves.
+    """What a `SummedBound` becomes once the recourse stands for itself.
 
     Attributes
     ----------
@@ -72,7 +72,7 @@ class Lifting(NamedTuple):
     tied: Array
 
 
-class ScenarioParts:
+class Recourse:
     """Adds the columns and rows. They cost nothing, since θ covers their costs too.
 
     Attributes

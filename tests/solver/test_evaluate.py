@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import strategies as st
 
 from tests.support.cases.uncertain import peaky, windy_day
 from tests.support.paths import FAULTS
@@ -48,9 +47,8 @@ def test_an_evaluation_is_stored_and_verified_like_any_result(tmp_path):
     assert stored.stop_reason is result.stop_reason and verify(case, stored).holds
 
 
-@different_cases(12, case=combined_systems(scenarios=True), data=st.data())
-def test_the_cost_equals_the_oracles_and_the_mean_is_a_sound_case(case, data):
-    commitment = data.draw(commitments(case))
+@different_cases(12, case=combined_systems(scenarios=True), commitment=commitments)
+def test_the_cost_equals_the_oracles_and_the_mean_is_a_sound_case(case, commitment):
     result, running = evaluate(case, commitment), dispatch_cost(case, commitment)
     assert not mean_case(case).scenarios
     if running is None:

@@ -62,8 +62,8 @@ def test_networks_equal_the_extensive_milp(case, method):
     assert_proves(case, milp_optimum(case), method=method)
 
 
-@different_cases(3, case=uncertain(), data=st.data())
-def test_the_optimum_lies_between_scenarios_solved_apart_and_any_fixed_commitment(case, data):
+@different_cases(3, case=uncertain(), fixed=commitments)
+def test_the_optimum_lies_between_scenarios_solved_apart_and_any_fixed_commitment(case, fixed):
     result = solve(case, gap=1e-8)
     slack = cost_slack(case, result.objective)
     weights, apart = scenario_weights(case), list(map(milp_optimum, scenario_cases(case)))
@@ -71,7 +71,6 @@ def test_the_optimum_lies_between_scenarios_solved_apart_and_any_fixed_commitmen
     assert all(least <= cost + slack for least, cost in zip(apart, own_costs, strict=True))
     expected = sum(weight * cost for weight, cost in zip(weights, own_costs, strict=True))
     assert result.objective == pytest.approx(expected, abs=slack)
-    fixed = data.draw(commitments(case))
     assert result.objective <= total_cost(case, fixed) + slack
     assert result.objective == pytest.approx(total_cost(case, result.commitment), abs=slack)
 

@@ -4,7 +4,6 @@ import json
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tests.support.effort import examples
 from tests.support.oracle import milp_optimum
@@ -78,9 +77,9 @@ def test_a_solve_proves_the_optimum_of_the_milp(case, tuning):
     assert_proves(case, milp_optimum(case), tuning=tuning)
 
 
-@different_cases(4, case=combined_systems(min_periods=3, minima=True), data=st.data())
-def test_it_does_so_beside_scenarios_and_side_rows(case, data):
-    assert_proves(case, milp_optimum(case), tuning=data.draw(tunings_for(case)))
+@different_cases(4, case=combined_systems(min_periods=3, minima=True), tuning=tunings_for)
+def test_it_does_so_beside_scenarios_and_side_rows(case, tuning):
+    assert_proves(case, milp_optimum(case), tuning=tuning)
 
 
 @settings(max_examples=10)

@@ -64,7 +64,9 @@ def side_systems(**fixed):
 def different_cases(count, **strategies):
     """Like `given`, on `count` examples in which no two of ``case`` share their fleet or loads.
 
-    ``UCBENDERS_EFFORT`` multiplies the count, and ``UCBENDERS_LEAST_CASES`` raises it.
+    ``UCBENDERS_EFFORT`` multiplies the count, and ``UCBENDERS_LEAST_CASES`` raises it. A function
+    in place of a strategy makes one from the case. That is drawn at once, since Hypothesis takes a
+    test to be flaky if what it draws depends on the cases that were counted before.
     """
     wanted = max(scaled(count), LEAST_CASES)
 
@@ -73,7 +75,7 @@ def different_cases(count, **strategies):
             passed, failed = [], []
 
             @settings(max_examples=wanted)
-            @given(st.fixed_dictionaries(strategies))
+            @given(_all_drawn(strategies))
             def check(drawn):
                 marks = _marks(drawn["case"])
                 assume(failed or all(map(marks.isdisjoint, passed)))  # a failure may shrink freely
@@ -96,6 +98,14 @@ def different_cases(count, **strategies):
         return run
 
     return decorate
+
+
+@st.composite
+def _all_drawn(draw, strategies):
+    drawn = {}
+    for name, each in strategies.items():
+        drawn[name] = draw(each if isinstance(each, st.SearchStrategy) else each(drawn["case"]))
+    return drawn
 
 
 def _marks(case):

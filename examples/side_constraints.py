@@ -31,9 +31,9 @@ voltage_support = Constraint(
     minimum=2,
 )
 
-print(f"{'no rule':20} costs {solve(day).objective:,.0f}")
+print(f"{'no rule':20} costs {solve(day, gap=1e-6).objective:,.0f}")
 for rule in (emission_cap, fuel_budget, start_limit, voltage_support):
-    result = solve(replace(day, constraints=[rule]))
+    result = solve(replace(day, constraints=[rule]), gap=1e-6)
     uses, prices = result.constraint_use[rule.name], result.constraint_prices[rule.name]
     print(
         f"{rule.name:20} costs {result.objective:,.0f}, uses {min(uses):,.0f} to "

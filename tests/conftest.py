@@ -1,10 +1,21 @@
 import os
+import pkgutil
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+import ucbenders
 from tests.support.paths import ROOT
+
+# Hypothesis also draws the constants of the modules that are loaded. With all of them loaded from
+# the start, a test's examples do not depend on which tests ran before it.
+for module in pkgutil.walk_packages(ucbenders.__path__, "ucbenders."):
+    if not module.name.endswith("__main__"):
+        with suppress(ImportError):  # it needs an extra
+            import_module(module.name)
 
 # Shrinking a failed solve can take minutes, so it is asked for: HYPOTHESIS_PROFILE=shrink.
 settings.register_profile(

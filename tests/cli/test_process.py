@@ -57,10 +57,10 @@ import os, signal, sys
 from ucbenders.cli.main import run
 from ucbenders.solver import rolling
 
-def window_case(case, past, periods, *pacing, cut_out=rolling.window_case):
+def window_case(case, past, periods, *values, cut_out=rolling.window_case):
     if periods.stop == 3:
         os.kill(os.getpid(), signal.SIGKILL)
-    return cut_out(case, past, periods, *pacing)
+    return cut_out(case, past, periods, *values)
 
 rolling.window_case = window_case
 run()

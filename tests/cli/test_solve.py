@@ -161,10 +161,10 @@ def test_a_fault_of_our_own_is_not_passed_off_as_bad_input(cli, monkeypatch):
 def test_an_interrupted_rolling_horizon_writes_its_finished_periods_and_says_so(cli, monkeypatch):
     cut_out = rolling.window_case
 
-    def interrupted_before_period_3(case, past, periods, *pacing):
+    def interrupted_before_period_3(case, past, periods, *values):
         if periods.stop == 3:
             raise KeyboardInterrupt
-        return cut_out(case, past, periods, *pacing)
+        return cut_out(case, past, periods, *values)
 
     monkeypatch.setattr(rolling, "window_case", interrupted_before_period_3)
     files = "--output r.json --report r.html --schedule-csv r.csv --tables r"

@@ -32,6 +32,13 @@ def explain(case):
     return explain_infeasibility(case, is_infeasible, seconds=600)
 
 
+def test_a_demand_smaller_than_the_finest_step_is_explained():
+    idle = unit("idle", 10, 0, 100, min_down=4, initial_status=-1)
+    case = Case([idle], [1e-8])
+    sentences = explain_infeasibility(case, lambda copy: not copy.renewables, seconds=600)
+    assert sentences[0].startswith("no schedule gets through period 1")
+
+
 def mended(case, claim, amount):
     """Do as a reader of the sentence would, in a case with one bus."""
     period = int(claim["period"]) - 1

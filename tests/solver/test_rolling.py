@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support.interruptions import interrupting
 from tests.support.solving import dear, unit
 from ucbenders import (
     Callbacks,
@@ -96,17 +97,6 @@ def test_options_that_do_not_fit_a_rolling_horizon_are_refused(options, cause):
 
 
 RAMPING = Case([unit("slow", 10, ramp_up=10, must_run=True), dear()], [20, 40, 60, 80, 100, 120])
-
-
-def interrupting(function, on_call):
-    calls = count(1)
-
-    def interrupted(*arguments):
-        if next(calls) in on_call:
-            raise KeyboardInterrupt
-        return function(*arguments)
-
-    return interrupted
 
 
 def assert_unfinished(result, periods):

@@ -81,7 +81,7 @@ def shortfall_sentences(whole: Case, start: Case, shortfall: Shortfall, judge: J
     changed = given_way(whole, rule, amount)
     if judge.finds_feasible(relaxed(changed, rules_of(changed))):
         return [f"{_gives_way(whole, rule, megawatts(amount))}; mending that is enough"]
-    just_below = amount - ROUNDING_SHARE * shortfall.step
+    just_below = max(amount - ROUNDING_SHARE * shortfall.step, 0.0)
     if not judge.proves_infeasible(shortfall.eased(start, rules_of(start), just_below)):
         amount = shortfall.too_little
     return [_gives_way(whole, rule, f"at least {megawatts(amount)}")] if amount else []

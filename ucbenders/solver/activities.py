@@ -37,6 +37,9 @@ SWEEP_WAIT = 0.5
 DIVE_WAIT = 2
 """In LPs of the root."""
 
+EMPTY_SEARCH = 1.0
+"""A search that took less work solved no LP."""
+
 
 def activities(state: SearchState) -> list[Activity]:
     """Return those that the tuning allows, the most urgent first."""
@@ -175,13 +178,20 @@ class Diving(_Activity):
 
 
 class Improving(_Activity):
-    """One search of a neighbourhood of the incumbent. Beside the tree, it is paid in advance."""
+    """One search of a neighbourhood of the incumbent. Beside the tree, it is paid in advance.
+
+    In a small case the neighbourhoods run out. Each empty search then waits twice as long.
+    """
+
+    def __init__(self, state: SearchState) -> None:
+        super().__init__(state)
+        self._wait = 0.0
 
     def price(self) -> float:
         state = self._state
         if state.work_of_search is None or state.guide is None:
             return NOT_NOW
-        return state.work_of_search if state.branch_and_cut else 0.0
+        return self._wait + (state.work_of_search if state.branch_and_cut else 0.0)
 
     def step(self) -> None:
         state = self._state
@@ -191,6 +201,8 @@ class Improving(_Activity):
         began = work.now()
         state.parts.improvement.improve(state.guide.relaxed(), open_cells)
         state.work_of_search = work.now() - began
+        is_empty = state.work_of_search < EMPTY_SEARCH
+        self._wait = min(2 * self._wait + 1, PATIENCE) if is_empty else 0.0
 
 
 class Sweeping(_Activity):

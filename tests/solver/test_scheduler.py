@@ -16,6 +16,9 @@ class Pretence:
         self.ledger, self.takes, self.shrinks = ledger, takes, shrinks
         self.next_price, self.spent = first_price, 0.0
 
+    def least_weight(self):
+        return LEAST_WEIGHT
+
     def price(self):
         return self.next_price
 
@@ -46,6 +49,13 @@ def test_what_gains_gets_most_of_the_work_and_the_other_is_not_starved(ledger):
     idle, gaining = Pretence(ledger, 100), Pretence(ledger, 100, shrinks=0.99)
     run(ledger, [idle, gaining], lambda: gaining.spent >= 100_000)
     assert idle.spent == pytest.approx(LEAST_WEIGHT * gaining.spent, rel=0.05)
+
+
+def test_an_activity_keeps_its_own_least_weight(ledger):
+    idle, gaining = Pretence(ledger, 100), Pretence(ledger, 100, shrinks=0.99)
+    idle.least_weight = lambda: 0.5
+    run(ledger, [idle, gaining], lambda: gaining.spent >= 100_000)
+    assert idle.spent == pytest.approx(0.5 * gaining.spent, rel=0.05)
 
 
 def test_the_work_follows_when_another_activity_begins_to_gain(ledger):

@@ -56,7 +56,7 @@ MANY_CELLS = 500
 ROUND_UP_ABOVE = 0.1
 """Little, since a repair mends too little capacity only at a high cost."""
 
-BATCH = 0.3
+BATCH = 0.15
 """The share of the fractional counts that a dive rounds at once."""
 
 POOR_GAP = 0.005

@@ -27,21 +27,18 @@ from ucbenders.bnb.tree import Tree, TreeOptions
 from ucbenders.dispatch.point import ON, Point
 from ucbenders.dispatch.system import System
 from ucbenders.heuristics.neighbourhoods import spread
-from ucbenders.heuristics.restricted_master import BATCH, DIVE_SOLVES, LEAST_GAIN, UPWARD
+from ucbenders.heuristics.restricted_master import DIVE_SOLVES, LEAST_GAIN, UPWARD
 from ucbenders.master.master import Master
 from ucbenders.master.splitting import merge_commitment, split_counts
 
 WIDTH = 12
 """Periods whose statuses may change. Most runs of the units that come and go are shorter."""
 
-LEAST_WIDTH = 6
-"""A window takes at most a third of the horizon, and a narrower one than this frees too little."""
-
 MARGIN = 3
 """Periods on either side of those, in which only the outputs may."""
 
-OVERLAP = 0.25
-"""Of each window, shared with the next."""
+OVERLAP = 3
+"""Periods that each window shares with the next."""
 
 FREE_UNITS = 8
 """About so many may change in any way, from the second sweep on."""
@@ -49,17 +46,19 @@ FREE_UNITS = 8
 MOST_NODES = 3
 """Beyond this, the next window is a better bet."""
 
+BATCH = 0.3
+"""The share of the fractional counts that a dive rounds at once. A later sweep mends its errors."""
+
+FRUITLESS_SWEEPS = 2
+"""After so many whole ones, the search rests until something else finds a better schedule."""
+
 SEARCH_PER_OFFER = 3
 """Gains wait for an offer until their searches have taken so many times the work of a dispatch."""
 
 
 def has_windows(periods: int) -> bool:
     """Tell whether a window leaves out enough of the horizon to be cheaper than all of it."""
-    return _width(periods) >= LEAST_WIDTH
-
-
-def _width(periods: int) -> int:
-    return min(WIDTH, periods // 3)
+    return periods >= 2 * (WIDTH + 2 * MARGIN)
 
 
 class WindowSearch:
@@ -76,20 +75,28 @@ class WindowSearch:
         self._began_at_cost = math.inf
         self._has_gained = False
         self._work_of_dispatch = self._work_since_offer = 0.0
-        self._sweeps = 0
+        self._sweeps = self._last_fruitful_sweep = 0
         self._leanings = cycle(UPWARD)
         self._first_period = 0
+
+    @property
+    def is_resting(self) -> bool:
+        has_new_start = self._ledger.upper_bound < self._began_at_cost
+        is_spent = self._sweeps > self._last_fruitful_sweep + FRUITLESS_SWEEPS
+        return not has_new_start and (self._point is None or (is_spent and not self._has_gained))
 
     def search_next(self, relaxed: Array) -> None:
         """Search the next window, guided by the `relaxed` numbers on."""
         if self._ledger.upper_bound < self._began_at_cost:
             self._begin_at_incumbent()
+            self._last_fruitful_sweep = self._sweeps
         if self._point is None:
             return
         began = work.now()
         before = self._point
         self._search(self._box(before, self._next_window(), relaxed))
-        self._has_gained |= self._point is not before
+        if self._point is not before:
+            self._has_gained, self._last_fruitful_sweep = True, self._sweeps
         self._work_since_offer += work.now() - began
         if self._has_gained and self._work_since_offer >= SEARCH_PER_OFFER * self._work_of_dispatch:
             self._offer()
@@ -131,12 +138,11 @@ class WindowSearch:
     def _next_window(self) -> Array:
         """Return (periods,): each period's distance from it. Each sweep has other edges."""
         periods = np.arange(self._master.system.periods)
-        width = _width(len(periods))
-        first, last = self._first_period, self._first_period + width - 1
-        self._first_period += round((1 - OVERLAP) * width)
+        first, last = self._first_period, self._first_period + WIDTH - 1
+        self._first_period += WIDTH - OVERLAP
         if last >= periods[-1]:
             self._sweeps += 1
-            self._first_period = -int(self._random.integers(width // 2))
+            self._first_period = -int(self._random.integers(WIDTH // 2))
         return np.maximum(first - periods, periods - last).clip(0)
 
     def _box(self, point: Solution, distance: Array, relaxed: Array) -> Box:

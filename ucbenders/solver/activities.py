@@ -15,7 +15,7 @@ from ucbenders.bnb import work
 from ucbenders.heuristics.repair import repair_steps
 from ucbenders.heuristics.window_search import has_windows
 from ucbenders.master.master import estimated_size
-from ucbenders.solver.scheduler import NOT_NOW, Activity
+from ucbenders.solver.scheduler import LEAST_WEIGHT, NOT_NOW, Activity
 from ucbenders.solver.search_state import SearchState
 
 ROOT_SOLVES = 6
@@ -37,6 +37,9 @@ SWEEP_WAIT = 0.5
 DIVE_WAIT = 2
 """In LPs of the root."""
 
+LEAST_WEIGHT_OF_TREE = 0.5
+"""Its nodes bring the end nearer even while the bound stands still."""
+
 EMPTY_SEARCH = 1.0
 """A search that took less work solved no LP."""
 
@@ -52,6 +55,9 @@ def activities(state: SearchState) -> list[Activity]:
 class _Activity:
     def __init__(self, state: SearchState) -> None:
         self._state, self._ledger = state, state.ledger
+
+    def least_weight(self) -> float:
+        return LEAST_WEIGHT
 
     def _after_patience(self, wait: float) -> float:
         milliseconds = 1000 * (self._ledger.deadline - self._ledger.began)
@@ -84,6 +90,10 @@ class Branching(_Activity):
 
     The root begins once the others have had as much work as it will take, and that ends the ascent.
     """
+
+    def least_weight(self) -> float:
+        search = self._state.branch_and_cut
+        return LEAST_WEIGHT_OF_TREE if search and search.tree.nodes else LEAST_WEIGHT
 
     def price(self) -> float:
         state, lagrangian = self._state, self._state.lagrangian
@@ -213,14 +223,18 @@ class Sweeping(_Activity):
         system = state.system
         self._applies = has_windows(system.periods) and not system.is_stochastic
         size = estimated_size(system, np.ones(len(system.fleet), bool))
-        self._price = PATIENCE + work.of_typical_lp(SWEEP_WAIT * size)
+        self._first_price = PATIENCE + work.of_typical_lp(SWEEP_WAIT * size)
+        self._has_begun = False
 
     def price(self) -> float:
         is_ready = self._applies and self._ledger.incumbent and self._state.guide
-        return self._price if is_ready else NOT_NOW
+        is_resting = self._has_begun and self._state.windows.is_resting
+        if is_resting or not is_ready:
+            return NOT_NOW
+        return 0.0 if self._has_begun else self._first_price
 
     def step(self) -> None:
         assert self._state.guide
-        self._price = 0.0
+        self._has_begun = True
         self._enter_heuristic_phase()
         self._state.windows.search_next(self._state.guide.relaxed())

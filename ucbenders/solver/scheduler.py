@@ -45,6 +45,9 @@ class Activity(Protocol):
     def price(self) -> float:
         """Return the work that the next step must have earned, or `NOT_NOW`."""
 
+    def least_weight(self) -> float:
+        """Return the weight that it has however little it gains."""
+
     def step(self) -> None: ...
 
 
@@ -115,9 +118,9 @@ def _gain(gap_before: float, gap: float) -> float:
 def _shares(accounts: Sequence[_Account]) -> dict[_Account, float]:
     """Return each one's share of the work. One that is untried is taken to be as good as any."""
     best_rate = max(account.rate for account in accounts)
-    weights = {
-        account: max(account.rate / best_rate, LEAST_WEIGHT) if best_rate and account.work else 1.0
-        for account in accounts
-    }
+    weights = dict.fromkeys(accounts, 1.0)
+    for account in accounts:
+        if best_rate and account.work:
+            weights[account] = max(account.rate / best_rate, account.activity.least_weight())
     total = sum(weights.values())
     return {account: weight / total for account, weight in weights.items()}
